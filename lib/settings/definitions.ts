@@ -1,0 +1,305 @@
+import { z } from 'zod';
+
+// The comment above a setting is its only documentation. `npm run docs` makes configuration.yaml from them,
+// which feeds --help, /options and docs/settings.md.
+
+const text = z.string().min(1, 'must not be empty');
+const wholeNumber = (least: number, most: number) => {
+  const error = `must be a whole number from ${least} to ${most}`;
+  return z.string().regex(/^\d+$/, error).transform(Number).pipe(z.number().min(least, error).max(most, error));
+};
+const oneOf = <const Values extends [string, ...string[]]>(values: Values) =>
+  z.enum(values, `must be one of ${values.join(', ')}`);
+const toggle = z.stringbool('must be true or false');
+const webAddress = z.url({ protocol: /^https?$/, error: 'must be an http or https URL' });
+const headerName = z.string().regex(/^[\w-]+$/, 'must be the name of a header');
+const secret = z.string().min(32, 'must have at least 32 characters');
+
+export const settingsSchema = z.object({
+  // gendoc:generate(group=hub, key=kubeconfig)
+  // Without it, `serve` uses in-cluster credentials, else the files in `KUBECONFIG`, else `~/.kube/config`.
+  // Exec plugins work. The file is read again when the hub rejects its token.
+  // ---
+  //  type: path
+  //  commands: serve
+  //  shortdesc: The kubeconfig of the hub
+  kubeconfig: text.optional(),
+
+  // gendoc:generate(group=hub, key=context)
+  // If its credentials may not list a kind in all namespaces, the context's own namespace is shown.
+  // ---
+  //  type: string
+  //  commands: serve
+  //  shortdesc: The context to use instead of the kubeconfig's current one
+  context: text.optional(),
+
+  // gendoc:generate(group=hub, key=hub-name)
+  // Without it, the name of the context, or `in-cluster`.
+  // ---
+  //  type: string
+  //  shortdesc: The hub's name, shown on every page and in every dialog
+  hubName: text.optional(),
+
+  // gendoc:generate(group=hub, key=at)
+  // Without it, the clock stands at the newest time in the files.
+  // ---
+  //  type: time
+  //  commands: view
+  //  shortdesc: The time at which the clock stands, such as `2026-03-01T12:00:00Z`
+  at: z.iso.datetime({ offset: true, error: 'must be a time such as 2026-03-01T12:00:00Z' }).optional(),
+
+  // gendoc:generate(group=hub, key=save-kubeconfig)
+  // With it you can try kubectl commands on the simulated hub. An existing file is never overwritten.
+  // ---
+  //  type: path
+  //  commands: demo
+  //  shortdesc: A new file in which to save a kubeconfig for the simulated hub
+  saveKubeconfig: text.optional(),
+
+  // gendoc:generate(group=server, key=port)
+  // `0` takes any free port.
+  // ---
+  //  type: integer
+  //  default: `3000`
+  //  shortdesc: The port to listen on
+  port: wholeNumber(0, 65535).default(3000),
+
+  // gendoc:generate(group=server, key=host)
+  // Anything but a loopback address needs an {config:option}`access:auth` other than `local`.
+  // ---
+  //  type: address
+  //  default: `127.0.0.1`
+  //  shortdesc: The address to listen on
+  host: text.default('127.0.0.1'),
+
+  // gendoc:generate(group=server, key=base-path)
+  // The ingress must pass the path on unchanged. Without it, the path of {config:option}`server:public-url`.
+  // ---
+  //  type: path
+  //  shortdesc: The path under which the dashboard is served, such as `/rollouts`
+  basePath: z
+    .string()
+    .regex(/^(\/[\w~-][\w.~-]*)*\/?$/, 'must be a path such as /rollouts, of letters, digits and . _ ~ -')
+    .transform((path) => path.replace(/\/$/, ''))
+    .optional(),
+
+  // gendoc:generate(group=server, key=public-url)
+  // `oidc` needs it for its return address. Writes from this origin count as the dashboard's own.
+  // ---
+  //  type: URL
+  //  shortdesc: The address at which browsers reach the dashboard
+  publicUrl: webAddress.optional(),
+
+  // gendoc:generate(group=server, key=ops-address)
+  // It serves `/healthz`, `/readyz` and `/metrics`, with no sign-in and no base path.
+  // Metrics name runs, so keep it away from the ingress.
+  // ---
+  //  type: host:port
+  //  shortdesc: A listener of its own for probes and metrics
+  opsAddress: z
+    .string()
+    .regex(/^(\[[\da-f:]+\]|[\w.-]+):\d{1,5}$/i, 'must be HOST:PORT, such as 127.0.0.1:9090')
+    .transform((address) => {
+      const colon = address.lastIndexOf(':');
+      return { host: address.slice(0, colon).replace(/[[\]]/g, ''), port: Number(address.slice(colon + 1)) };
+    })
+    .refine(({ port }) => port <= 65535, 'must have a port up to 65535')
+    .optional(),
+
+  // gendoc:generate(group=server, key=options)
+  // It may hold generated option files and CRDs, as YAML or JSON. Repeat the flag for several paths;
+  // in the variable, separate them as in `PATH`.
+  // ---
+  //  type: path
+  //  shortdesc: A file or folder to document under `/options`
+  options: z.array(text).default([]),
+
+  // gendoc:generate(group=server, key=log-level)
+  // One of `debug`, `info`, `warn` and `error`. Audit lines are written at every level.
+  // ---
+  //  type: level
+  //  default: `info`
+  //  shortdesc: How much goes into the JSON log on standard error
+  logLevel: oneOf(['debug', 'info', 'warn', 'error']).default('info'),
+
+  // gendoc:generate(group=server, key=max-streams)
+  // Each visible tab has one. In `local` and `anonymous` everyone is one viewer. A tab past the limit polls.
+  // ---
+  //  type: integer
+  //  default: `256`
+  //  shortdesc: Event streams that one viewer may have open on one replica
+  maxStreams: wholeNumber(1, 100_000).default(256),
+
+  // gendoc:generate(group=server, key=write-limit)
+  // Past it, a write gets status 429. Dry runs do not count.
+  // ---
+  //  type: integer
+  //  default: `60`
+  //  shortdesc: Writes that one viewer may send to one replica in a minute
+  writeLimit: wholeNumber(1, 1_000_000).default(60),
+
+  // gendoc:generate(group=access, key=auth)
+  // | Value | The viewer is |
+  // | --- | --- |
+  // | `local` | the kubeconfig's own user. Loopback only |
+  // | `anonymous` | anyone, read-only, reviewed as the user `fleet-rollouts:anonymous` |
+  // | `proxy` | named by the headers of an authenticating proxy |
+  // | `oidc` | signed in at an OpenID Connect provider |
+  // ---
+  //  type: mode
+  //  default: `local`
+  //  shortdesc: Who the viewer is: `local`, `anonymous`, `proxy` or `oidc`
+  auth: oneOf(['local', 'anonymous', 'proxy', 'oidc']).default('local'),
+
+  // gendoc:generate(group=access, key=access)
+  // With `review` the dashboard asks the hub what the viewer may do, then acts as itself. With `impersonate` it
+  // also writes and reads on demand as the viewer, so that the hub's audit log names them.
+  // ---
+  //  type: mode
+  //  default: `review`
+  //  shortdesc: How the viewer's rights apply: `review` or `impersonate`
+  access: oneOf(['review', 'impersonate']).default('review'),
+
+  // gendoc:generate(group=access, key=read-only)
+  // ---
+  //  type: bool
+  //  default: `false`
+  //  shortdesc: Refuse every write, whatever the viewer's rights
+  readOnly: toggle.default(false),
+
+  // gendoc:generate(group=access, key=user-prefix)
+  // Match the API server's own, so that the same bindings apply. A name that then begins with `system:` or
+  // `kubeadm:` is refused.
+  // ---
+  //  type: string
+  //  shortdesc: Put before each user name, in `proxy` and `oidc`
+  userPrefix: z.string().default(''),
+
+  // gendoc:generate(group=access, key=group-prefix)
+  // A group that then begins with `system:` or `kubeadm:` is dropped.
+  // ---
+  //  type: string
+  //  shortdesc: Put before each group, in `proxy` and `oidc`
+  groupPrefix: z.string().default(''),
+
+  // gendoc:generate(group=proxy, key=proxy-user-header)
+  // ```{important}
+  // The proxy must overwrite this header and the one for groups on every request, or a client can name itself.
+  // ```
+  // ---
+  //  type: header
+  //  default: `X-Forwarded-User`
+  //  shortdesc: The header that names the viewer
+  proxyUserHeader: headerName.default('X-Forwarded-User'),
+
+  // gendoc:generate(group=proxy, key=proxy-groups-header)
+  // ---
+  //  type: header
+  //  default: `X-Forwarded-Groups`
+  //  shortdesc: The header that lists the viewer's groups, with commas between them
+  proxyGroupsHeader: headerName.default('X-Forwarded-Groups'),
+
+  // gendoc:generate(group=proxy, key=proxy-secret)
+  // At least 32 characters. Needed unless the dashboard listens on loopback. Prefer the variable: other users of
+  // a machine can read flags.
+  // ---
+  //  type: secret
+  //  shortdesc: What the proxy sends to prove that a request came through it
+  proxySecret: secret.optional(),
+
+  // gendoc:generate(group=proxy, key=proxy-secret-header)
+  // ---
+  //  type: header
+  //  default: `X-Proxy-Secret`
+  //  shortdesc: The header that carries the proxy's secret
+  proxySecretHeader: headerName.default('X-Proxy-Secret'),
+
+  // gendoc:generate(group=oidc, key=oidc-issuer)
+  // It must use https, except on loopback. Register `/auth/callback`, under the public URL and base path, as the
+  // client's redirect URI.
+  // ---
+  //  type: URL
+  //  shortdesc: The provider's issuer URL
+  oidcIssuer: webAddress.optional(),
+
+  // gendoc:generate(group=oidc, key=oidc-client-id)
+  // ---
+  //  type: string
+  //  shortdesc: The dashboard's client ID at the provider
+  oidcClientId: text.optional(),
+
+  // gendoc:generate(group=oidc, key=oidc-client-secret)
+  // Leave it out for a public client. Prefer the variable.
+  // ---
+  //  type: secret
+  //  shortdesc: The client's secret
+  oidcClientSecret: text.optional(),
+
+  // gendoc:generate(group=oidc, key=oidc-scopes)
+  // Add `groups` if your provider asks for it. Without a refresh token, the viewer is sent through the provider
+  // again every five minutes.
+  // ---
+  //  type: string
+  //  default: `openid email profile offline_access`
+  //  shortdesc: The scopes to ask for, with spaces between them
+  oidcScopes: text.default('openid email profile offline_access'),
+
+  // gendoc:generate(group=oidc, key=oidc-user-claim)
+  // An `email` is refused unless `email_verified` is true.
+  // ---
+  //  type: claim
+  //  default: `email`
+  //  shortdesc: The claim that names the viewer
+  oidcUserClaim: text.default('email'),
+
+  // gendoc:generate(group=oidc, key=oidc-groups-claim)
+  // ---
+  //  type: claim
+  //  default: `groups`
+  //  shortdesc: The claim that lists the viewer's groups
+  oidcGroupsClaim: text.default('groups'),
+
+  // gendoc:generate(group=oidc, key=oidc-refresh-seconds)
+  // At most 300. Event streams end as often, and the page opens a new one.
+  // ---
+  //  type: seconds
+  //  default: `300`
+  //  shortdesc: How long a name and its groups hold before the provider is asked again
+  oidcRefreshSeconds: wholeNumber(1, 300).default(300),
+
+  // gendoc:generate(group=oidc, key=session-hours)
+  // ---
+  //  type: hours
+  //  default: `12`
+  //  shortdesc: How long a sign-in lasts at most
+  sessionHours: wholeNumber(1, 720).default(12),
+
+  // gendoc:generate(group=oidc, key=cookie-keys)
+  // Each has at least 32 characters, and all replicas need the same. The first encrypts and all decrypt. To rotate,
+  // add the new key last, then move it first, then remove the old one, with a rollout after each step.
+  // ---
+  //  type: secret
+  //  shortdesc: The keys of the session cookie, with commas between them
+  cookieKeys: z
+    .string()
+    .transform((keys) => keys.split(',').map((key) => key.trim()))
+    .pipe(z.array(secret))
+    .optional(),
+});
+
+export type GivenSettings = z.infer<typeof settingsSchema>;
+
+export type Command = 'serve' | 'demo' | 'view';
+
+export type Settings = Omit<GivenSettings, 'basePath'> & { command: Command; basePath: string };
+
+export const ONLY_FOR: Partial<Record<keyof GivenSettings, Command>> = {
+  kubeconfig: 'serve',
+  context: 'serve',
+  at: 'view',
+  saveKubeconfig: 'demo',
+};
+
+export const flagOf = (key: string): string => key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+
+export const variableOf = (flag: string): string => `ROLLOUTS_${flag.toUpperCase().replaceAll('-', '_')}`;

@@ -1,0 +1,54 @@
+import { delimiter } from 'node:path';
+import { parseFlags } from './arguments';
+import {
+  flagOf,
+  ONLY_FOR,
+  settingsSchema,
+  variableOf,
+  type Command,
+  type GivenSettings,
+  type Settings,
+} from './definitions';
+import { unsafeCombination } from './safety';
+
+const KEYS = Object.keys(settingsSchema.shape) as (keyof GivenSettings)[];
+
+function basePathOf({ basePath, publicUrl }: GivenSettings): string {
+  const fromUrl = settingsSchema.shape.basePath.safeParse(publicUrl ? new URL(publicUrl).pathname : '');
+  if (!fromUrl.success) throw new Error(`The path of --public-url ${fromUrl.error.issues[0]?.message}.`);
+  if (fromUrl.data && basePath !== undefined && basePath !== fromUrl.data) {
+    throw new Error(`--base-path is "${basePath}", but --public-url has the path "${fromUrl.data}". Make them agree.`);
+  }
+  return basePath ?? fromUrl.data ?? '';
+}
+
+/** A flag wins over its variable, and an empty variable counts as unset. Errors never repeat a value. */
+export function parseSettings(
+  command: Command,
+  args: string[],
+  environment: Record<string, string | undefined>,
+): { settings: Settings; positionals: string[] } {
+  const keys = KEYS.filter((key) => (ONLY_FOR[key] ?? command) === command);
+  const flags = keys.map((key) => {
+    const type = key === 'readOnly' ? 'boolean' : 'string';
+    return [flagOf(key), { type, multiple: key === 'options' }] as const;
+  });
+  const { values, positionals } = parseFlags(command, args, Object.fromEntries(flags));
+
+  const given = keys.map((key) => {
+    const flag = values[flagOf(key)];
+    if (flag !== undefined) return [key, flag === true ? 'true' : flag] as const;
+    const variable = environment[variableOf(flagOf(key))]?.trim() || undefined;
+    return [key, key === 'options' ? variable?.split(delimiter).filter(Boolean) : variable] as const;
+  });
+  const parsed = settingsSchema.safeParse(Object.fromEntries(given));
+  if (!parsed.success) {
+    const flag = flagOf(String(parsed.error.issues[0]?.path[0]));
+    throw new Error(`${flag in values ? `--${flag}` : variableOf(flag)} ${parsed.error.issues[0]?.message}.`);
+  }
+
+  const settings = { ...parsed.data, command, basePath: basePathOf(parsed.data) };
+  const unsafe = unsafeCombination(settings);
+  if (unsafe) throw new Error(unsafe);
+  return { settings, positionals };
+}

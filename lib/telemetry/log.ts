@@ -1,0 +1,12 @@
+import { destination, pino, stdTimeFunctions, type Logger } from 'pino';
+
+export type Log = Logger;
+
+/** JSON lines on standard error. Callers pass chosen fields, never a request, a header or a hub object. */
+export function createLog(level: string): Log {
+  const formatters = { level: (label: string) => ({ level: label }) };
+  return pino(
+    { level, base: null, timestamp: stdTimeFunctions.isoTime, formatters },
+    destination({ fd: 2, sync: true }),
+  );
+}
