@@ -1,0 +1,66 @@
+import { failureCause, plainFailure } from '@/lib/rollouts/failure';
+import type { Run } from '@/lib/rollouts/objects/run';
+import { computePlan } from '@/lib/rollouts/plan';
+import type { FindingCode } from '@/lib/rollouts/states';
+import type { Finding, Findings } from '@/lib/rollouts/views/evidence';
+import { listNames } from '@/lib/rollouts/wording';
+import { blocker, Checklist, known, warning, type Facts } from './facts';
+import { overtakers, runLinks } from './hazards';
+import { checkPlanChanged } from './plan-changed';
+import { checkPlacement, checkSetup, misfits, scheduledClusters } from './setup';
+
+function overtaken(run: Run, facts: Facts): Finding {
+  const failed = run.stages.flatMap((stage) => stage.clusters).filter((cluster) => cluster.state === 'failed');
+  const later = facts.runs.known ? overtakers(run, facts.runs.value) : [];
+  const who = later.length ? `The later run ${later.at(-1)?.name}` : 'Another run';
+  const where = listNames(failed.map(({ name }) => name)) || 'a cluster';
+  const message = `${who} updated ${where} while this one did, so the hub failed this run. Follow that run instead.`;
+  return { ...warning('overlapping-run', message), runs: runLinks(later) };
+}
+
+/** What is wrong with the run's ingredients today, judged with the strategy as the run copied it. */
+function presentFaults(run: Run, facts: Facts): Findings {
+  const list = new Checklist();
+  if (run.initialized) {
+    if (checkPlacement(list, run.placement, facts)) checkPlanChanged(list, run, facts);
+  } else if (run.plans.length && facts.bindings.known && facts.members.known) {
+    list.add(
+      ...misfits(computePlan(run.plans, scheduledClusters(facts.bindings.value), facts.members.value), run.strategy),
+    );
+    checkSetup(list, run, { ...facts, strategy: known(null) });
+  } else {
+    checkSetup(list, run, facts);
+  }
+  return list.result();
+}
+
+function clustersNamedIn(message: string, code: FindingCode): string[] {
+  const listed = /showing up to \d+: (.+)$/.exec(message)?.[1];
+  if (listed) return listed.split(/,\s*/);
+  const named = /cluster `([^`]+)`/.exec(message)?.[1];
+  return named && code !== 'placement-missing' ? [named] : [];
+}
+
+/** The hub's message decides the cause. The fleet as it is now adds the names, if it still shows the same fault. */
+export function explainFailure(run: Run, facts: Facts): Findings {
+  const message = run.result?.message ?? '';
+  const found = failureCause(run);
+  const only = (item: Finding, unchecked: Findings['unchecked'] = []) => ({ items: [item], total: 1, unchecked });
+  if (!found) {
+    const again = /recovered by itself/.test(message)
+      ? ' It will not recover: run it again with the same version.'
+      : '';
+    return only(
+      blocker('run-failed', `The hub failed this run: ${plainFailure(message) || 'it gave no cause'}.${again}`),
+    );
+  }
+  if (found.code === 'overlapping-run') return only(overtaken(run, facts));
+
+  const present = presentFaults(run, facts);
+  const confirmed = present.items.find((item) => item.code === found.code);
+  if (confirmed) return only(confirmed);
+  const unchecked = present.unchecked.filter((item) => item.code === found.code);
+  const next = unchecked.length ? 'Correct that, then run it again.' : 'That no longer shows, so you can run it again.';
+  const explanation = `The hub failed this run because ${found.cause}. ${next}`;
+  return only(blocker(found.code, explanation, clustersNamedIn(message, found.code)), unchecked);
+}

@@ -1,0 +1,72 @@
+import { memberState } from '@/lib/rollouts/objects/member';
+import type { ApplyStrategy } from '@/lib/rollouts/objects/placement';
+import type { Run } from '@/lib/rollouts/objects/run';
+import type { Version } from '@/lib/rollouts/objects/snapshot';
+import { hasUpdatedClusters, isLaterThan, isLeftOver } from '@/lib/rollouts/phase';
+import type { Finding } from '@/lib/rollouts/views/evidence';
+import { agree, listNames, versionName } from '@/lib/rollouts/wording';
+import { note, warning, type Checklist, type Facts } from './facts';
+
+export function diffOnly(applyStrategy: ApplyStrategy): Finding[] {
+  const message =
+    'Nothing is applied: the apply strategy only reports differences. They are on the page of the placement.';
+  return applyStrategy.type === 'ReportDiff' ? [note('diff-only', message)] : [];
+}
+
+export function removesClusters(clusters: string[]): Finding[] {
+  const cause = `After its last stage, the run removes the resources from ${listNames(clusters)}, which the placement no longer selects.`;
+  const next = "No gate guards that step: check the placement's policy if it is not intended.";
+  return clusters.length ? [warning('removes-clusters', `${cause} ${next}`, clusters)] : [];
+}
+
+export function checkMembers(list: Checklist, toUpdate: string[], facts: Facts): void {
+  list.check(['cluster-unhealthy'], [facts.members], (members) => {
+    const stateOf = (name: string) => {
+      const member = members(name);
+      return member ? memberState(member, facts.now) : 'left';
+    };
+    const left = toUpdate.filter((name) => stateOf(name) === 'left');
+    const silent = toUpdate.filter((name) => stateOf(name) === 'silent' || stateOf(name) === 'joining');
+    const causes = [
+      left.length ? `${listNames(left)} ${agree(left, 'has', 'have')} left the fleet` : '',
+      silent.length ? `${listNames(silent)} ${agree(silent, 'sends', 'send')} no heartbeat` : '',
+    ].filter(Boolean);
+    const message = `${causes.join('; ')}, so the run will get stuck there. Check the member agent before going on.`;
+    return causes.length ? [warning('cluster-unhealthy', message, [...left, ...silent])] : [];
+  });
+}
+
+export const runLinks = (runs: Run[]): Finding['runs'] =>
+  runs.slice(0, 10).map((run) => ({ namespace: run.namespace, name: run.name, discardable: isLeftOver(run) }));
+
+export const overtakers = (run: Run, others: Run[]): Run[] =>
+  others.filter((other) => isLaterThan(other, run) && hasUpdatedClusters(other));
+
+/** `run` is null for one that is only being planned. */
+export function overlappingRuns(run: Run | null, others: Run[]): Finding[] {
+  const unfinished = others.filter((other) => !other.result && !other.problem);
+  const later = run ? overtakers(run, others).filter((other) => other.version !== run.version) : [];
+  const [newest] = later;
+  if (run && newest) {
+    const cause = `The later run ${newest.name} has overtaken this one with ${versionName(newest.version)}.`;
+    const effect = `${run.state === 'Stop' ? 'Resuming' : 'Going on with'} this run would spread its ${versionName(run.version)}.`;
+    const next = `${isLeftOver(run) ? 'Discard' : 'Stop and discard'} it unless you want that.`;
+    return [{ ...warning('overlapping-run', `${cause} ${effect} ${next}`), runs: runLinks([...later, run]) }];
+  }
+  if (!unfinished.length) return [];
+  const names = listNames(unfinished.map((other) => `${other.name} (${versionName(other.version)})`));
+  const cause = `${names} ${agree(unfinished, 'is', 'are')} unfinished on the same placement.`;
+  const effect = 'Two runs can undo each other, and the earlier fails if both update one cluster.';
+  const next = `${unfinished.every(isLeftOver) ? 'Discard' : 'Stop and discard'} what is not wanted.`;
+  return [{ ...warning('overlapping-run', `${cause} ${effect} ${next}`), runs: runLinks(unfinished) }];
+}
+
+/** The first run after a change reuses the previous snapshot, and only annotates it. */
+export function oldVersionReused(run: Run, versions: Version[]): Finding[] {
+  const seenAt = versions.find(({ index }) => index === run.version)?.changeSeenAt;
+  if (run.askedVersion !== null || !seenAt || !run.initializedAt) return [];
+  if (Date.parse(seenAt) > Date.parse(run.initializedAt)) return [];
+  const cause = `The content on the hub had changed, but this run got the previous content, version ${run.version}.`;
+  const next = 'To roll out the change, discard this run and make it again once it is 30 s old.';
+  return [warning('old-version-reused', `${cause} ${next}`)];
+}

@@ -1,0 +1,45 @@
+export const PLACEMENT_GROUP = 'placement.kubernetes-fleet.io';
+export const CLUSTER_GROUP = 'cluster.kubernetes-fleet.io';
+export const ADD_ON_GROUP = 'autoapprove.kubernetes-fleet.io';
+export const GROUPS = [PLACEMENT_GROUP, CLUSTER_GROUP, ADD_ON_GROUP];
+
+/** The hub's own kinds come in twins that the dashboard treats as one. */
+export interface Twin {
+  group: string;
+  kind: string;
+  plural: string;
+  namespaced: boolean;
+}
+
+function twin(group: string, kind: string, namespaced: boolean): Twin {
+  return { group, kind, namespaced, plural: `${kind.toLowerCase().replace(/y$/, 'ie')}s` };
+}
+
+const twins = (group: string, kind: string): Twin[] => [twin(group, `Cluster${kind}`, false), twin(group, kind, true)];
+
+export const KINDS = {
+  runs: { noun: 'runs', twins: twins(PLACEMENT_GROUP, 'StagedUpdateRun') },
+  approvals: { noun: 'approvals', twins: twins(PLACEMENT_GROUP, 'ApprovalRequest') },
+  strategies: { noun: 'strategies', twins: twins(PLACEMENT_GROUP, 'StagedUpdateStrategy') },
+  placements: { noun: 'placements', twins: twins(PLACEMENT_GROUP, 'ResourcePlacement') },
+  snapshots: { noun: 'versions', twins: twins(PLACEMENT_GROUP, 'ResourceSnapshot') },
+  policies: { noun: 'scheduling policies', twins: twins(PLACEMENT_GROUP, 'SchedulingPolicySnapshot') },
+  bindings: { noun: 'bindings', twins: twins(PLACEMENT_GROUP, 'ResourceBinding') },
+  clusters: { noun: 'clusters', twins: [twin(CLUSTER_GROUP, 'MemberCluster', false)] },
+  trackers: { noun: 'workload trackers', twins: twins(ADD_ON_GROUP, 'StagedWorkloadTracker') },
+  reports: { noun: 'metric reports', twins: [twin(ADD_ON_GROUP, 'MetricCollectorReport', true)] },
+} satisfies Record<string, { noun: string; twins: Twin[] }>;
+
+export type Kind = keyof typeof KINDS;
+
+export const WATCHED_KINDS = ['runs', 'approvals', 'strategies', 'clusters', 'trackers', 'reports'] as const;
+export type WatchedKind = (typeof WATCHED_KINDS)[number];
+
+/** The twin that holds objects of this scope. */
+export function twinOf(kind: Kind, namespace: string | null): Twin {
+  const found = KINDS[kind].twins.find((candidate) => candidate.namespaced === (namespace !== null));
+  if (!found) throw new Error(`${KINDS[kind].noun} do not exist in this scope`);
+  return found;
+}
+
+export const fleetKey = (name: string): string => `kubernetes-fleet.io/${name}`;

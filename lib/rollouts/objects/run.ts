@@ -1,0 +1,169 @@
+import { z } from 'zod';
+import { HISTORY_ANNOTATION, readHistory } from '@/lib/rollouts/history';
+import { applyStrategy } from './placement';
+import { stagePlan, taskOf, type StagePlan, type Task } from './strategy';
+import { conditionOf, conditions, list, optionalText, reader, runbookOf, scalar, time } from './wire';
+
+const taskStatuses = list(z.object({ type: z.string(), approvalRequestName: optionalText, conditions }));
+
+const clusterStatus = z.object({
+  clusterName: z.string(),
+  conditions,
+  resourceOverrideSnapshots: z.array(z.object({ name: z.string() })).nullish(),
+  clusterResourceOverrideSnapshots: z.array(z.string()).nullish(),
+});
+
+const stageStatus = z.object({
+  stageName: scalar,
+  clusters: list(clusterStatus),
+  beforeStageTaskStatus: taskStatuses,
+  afterStageTaskStatus: taskStatuses,
+  conditions,
+  startTime: time,
+  endTime: time,
+});
+
+const status = z.object({
+  conditions,
+  resourceSnapshotIndexUsed: optionalText,
+  policySnapshotIndexUsed: optionalText,
+  policyObservedClusterCount: z.number().nullish(),
+  appliedStrategy: applyStrategy,
+  stagedUpdateStrategySnapshot: z.object({ stages: list(stagePlan) }).nullish(),
+  stagesStatus: list(stageStatus),
+  deletionStageStatus: stageStatus.nullish(),
+});
+
+const schema = z.object({
+  spec: z.object({
+    placementName: z.string(),
+    stagedRolloutStrategyName: optionalText,
+    resourceSnapshotIndex: optionalText,
+    state: optionalText,
+  }),
+  status: z.preprocess((value) => value ?? {}, status),
+});
+
+export interface RunCluster {
+  name: string;
+  state: 'pending' | 'updating' | 'succeeded' | 'failed';
+  startedAt: string | null;
+  endedAt: string | null;
+  failure: string | null;
+  overrides: readonly string[];
+}
+
+export interface RunGate extends Task {
+  request: string | null;
+  opened: boolean;
+  openedAt: string | null;
+  passed: boolean;
+  passedAt: string | null;
+}
+
+export interface RunStage {
+  name: string;
+  plan: StagePlan | null;
+  clusters: RunCluster[];
+  done: number;
+  gates: RunGate[];
+  outcome: 'succeeded' | 'skipped' | 'failed' | null;
+  progressing: { reason: string; at: string | null } | null;
+  startedAt: string | null;
+  endedAt: string | null;
+}
+
+const NO_OVERRIDES: readonly string[] = [];
+
+function readCluster(cluster: z.infer<typeof clusterStatus>): RunCluster {
+  const started = conditionOf(cluster.conditions, 'Started');
+  const ended = conditionOf(cluster.conditions, 'Succeeded');
+  const failed = ended?.holds === false;
+  const overrides = [
+    ...(cluster.clusterResourceOverrideSnapshots ?? []),
+    ...(cluster.resourceOverrideSnapshots ?? []).map((override) => override.name),
+  ];
+  return {
+    name: cluster.clusterName,
+    state: ended?.holds ? 'succeeded' : failed ? 'failed' : started?.holds ? 'updating' : 'pending',
+    startedAt: started?.at ?? null,
+    endedAt: ended?.holds || failed ? ended.at : null,
+    failure: failed ? ended.message : null,
+    overrides: overrides.length ? overrides : NO_OVERRIDES,
+  };
+}
+
+/** A gate that only the plan or only the status has still counts: cut or newer objects have such. */
+function readGates(when: Task['when'], statuses: z.infer<typeof taskStatuses>, plan: StagePlan | null): RunGate[] {
+  const planned = plan?.tasks.filter((task) => task.when === when) ?? [];
+  const unplanned = statuses.filter(({ type }) => !planned.some((task) => task.hubType === type));
+  return [...planned, ...unplanned.map(({ type }) => taskOf(when, type, null))].map((task) => {
+    const found = statuses.find(({ type }) => type === task.hubType);
+    const opened = conditionOf(found?.conditions, 'ApprovalRequestCreated');
+    const passed = conditionOf(found?.conditions, task.type === 'wait' ? 'WaitTimeElapsed' : 'ApprovalRequestApproved');
+    return {
+      ...task,
+      request: found?.approvalRequestName ?? null,
+      opened: opened?.holds === true,
+      openedAt: opened?.at ?? null,
+      passed: passed?.holds === true,
+      passedAt: passed?.holds ? passed.at : null,
+    };
+  });
+}
+
+function readStage(stage: z.infer<typeof stageStatus>, plan: StagePlan | null): RunStage {
+  const ended = conditionOf(stage.conditions, 'Succeeded');
+  const progressing = conditionOf(stage.conditions, 'Progressing');
+  const clusters = stage.clusters.map(readCluster);
+  const success = ended?.reason === 'StageUpdatingSkippedNoClusters' ? 'skipped' : 'succeeded';
+  return {
+    name: stage.stageName,
+    plan,
+    clusters,
+    done: clusters.filter((cluster) => cluster.state === 'succeeded').length,
+    gates: [
+      ...readGates('before', stage.beforeStageTaskStatus, plan),
+      ...readGates('after', stage.afterStageTaskStatus, plan),
+    ],
+    outcome: ended?.holds ? success : ended?.holds === false ? 'failed' : null,
+    progressing: progressing && { reason: progressing.reason, at: progressing.at },
+    startedAt: stage.startTime,
+    endedAt: stage.endTime,
+  };
+}
+
+const STATES = ['Initialize', 'Run', 'Stop'] as const;
+
+export const readRun = reader(schema, { spec: { placementName: '' }, status: {} }, ({ spec, status }, metadata) => {
+  const initialized = conditionOf(status.conditions, 'Initialized');
+  const progressing = conditionOf(status.conditions, 'Progressing');
+  const succeeded = conditionOf(status.conditions, 'Succeeded');
+  const result = typeof succeeded?.holds === 'boolean' ? succeeded : initialized?.holds === false ? initialized : null;
+  const plans = status.stagedUpdateStrategySnapshot?.stages ?? [];
+  const removal = status.deletionStageStatus;
+  return {
+    resourceVersion: metadata.resourceVersion,
+    deleting: metadata.deletionTimestamp !== null,
+    placement: spec.placementName,
+    strategy: spec.stagedRolloutStrategyName ?? '',
+    askedVersion: spec.resourceSnapshotIndex,
+    version: status.resourceSnapshotIndexUsed ?? spec.resourceSnapshotIndex,
+    /** Null on a hub before v0.2, whose controller ignores the field. */
+    state: STATES.find((state) => state === spec.state) ?? null,
+    initialized: initialized?.holds === true,
+    initializedAt: initialized?.at ?? null,
+    progressing: progressing && { reason: progressing.reason, at: progressing.at },
+    result: result && { succeeded: result.holds === true, message: result.message, at: result.at },
+    policyIndex: status.policySnapshotIndexUsed,
+    policyClusterCount: status.policyObservedClusterCount ?? null,
+    applyStrategy: status.appliedStrategy,
+    plans,
+    stages: status.stagesStatus.map((stage, index) => readStage(stage, plans[index] ?? null)),
+    removal: removal?.clusters.length ? readStage(removal, null) : null,
+    history: readHistory(metadata.annotations[HISTORY_ANNOTATION]),
+    runbook: runbookOf(metadata),
+  };
+});
+
+export type Run = ReturnType<typeof readRun>;

@@ -1,0 +1,42 @@
+import { z } from 'zod';
+import { fleetKey } from '@/lib/rollouts/kinds';
+import { list, reader, timeOf } from './wire';
+
+/** Works on a snapshot's metadata alone, so that listing versions never moves their content. */
+export const readSnapshotPart = reader(z.object({}), {}, (_, { labels, annotations }) => ({
+  index: labels[fleetKey('resource-index')] ?? '',
+  parts: Number(annotations[fleetKey('number-of-resource-snapshots')]) || 1,
+  changeSeenAt: timeOf(annotations[fleetKey('next-resource-snapshot-candidate-detection-time')]),
+}));
+
+export type SnapshotPart = ReturnType<typeof readSnapshotPart>;
+
+export const readSnapshotContent = reader(
+  z.object({ spec: z.object({ selectedResources: list(z.record(z.string(), z.unknown())) }) }),
+  { spec: {} },
+  ({ spec }) => ({ resources: spec.selectedResources }),
+);
+
+export interface Version {
+  index: string;
+  createdAt: string | null;
+  parts: SnapshotPart[];
+  complete: boolean;
+  /** When the hub noticed that its content no longer equals this version. */
+  changeSeenAt: string | null;
+}
+
+/** Newest first. One version can span several snapshot objects. */
+export function versionsOf(all: SnapshotPart[]): Version[] {
+  const indexes = [...new Set(all.map((part) => part.index))].sort((a, b) => Number(b) - Number(a));
+  return indexes.map((index) => {
+    const parts = all.filter((part) => part.index === index);
+    return {
+      index,
+      parts,
+      createdAt: parts[0]?.createdAt ?? null,
+      complete: parts.every((part) => part.parts <= parts.length),
+      changeSeenAt: parts.find((part) => part.changeSeenAt)?.changeSeenAt ?? null,
+    };
+  });
+}

@@ -1,0 +1,54 @@
+import { z } from 'zod';
+import { list, optionalText, reader, runbookOf, scalar, textMap } from './wire';
+
+const selector = z.object({
+  matchLabels: textMap,
+  matchExpressions: list(z.object({ key: z.string(), operator: z.string(), values: list(scalar) })),
+});
+
+export type LabelSelector = z.infer<typeof selector>;
+
+export interface Task {
+  when: 'before' | 'after';
+  type: 'approval' | 'wait' | 'unknown';
+  /** The hub's word, which is all there is to say of a type that this release does not know. */
+  hubType: string;
+  waitTime: string | null;
+}
+
+export function taskOf(when: Task['when'], hubType: string, waitTime: string | null): Task {
+  const type = hubType === 'Approval' ? 'approval' : hubType === 'TimedWait' ? 'wait' : 'unknown';
+  return { when, type, hubType, waitTime: type === 'wait' ? waitTime : null };
+}
+
+const tasks = list(z.object({ type: z.string(), waitTime: optionalText }));
+
+export const stagePlan = z
+  .object({
+    name: scalar,
+    labelSelector: selector.nullish(),
+    sortingLabelKey: optionalText,
+    maxConcurrency: optionalText,
+    beforeStageTasks: tasks,
+    afterStageTasks: tasks,
+  })
+  .transform((stage) => ({
+    name: stage.name,
+    selector: stage.labelSelector ?? null,
+    sortingLabelKey: stage.sortingLabelKey,
+    maxConcurrency: stage.maxConcurrency ?? '1',
+    tasks: [
+      ...stage.beforeStageTasks.map((task) => taskOf('before', task.type, task.waitTime)),
+      ...stage.afterStageTasks.map((task) => taskOf('after', task.type, task.waitTime)),
+    ],
+  }));
+
+export type StagePlan = z.infer<typeof stagePlan>;
+
+export const readStrategy = reader(
+  z.object({ spec: z.object({ stages: list(stagePlan) }) }),
+  { spec: {} },
+  ({ spec }, metadata) => ({ stages: spec.stages, runbook: runbookOf(metadata) }),
+);
+
+export type Strategy = ReturnType<typeof readStrategy>;

@@ -1,0 +1,125 @@
+import { z } from 'zod';
+import type { Ref } from '@/lib/rollouts/ref';
+
+/** Go writes an empty list or object as null or leaves it out. */
+export const list = <T extends z.ZodType>(item: T) =>
+  z
+    .array(item)
+    .nullish()
+    .transform((items) => items ?? []);
+
+/** Hand-edited YAML loses the quotes of "0" and "True". */
+export const scalar = z.union([z.string(), z.number(), z.boolean()]).transform(String);
+
+export const optionalText = scalar.nullish().transform((value) => value || null);
+
+export const textMap = z
+  .record(
+    z.string(),
+    scalar.nullable().transform((value) => value ?? ''),
+  )
+  .nullish()
+  .transform((map) => map ?? {});
+
+export function timeOf(value: unknown): string | null {
+  return typeof value === 'string' && /^\d{4}-\d\d-\d\dT/.test(value) && !Number.isNaN(Date.parse(value))
+    ? value
+    : null;
+}
+
+export const time = z.unknown().optional().transform(timeOf);
+
+// No transforms here: a large hub has 200,000 conditions, and few of their fields are ever read.
+const condition = z.object({
+  type: z.string(),
+  status: z.union([z.string(), z.boolean()]).nullish(),
+  reason: z.string().nullish(),
+  message: z.string().nullish(),
+  lastTransitionTime: z.unknown().optional(),
+  observedGeneration: z.number().nullish(),
+});
+
+export const conditions = z.array(condition).nullish();
+
+export interface Condition {
+  /** Null when the hub says Unknown. */
+  holds: boolean | null;
+  reason: string;
+  message: string;
+  at: string | null;
+  observedGeneration: number | null;
+}
+
+export function conditionOf(all: z.infer<typeof conditions>, type: string): Condition | null {
+  const found = all?.find((candidate) => candidate.type === type);
+  if (!found) return null;
+  const { status } = found;
+  return {
+    holds: typeof status === 'boolean' ? status : status === 'True' ? true : status === 'False' ? false : null,
+    reason: found.reason ?? '',
+    message: found.message ?? '',
+    at: timeOf(found.lastTransitionTime),
+    observedGeneration: found.observedGeneration ?? null,
+  };
+}
+
+const metadata = z.object({
+  name: z.string(),
+  namespace: z.string().nullish(),
+  uid: z.string().catch(''),
+  resourceVersion: z.string().catch(''),
+  generation: z.number().catch(1),
+  creationTimestamp: time,
+  deletionTimestamp: time,
+  labels: textMap.catch({}),
+  annotations: textMap.catch({}),
+});
+
+export type Metadata = z.infer<typeof metadata>;
+
+export interface HubObject extends Ref {
+  uid: string;
+  createdAt: string | null;
+  /** Why the object could not be read. Its other fields are then empty. */
+  problem: string | null;
+}
+
+const envelope = z.object({ metadata });
+
+/**
+ * Makes the boundary for one kind. An object that does not fit its schema is built from `blank` and carries the
+ * problem, so that it becomes one row that says so and never breaks a list.
+ */
+export function reader<Schema extends z.ZodType, Fields extends object>(
+  schema: Schema,
+  blank: z.input<Schema>,
+  build: (object: z.output<Schema>, metadata: Metadata) => Fields,
+): (raw: unknown) => HubObject & Fields {
+  return (raw) => {
+    const { metadata: meta } = envelope.parse(raw);
+    const parsed = schema.safeParse(raw);
+    const issue = parsed.error?.issues[0];
+    const identity: HubObject = {
+      namespace: meta.namespace || null,
+      name: meta.name,
+      uid: meta.uid,
+      createdAt: meta.creationTimestamp,
+      problem: issue ? `${z.core.toDotPath(issue.path)}: ${issue.message.replace('Invalid input: ', '')}` : null,
+    };
+    return Object.assign(identity, build(parsed.success ? parsed.data : schema.parse(blank), meta));
+  };
+}
+
+/** Only web links: the annotation is written by whoever may edit a run. */
+export function runbookOf(meta: Metadata): string | null {
+  const link = meta.annotations['fleet-rollouts/runbook']?.trim() ?? '';
+  return /^https?:\/\//i.test(link) && URL.canParse(link) ? link : null;
+}
+
+export const isRecord = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+export function readIdentity(raw: unknown): Ref {
+  const { namespace, name } = envelope.parse(raw).metadata;
+  return { namespace: namespace || null, name };
+}

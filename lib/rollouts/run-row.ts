@@ -1,0 +1,26 @@
+import { headlineOf, progressOf } from './headline';
+import type { Run } from './objects/run';
+import { currentStage, phaseOf, type FindApproval } from './phase';
+import { stageState } from './pipeline';
+import type { RunRow } from './views/run';
+import { sentenceText } from './wording';
+
+export function runRow(run: Run, find: FindApproval, now: number): RunRow {
+  const phase = phaseOf(run, find);
+  const sentence = headlineOf(run, phase, find, now);
+  return {
+    namespace: run.namespace,
+    name: run.name,
+    uid: run.uid,
+    placement: run.placement,
+    strategy: run.strategy,
+    version: run.version,
+    createdAt: run.createdAt,
+    phase,
+    stage: currentStage(run)?.name ?? null,
+    headline: sentenceText(sentence, now),
+    sentence,
+    progress: progressOf(run),
+    bar: run.stages.map((stage) => stageState(stage, run)),
+  };
+}

@@ -1,0 +1,87 @@
+/** In the order of the run list: those that need a person, then active, then finished. */
+export const PHASES = [
+  'stuck',
+  'awaiting-approval',
+  'stopped',
+  'ready',
+  'unreadable',
+  'stopping',
+  'running',
+  'waiting',
+  'initializing',
+  'failed',
+  'succeeded',
+] as const;
+export type Phase = (typeof PHASES)[number];
+
+export type Attention = 'person' | 'active' | 'finished';
+
+export const ATTENTION = {
+  stuck: 'person',
+  'awaiting-approval': 'person',
+  stopped: 'person',
+  ready: 'person',
+  unreadable: 'person',
+  stopping: 'active',
+  running: 'active',
+  waiting: 'active',
+  initializing: 'active',
+  failed: 'finished',
+  succeeded: 'finished',
+} as const satisfies Record<Phase, Attention>;
+
+export const APPROVAL_STATES = ['pending', 'ignored', 'approved', 'accepted', 'obsolete', 'unreadable'] as const;
+export type ApprovalState = (typeof APPROVAL_STATES)[number];
+
+export const needsApproving = (state: ApprovalState): boolean => state === 'pending' || state === 'ignored';
+
+/** Troubled ones first, as tiles are drawn. */
+export const CLUSTER_STATES = ['failed', 'stuck', 'updating', 'succeeded', 'pending'] as const;
+export type ClusterState = (typeof CLUSTER_STATES)[number];
+
+export const STAGE_STATES = ['upcoming', 'current', 'succeeded', 'skipped', 'failed', 'abandoned'] as const;
+export type StageState = (typeof STAGE_STATES)[number];
+
+export const GATE_STATES = ['upcoming', 'open', 'passed', 'skipped', 'abandoned'] as const;
+export type GateState = (typeof GATE_STATES)[number];
+
+/** Worst first: the overall verdict is the first that any cluster has. */
+export const VERDICTS = ['unhealthy', 'unknown', 'healthy', 'untracked'] as const;
+export type Verdict = (typeof VERDICTS)[number];
+
+export const SEVERITIES = ['blocker', 'warning', 'note'] as const;
+export type Severity = (typeof SEVERITIES)[number];
+
+export const MEMBER_STATES = ['unreadable', 'left', 'silent', 'joining', 'healthy'] as const;
+export type MemberState = (typeof MEMBER_STATES)[number];
+
+export const REPORT_STATES = ['unreadable', 'failed', 'old', 'empty', 'current'] as const;
+export type ReportState = (typeof REPORT_STATES)[number];
+
+export const FINDING_CODES = [
+  'plan-changed',
+  'cluster-unassigned',
+  'cluster-in-two-stages',
+  'sort-label-invalid',
+  'placement-missing',
+  'placement-not-external',
+  'placement-not-scheduled',
+  'strategy-missing',
+  'strategy-invalid',
+  'version-missing',
+  'name-taken',
+  'run-failed',
+  'apply-failed',
+  'not-available',
+  'old-version-reused',
+  'overlapping-run',
+  'approval-ignored',
+  'removes-clusters',
+  'cluster-unhealthy',
+  'cluster-healed',
+  'diff-only',
+] as const;
+export type FindingCode = (typeof FINDING_CODES)[number];
+
+export const MAX_COMMENT_LENGTH = 1000;
+export const PAGE_SIZE = 50;

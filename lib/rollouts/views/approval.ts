@@ -1,0 +1,45 @@
+import { z } from 'zod';
+import { APPROVAL_STATES } from '@/lib/rollouts/states';
+import { approvalRecord, when } from './run';
+import { counts, denial, listOf, moment, ref } from './shared';
+
+const step = z.object({ name: z.string(), clusters: z.array(z.string()), atATime: z.int() });
+
+const release = z.object({
+  stages: z.array(step).describe('The stages that run before the next approval'),
+  nextGate: z.object({ when, stage: step }).nullable(),
+  waitEndsAt: moment,
+  removes: z.array(z.string()),
+});
+export type Release = z.infer<typeof release>;
+
+const approvalRow = ref.extend({
+  uid: z.string(),
+  run: z.string(),
+  stage: z.string(),
+  when: when.nullable(),
+  state: z.enum(APPROVAL_STATES),
+  placement: z.string().nullable(),
+  version: z.string().nullable(),
+  createdAt: moment,
+  runStopped: z.boolean(),
+  summary: z.string(),
+  record: approvalRecord.nullable(),
+});
+export type ApprovalRow = z.infer<typeof approvalRow>;
+
+export const approvalList = listOf(approvalRow).extend({
+  counts: counts.describe("Requests by state, without a stopped run's `pending` and `ignored` ones"),
+});
+export type ApprovalList = z.infer<typeof approvalList>;
+
+export const approvalDetail = approvalRow.extend({
+  release: release.nullable(),
+  acceptedAt: moment,
+  runbook: z.string().nullable(),
+  denial,
+  resourceVersion: z.string(),
+  generation: z.int(),
+  otherConditions: z.array(z.unknown()),
+});
+export type ApprovalDetail = z.infer<typeof approvalDetail>;

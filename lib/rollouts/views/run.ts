@@ -1,0 +1,102 @@
+import { z } from 'zod';
+import { historyEntry } from '@/lib/rollouts/history';
+import { APPROVAL_STATES, CLUSTER_STATES, GATE_STATES, PHASES, STAGE_STATES } from '@/lib/rollouts/states';
+import { counts, denial, listOf, moment, ref } from './shared';
+
+const sentence = z.array(z.union([z.string(), z.object({ since: z.string() }), z.object({ until: z.string() })]));
+export type Sentence = z.infer<typeof sentence>;
+
+export const approvalRecord = z.object({
+  by: z.string().nullable(),
+  comment: z.string().nullable(),
+  at: moment,
+  automatic: z.boolean(),
+  overrode: z.array(z.string()),
+});
+export type ApprovalRecord = z.infer<typeof approvalRecord>;
+
+export const when = z.enum(['before', 'after']);
+
+const gateView = z.object({
+  when,
+  type: z.enum(['approval', 'wait', 'unknown']),
+  hubType: z.string(),
+  state: z.enum(GATE_STATES),
+  request: z.string().nullable(),
+  waitTime: z.string().nullable(),
+  endsAt: moment,
+  openedAt: moment,
+  passedAt: moment,
+  approval: z.object({ uid: z.string(), state: z.enum(APPROVAL_STATES), record: approvalRecord.nullable() }).nullable(),
+});
+export type GateView = z.infer<typeof gateView>;
+
+const clusterView = z.object({
+  name: z.string(),
+  state: z.enum(CLUSTER_STATES),
+  startedAt: z.string().optional(),
+  endedAt: z.string().optional(),
+  failure: z.string().optional(),
+});
+export type ClusterView = z.infer<typeof clusterView>;
+
+export const stageView = z.object({
+  name: z.string(),
+  state: z.enum(STAGE_STATES),
+  startedAt: moment,
+  endedAt: moment,
+  settings: z
+    .object({ selector: z.string(), sortingLabelKey: z.string().nullable(), maxConcurrency: z.string() })
+    .nullable(),
+  clusters: z.array(clusterView),
+  gates: z.array(gateView),
+});
+export type StageView = z.infer<typeof stageView>;
+
+export const runRow = ref.extend({
+  uid: z.string(),
+  placement: z.string(),
+  strategy: z.string(),
+  version: z.string().nullable(),
+  createdAt: moment,
+  phase: z.enum(PHASES),
+  stage: z.string().nullable(),
+  headline: z.string(),
+  sentence: sentence.describe('The headline in parts, with its times apart'),
+  progress: z.object({ done: z.int(), total: z.int() }),
+  bar: z.array(z.enum(STAGE_STATES)).describe('The state of each stage'),
+});
+export type RunRow = z.infer<typeof runRow>;
+
+export const runList = listOf(runRow).extend({
+  counts: counts.describe('Runs by phase, under every filter but `phase`'),
+  namespaces: z.array(z.string()),
+});
+export type RunList = z.infer<typeof runList>;
+
+export const runDetail = runRow.extend({
+  state: z.enum(['Initialize', 'Run', 'Stop']).nullable(),
+  actions: z.array(z.enum(['start', 'stop'])),
+  discardable: z.boolean(),
+  deleting: z.boolean(),
+  stages: z.array(stageView),
+  removal: stageView.nullable(),
+  removes: z.array(z.string()),
+  previousVersion: z.string().nullable(),
+  applyType: z.string().nullable(),
+  endedAt: moment,
+  failure: z.string().nullable().describe("The hub's own message"),
+  runbook: z.string().nullable(),
+  history: z.object({ entries: z.array(historyEntry), dropped: z.int(), foreign: z.string().nullable() }),
+  denials: z.object({ change: denial, discard: denial, create: denial, approve: denial, readApprovals: denial }),
+});
+export type RunDetail = z.infer<typeof runDetail>;
+
+export const objectYaml = z.object({ yaml: z.string() });
+export type ObjectYaml = z.infer<typeof objectYaml>;
+
+export const actionResult = z.object({
+  changed: z.boolean().describe('False if it had been done already, and nothing was written'),
+  message: z.string(),
+});
+export type ActionResult = z.infer<typeof actionResult>;
