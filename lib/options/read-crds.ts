@@ -1,0 +1,68 @@
+import { z } from 'zod';
+import { isMap, type OptionGroup } from './model';
+import { fieldsOf, type Schema } from './schema-fields';
+
+const schema = z.record(z.string(), z.unknown());
+
+const crd = z.object({
+  spec: z.object({
+    group: z.string(),
+    names: z.object({ kind: z.string() }),
+    versions: z.array(
+      z.object({
+        name: z.string(),
+        storage: z.boolean().optional(),
+        schema: z.object({ openAPIV3Schema: schema }).optional(),
+      }),
+    ),
+  }),
+});
+
+function kindGroup(group: string, kind: string, version: string, isDefault: boolean, root: Schema): OptionGroup {
+  const description = typeof root.description === 'string' ? root.description : '';
+  return { id: kind, entity: group, name: kind, version, isDefault, description, options: fieldsOf(root) };
+}
+
+/** The CRDs among some documents, out of any Lists. */
+export function crdsIn(documents: unknown[]): unknown[] {
+  return documents.filter(isMap).flatMap((document) => {
+    if (document.kind === 'CustomResourceDefinition') return [document];
+    if (!Array.isArray(document.items)) return [];
+    return document.kind === 'CustomResourceDefinitionList' ? (document.items as unknown[]) : crdsIn(document.items);
+  });
+}
+
+export function readCrd(document: unknown): OptionGroup[] {
+  const parsed = crd.safeParse(document);
+  if (!parsed.success) throw new Error(`a CRD has no valid ${z.core.toDotPath(parsed.error.issues[0]?.path ?? [])}`);
+  const { group, names, versions } = parsed.data.spec;
+  const stored = versions.find((version) => version.storage) ?? versions[0];
+  return versions.map((v) => kindGroup(group, names.kind, v.name, v === stored, v.schema?.openAPIV3Schema ?? {}));
+}
+
+const openApi = z.object({ components: z.object({ schemas: z.record(z.string(), schema) }) });
+const kindMarks = z.array(z.object({ group: z.string(), version: z.string(), kind: z.string() })).catch([]);
+
+/** One kind out of the OpenAPI v3 document of its group and version. */
+export function readOpenApiKind(
+  document: unknown,
+  wanted: { group: string; version: string; kind: string },
+  isDefault: boolean,
+): OptionGroup[] {
+  const root = Object.values(openApi.parse(document).components.schemas).find((candidate) =>
+    kindMarks
+      .parse(candidate['x-kubernetes-group-version-kind'])
+      .some(({ group, version, kind }) => group === wanted.group && version === wanted.version && kind === wanted.kind),
+  );
+  return root ? [kindGroup(wanted.group, wanted.kind, wanted.version, isDefault, root)] : [];
+}
+
+/** Sorts kinds, and names them apart. Of groups that share a kind's name, the first keeps the short link. */
+export function arrangeKinds(groups: OptionGroup[]): OptionGroup[] {
+  const unique = new Map(groups.map((group) => [`${group.entity} ${group.name} ${group.version}`, group]));
+  const sorted = [...unique].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, group]) => group);
+  return sorted.map((group) => {
+    const owner = sorted.find(({ name }) => name === group.name)?.entity;
+    return { ...group, id: owner === group.entity ? group.name : `${group.name}.${group.entity}` };
+  });
+}
