@@ -1,0 +1,30 @@
+import type { KubeClient } from '@/lib/kube/client';
+import type { Settings } from '@/lib/settings/definitions';
+import { LocalIdentity } from './local';
+import { viewerFromProxy } from './proxy';
+import { Sessions } from './sessions';
+import { anonymousViewer, type Viewer } from './viewer';
+
+export interface Authenticator {
+  /** Throws a 401 refusal for a request without an identity. */
+  identify(headers: Headers): Promise<Viewer>;
+  /** Only with `--auth oidc`. */
+  sessions: Sessions | null;
+}
+
+export function createAuthenticator(settings: Settings, client: KubeClient): Authenticator {
+  switch (settings.auth) {
+    case 'local': {
+      const local = new LocalIdentity(client);
+      return { identify: () => local.viewer(), sessions: null };
+    }
+    case 'anonymous':
+      return { identify: async () => anonymousViewer(), sessions: null };
+    case 'proxy':
+      return { identify: async (headers) => viewerFromProxy(headers, settings), sessions: null };
+    case 'oidc': {
+      const sessions = new Sessions(settings);
+      return { identify: (headers) => sessions.viewer(headers.get('cookie')), sessions };
+    }
+  }
+}
