@@ -1,0 +1,53 @@
+import { EventEmitter } from 'node:events';
+import { backoffMs, pause } from '@/lib/kube/backoff';
+import type { KubeClient } from '@/lib/kube/client';
+import { discover, type ApiResource } from '@/lib/kube/discovery';
+import { asKubeError, type KubeError } from '@/lib/kube/errors';
+import type { Twin } from '@/lib/rollouts/kinds';
+
+const REFRESH_MS = 20_000;
+
+// The stored version, which every release serves. v1 came later and lacks some kinds.
+const PREFERRED_VERSION = 'v1beta1';
+
+const isFleetGroup = (group: string) => /(^|\.)(kubernetes-fleet\.io|kubefleet\.dev)$/.test(group);
+
+/** Which KubeFleet kinds the hub serves, kept current as CRDs come and go. */
+export class Catalog extends EventEmitter<{ change: [] }> {
+  /** Null until the hub has answered once. */
+  resources: ApiResource[] | null = null;
+  failure: { error: KubeError; since: number } | null = null;
+  private pending: Promise<void> | null = null;
+
+  constructor(private readonly client: KubeClient) {
+    super();
+    this.setMaxListeners(0);
+  }
+
+  find({ group, kind }: Pick<Twin, 'group' | 'kind'>): ApiResource | undefined {
+    const versions = this.resources?.filter((resource) => resource.group === group && resource.kind === kind);
+    return versions?.find(({ version }) => version === PREFERRED_VERSION) ?? versions?.[0];
+  }
+
+  refresh(): Promise<void> {
+    return (this.pending ??= this.read().finally(() => (this.pending = null)));
+  }
+
+  async keepCurrent(signal: AbortSignal): Promise<void> {
+    for (let failures = 0; !signal.aborted;) {
+      await this.refresh();
+      failures = this.failure ? failures + 1 : 0;
+      await pause(this.failure ? this.failure.error.retryAfterMs + backoffMs(failures) : REFRESH_MS, signal);
+    }
+  }
+
+  private async read(): Promise<void> {
+    try {
+      this.resources = await discover(this.client, isFleetGroup);
+      this.failure = null;
+    } catch (error) {
+      this.failure = { error: asKubeError(error), since: this.failure?.since ?? Date.now() };
+    }
+    this.emit('change');
+  }
+}

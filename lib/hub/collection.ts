@@ -1,0 +1,91 @@
+import { KINDS, type WatchedKind } from '@/lib/rollouts/kinds';
+import type { HubObject } from '@/lib/rollouts/objects/wire';
+import { compareText, keyOf, type Ref } from '@/lib/rollouts/ref';
+import { Feed, type Store } from './feed';
+
+export type Order<Item> = (a: Item, b: Item) => number;
+
+export const byName: Order<Ref> = (a, b) =>
+  compareText(a.name, b.name) || compareText(a.namespace ?? '', b.namespace ?? '');
+export const oldestFirst: Order<HubObject> = (a, b) =>
+  compareText(a.createdAt ?? '', b.createdAt ?? '') || byName(a, b);
+export const newestFirst: Order<HubObject> = (a, b) => oldestFirst(b, a);
+
+export interface CollectionEvents {
+  changed(kind: WatchedKind, ref: Ref): void;
+  stateChanged(feed: Feed): void;
+}
+
+/** Both twins of a kind, as views: the raw objects are let go as soon as they are read. */
+export class Collection<Item extends HubObject> {
+  readonly feeds: Feed[];
+  /** An update swaps a slot's content, so the sorted lists last until an object comes or goes. */
+  private readonly slots = new Map<string, { item: Item }>();
+  private readonly orders = new Map<string, { item: Item }[]>();
+  private namespaceList: string[] | null = null;
+
+  constructor(
+    readonly kind: WatchedKind,
+    readonly read: (raw: unknown) => Item,
+    private readonly events: CollectionEvents,
+  ) {
+    this.feeds = KINDS[kind].twins.map((twin) => new Feed(twin, this.store(twin.namespaced), events.stateChanged));
+  }
+
+  get(ref: Ref): Item | undefined {
+    return this.slots.get(keyOf(ref))?.item;
+  }
+
+  /** `order` may only look at what never changes in an object; `name` identifies it across bundles. */
+  sorted(name: string, order: Order<Item>): Item[] {
+    let slots = this.orders.get(name);
+    if (!slots) this.orders.set(name, (slots = [...this.slots.values()].sort((a, b) => order(a.item, b.item))));
+    return slots.map((slot) => slot.item);
+  }
+
+  all(): Item[] {
+    return this.sorted('newest', newestFirst);
+  }
+
+  namespaces(): string[] {
+    return (this.namespaceList ??= [...new Set(this.all().flatMap(({ namespace }) => namespace ?? []))].sort());
+  }
+
+  feedFor(namespace: string | null): Feed | undefined {
+    return this.feeds.find(({ twin }) => twin.namespaced === (namespace !== null));
+  }
+
+  /** Whether an object that is not here can be taken not to exist. */
+  covers(namespace: string | null): boolean {
+    const feed = this.feedFor(namespace);
+    return feed?.state === 'following' && (feed.onlyNamespace ?? namespace) === namespace;
+  }
+
+  private store(namespaced: boolean): Store {
+    const remove = (ref: Ref) => {
+      if (!this.slots.delete(keyOf(ref))) return;
+      this.forgetOrders();
+      this.events.changed(this.kind, { namespace: ref.namespace, name: ref.name });
+    };
+    return {
+      remove,
+      put: (ref, raw) => {
+        const item = this.read(raw);
+        const slot = this.slots.get(keyOf(ref));
+        if (slot?.item.uid !== item.uid || slot.item.problem !== item.problem) this.forgetOrders();
+        if (slot) slot.item = item;
+        else this.slots.set(keyOf(ref), { item });
+        this.events.changed(this.kind, ref);
+      },
+      retain: (isListed) => {
+        for (const { item } of [...this.slots.values()])
+          if (namespaced === (item.namespace !== null) && !isListed(item)) remove(item);
+      },
+    };
+  }
+
+  private forgetOrders(): void {
+    this.orders.clear();
+    this.namespaceList = null;
+  }
+}

@@ -1,0 +1,16 @@
+import { isRefusal, Refusal } from '@/lib/auth/refusal';
+import { causeOf, isKubeError } from '@/lib/kube/errors';
+import { labelOf, type Ref } from '@/lib/rollouts/ref';
+
+export const notFound = (noun: string, ref: Ref): Refusal =>
+  new Refusal(404, 'not-found', `There is no ${noun} ${labelOf(ref)}. It may have been deleted.`);
+
+/** What to tell the viewer, or null for an error that is a fault of the dashboard itself. */
+export function asRefusal(error: unknown): Refusal | null {
+  if (isRefusal(error)) return error;
+  if (!isKubeError(error)) return null;
+  if (error.status === 403) return new Refusal(403, 'hub-refused', `The hub refused: ${error.message}`);
+  if (error.status === 400 || error.status === 422)
+    return new Refusal(400, 'hub-refused', `The hub refused: ${error.message}`);
+  return new Refusal(503, 'hub-unreachable', `The hub cannot be reached: ${causeOf(error)}.`);
+}

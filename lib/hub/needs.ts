@@ -1,0 +1,27 @@
+import type { Kind } from '@/lib/rollouts/kinds';
+import type { Ref } from '@/lib/rollouts/ref';
+import type { Need } from './viewer-hub';
+
+type Scope = { namespace: string | null; name?: string };
+
+export const toGet = <K extends Kind>(kind: K, { namespace, name }: Scope) =>
+  ({ verb: 'get', kind, namespace, name }) as const;
+
+export const toList = <K extends Kind>(kind: K, namespace: string | null) =>
+  ({ verb: 'list', kind, namespace }) as const;
+
+export const toApprove = (request: Scope, run: Scope): Need[] => [
+  { verb: 'patch', kind: 'approvals', subresource: 'status', namespace: request.namespace, name: request.name },
+  toGet('approvals', request),
+  toGet('runs', run),
+];
+
+/** RBAC cannot tell starting from stopping. */
+export const toChange = (run: Scope): Need[] => [{ ...toGet('runs', run), verb: 'patch' }, toGet('runs', run)];
+
+export const toCreate = ({ namespace }: Pick<Ref, 'namespace'>): Need[] => [
+  { verb: 'create', kind: 'runs', namespace },
+];
+
+/** Whether a run may be discarded depends on its phase, so it must be read too. */
+export const toDiscard = (run: Scope): Need[] => [{ ...toGet('runs', run), verb: 'delete' }, toGet('runs', run)];

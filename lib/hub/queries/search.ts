@@ -1,0 +1,59 @@
+import { isRefusal } from '@/lib/auth/refusal';
+import type { ViewerHub } from '@/lib/hub/viewer-hub';
+import type { OptionSource } from '@/lib/options/model';
+import { searchOptions } from '@/lib/options/search';
+import { clusterPath, labelOf, pathOf } from '@/lib/rollouts/ref';
+import type { SearchResults } from '@/lib/rollouts/views/status';
+import { gateName } from '@/lib/rollouts/wording';
+import { listApprovals } from './approvals';
+import { listClusters } from './clusters';
+import { listPlacements } from './placements';
+import { listRuns } from './runs';
+
+type Hit = SearchResults['items'][number];
+
+/** What the viewer may not list is simply not found. */
+async function hits<Item>(
+  type: Hit['type'],
+  list: Promise<{ items: Item[] }>,
+  hit: (item: Item) => Omit<Hit, 'type'>,
+): Promise<Hit[]> {
+  const { items } = await list.catch((error: unknown) =>
+    isRefusal(error, 403) ? { items: [] } : Promise.reject(error),
+  );
+  return items.map((item) => ({ type, ...hit(item) }));
+}
+
+/** A few of everything, for the command palette. */
+export async function searchEverything(
+  hub: ViewerHub,
+  sources: Promise<OptionSource[]>,
+  q: string | undefined,
+): Promise<SearchResults> {
+  const filter = { q, limit: 5, offset: 0 };
+  const rest = q ? filter : { ...filter, limit: 0 };
+  const groups = await Promise.all([
+    hits('run', listRuns(hub, { ...filter, sort: 'attention' }), (run) => ({
+      title: labelOf(run),
+      detail: run.headline,
+      path: pathOf('runs', run),
+    })),
+    hits('approval', listApprovals(hub, { ...filter, state: ['pending', 'ignored'] }), (approval) => ({
+      title: `${labelOf({ ...approval, name: approval.run })} ${gateName(approval.when, approval.stage)}`,
+      detail: approval.summary,
+      path: pathOf('approvals', approval),
+    })),
+    hits('placement', listPlacements(hub, { ...rest, summaries: false }), (placement) => ({
+      title: labelOf(placement),
+      detail: '',
+      path: pathOf('placements', placement),
+    })),
+    hits('cluster', listClusters(hub, rest), ({ name }) => ({ title: name, detail: '', path: clusterPath(name) })),
+    hits(
+      'option',
+      sources.then((all) => searchOptions(all, rest)),
+      ({ key, summary, url }) => ({ title: key, detail: summary, path: url }),
+    ),
+  ]);
+  return { items: groups.flat(), total: groups.flat().length };
+}

@@ -1,0 +1,107 @@
+import { isRefusal } from '@/lib/auth/refusal';
+import type { Call } from '@/lib/kube/client';
+import { isKubeError } from '@/lib/kube/errors';
+import { listPages, METADATA_ONLY } from '@/lib/kube/list';
+import { known, unknown, type Fact } from '@/lib/rollouts/findings/facts';
+import { KINDS, type Kind, type WatchedKind } from '@/lib/rollouts/kinds';
+import type { HubObject } from '@/lib/rollouts/objects/wire';
+import type { Ref } from '@/lib/rollouts/ref';
+import type { Collection } from './collection';
+import type { Need, ViewerHub } from './viewer-hub';
+
+// None of these checks a right by itself, except `factOf`: callers do, with `require`.
+
+/** The object as the hub has it this moment, or null if there is none. */
+export async function fetchObject(hub: ViewerHub, kind: Kind, ref: Ref): Promise<unknown> {
+  try {
+    return await hub.index.options.client.json(hub.callFor(kind, ref.namespace, ref.name));
+  } catch (error) {
+    if (isKubeError(error, 404)) return null;
+    throw error;
+  }
+}
+
+export interface Selection {
+  labels?: string;
+  metadataOnly?: boolean;
+}
+
+export async function fetchList<Item>(
+  hub: ViewerHub,
+  call: Call,
+  { labels, metadataOnly }: Selection,
+  read: (raw: unknown) => Item,
+): Promise<Item[]> {
+  const items: Item[] = [];
+  const narrowed = {
+    ...call,
+    query: { labelSelector: labels },
+    accept: metadataOnly ? METADATA_ONLY : undefined,
+    timeoutMs: 8000,
+  };
+  await listPages(hub.index.options.client, narrowed, (raw) => items.push(read(raw)));
+  return items;
+}
+
+/** One read serves everyone who asks within a few seconds; under impersonation, only the same viewer. */
+export function shared<Value>(hub: ViewerHub, key: string, read: () => Promise<Value>): Promise<Value> {
+  const { recentReads } = hub.index;
+  const fullKey = hub.impersonates ? JSON.stringify([key, hub.viewer.name, hub.viewer.groups]) : key;
+  const recent = recentReads.get(fullKey);
+  if (recent) return recent as Promise<Value>;
+  const pending = read();
+  recentReads.set(fullKey, pending);
+  pending.catch(() => recentReads.delete(fullKey));
+  return pending;
+}
+
+/** From the index, or else from the hub: another replica may have made the object a moment ago. */
+export async function findObject<Item extends HubObject>(
+  hub: ViewerHub,
+  collection: Collection<Item>,
+  ref: Ref,
+): Promise<Item | null> {
+  const held = collection.get(ref);
+  if (held) return held;
+  const raw = await fetchObject(hub, collection.kind, ref);
+  return raw === null ? null : collection.read(raw);
+}
+
+/** A missing right or kind makes a fact unknown. An unreachable hub is an error, so that a page keeps what it has. */
+export async function factOf<Value>(
+  hub: ViewerHub,
+  need: Need,
+  read: () => Promise<Value> | Value,
+): Promise<Fact<Value>> {
+  if (!hub.resource(need.kind, need.namespace)) return unknown(hub.absence(need.kind, need.namespace));
+  const denial = await hub.denial(need);
+  if (denial) return unknown(denial);
+  try {
+    const value = await read();
+    const problem = [value]
+      .flat()
+      .map((item) => (item as Partial<HubObject> | null)?.problem)
+      .find(Boolean);
+    return problem ? unknown(`One of the ${KINDS[need.kind].noun} cannot be read: ${problem}.`) : known(value);
+  } catch (error) {
+    if (isKubeError(error, 403)) return unknown(`The dashboard itself may not read ${KINDS[need.kind].noun}.`);
+    if (isRefusal(error, 404)) return unknown(error.message);
+    throw error;
+  }
+}
+
+/** The same for a watched kind, which is unknown unless the index has all of it in that scope. */
+export async function indexFact<Value>(
+  hub: ViewerHub,
+  need: Need & { kind: WatchedKind },
+  read: () => Value,
+): Promise<Fact<Value>> {
+  const fact = await factOf(hub, need, () => null);
+  if (!fact.known) return fact;
+  const collection = hub.index[need.kind];
+  if (collection.covers(need.namespace)) return known(read());
+  return unknown(
+    collection.feedFor(need.namespace)?.failure?.reason ??
+      `The dashboard itself may not watch ${KINDS[need.kind].noun}.`,
+  );
+}
