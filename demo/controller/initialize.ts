@@ -1,0 +1,124 @@
+import type { Mirror } from './mirror';
+import { LATEST, PARENT, RESOURCE_INDEX, setCondition, SIMULATE, timestamp } from './objects';
+import type { Resource, Run, RunStatus, Stage, StageStatus, Task } from './objects';
+
+/** Ends a run for good, with the message that the real controller gives. */
+export class RunFailure extends Error {}
+
+const CHANGE_SEEN = 'kubernetes-fleet.io/next-resource-snapshot-candidate-detection-time';
+
+export const placementOf = (run: Run) => ({ namespace: run.metadata.namespace, name: run.spec.placementName });
+
+export const snapshotName = (placement: string, index: string | undefined): string => `${placement}-${index}-snapshot`;
+
+/** Only `matchLabels`, which is all that the sample fleet uses. */
+export function clustersByStage(hub: Mirror, run: Run, stages: Stage[]): string[][] {
+  if (!hub.get('ResourcePlacement', placementOf(run))) throw new RunFailure('parent placement not found');
+  const scheduled = hub.ownedBy('ResourceBinding', placementOf(run)).filter(({ spec }) => spec.state !== 'Unscheduled');
+  const labels = new Map(
+    scheduled.map(({ spec: { targetCluster: name } }) => [
+      name,
+      hub.get('MemberCluster', { name })?.metadata.labels ?? {},
+    ]),
+  );
+  const unplaced = new Set(labels.keys());
+  const result = stages.map(({ labelSelector, sortingLabelKey }) => {
+    const wanted = Object.entries(labelSelector?.matchLabels ?? {});
+    const names = [...labels]
+      .filter(([, has]) => labelSelector && wanted.every(([key, value]) => has[key] === value))
+      .map(([name]) => name);
+    const order = (name: string) => (sortingLabelKey ? Number(labels.get(name)?.[sortingLabelKey]) : 0);
+    for (const name of names) {
+      if (!unplaced.delete(name)) throw new RunFailure(`cluster \`${name}\` appears in more than one stages`);
+      if (!Number.isInteger(order(name)))
+        throw new RunFailure(`the sorting label \`${sortingLabelKey}\` on cluster \`${name}\` is not valid`);
+    }
+    return names.sort().sort((a, b) => order(a) - order(b));
+  });
+  if (unplaced.size) {
+    throw new RunFailure(
+      `some clusters are not placed in any stage, total ${unplaced.size}, showing up to 10: ${[...unplaced].slice(0, 10).join(', ')}`,
+    );
+  }
+  return result;
+}
+
+export async function addSnapshot(
+  hub: Mirror,
+  placement: { namespace?: string; name: string },
+  resources: object[],
+): Promise<string> {
+  const earlier = hub.ownedBy('ResourceSnapshot', placement);
+  const index = String(Math.max(-1, ...earlier.map(({ metadata }) => Number(metadata.labels?.[RESOURCE_INDEX]))) + 1);
+  for (const { metadata } of earlier)
+    await hub.patch('ResourceSnapshot', metadata, { metadata: { labels: { [LATEST]: 'false' } } });
+  const labels = { [PARENT]: placement.name, [RESOURCE_INDEX]: index, [LATEST]: 'true' };
+  const metadata = { namespace: placement.namespace, name: snapshotName(placement.name, index), labels };
+  await hub.create('ResourceSnapshot', { metadata, spec: { selectedResources: resources } });
+  return index;
+}
+
+/** Like the real hub, the first run after a change only notes it, and gets the previous content. */
+async function versionOfHubContent(hub: Mirror, { metadata }: Resource<'ResourcePlacement'>): Promise<string> {
+  const latest = hub
+    .ownedBy('ResourceSnapshot', metadata)
+    .find((snapshot) => snapshot.metadata.labels?.[LATEST] === 'true');
+  if (!latest) throw new RunFailure('the placement selects no resources');
+  const content = JSON.stringify(latest.spec.selectedResources);
+  const image = metadata.annotations?.[SIMULATE.hubImage];
+  const current = image ? content.replace(/"image":"[^"]*"/, `"image":${JSON.stringify(image)}`) : content;
+  const seenAt = latest.metadata.annotations?.[CHANGE_SEEN];
+  if (current !== content && seenAt && hub.now() - Date.parse(seenAt) >= 15_000)
+    return addSnapshot(hub, metadata, JSON.parse(current) as object[]);
+  if (current !== content && !seenAt) {
+    await hub.patch('ResourceSnapshot', latest.metadata, {
+      metadata: { annotations: { [CHANGE_SEEN]: timestamp(hub.now()) } },
+    });
+  }
+  return latest.metadata.labels?.[RESOURCE_INDEX] ?? '0';
+}
+
+function stageStatus(run: Run, stage: Stage, clusters: string[]): StageStatus {
+  const tasks = (when: string, planned: Task[] | undefined) =>
+    planned?.map(({ type }) => ({
+      type,
+      ...(type === 'Approval' && { approvalRequestName: `${run.metadata.name}-${when}-${stage.name}` }),
+    }));
+  return {
+    stageName: stage.name,
+    clusters: clusters.map((clusterName) => ({ clusterName })),
+    beforeStageTaskStatus: tasks('before', stage.beforeStageTasks),
+    afterStageTaskStatus: tasks('after', stage.afterStageTasks),
+  };
+}
+
+export async function initialize(hub: Mirror, run: Run, status: RunStatus): Promise<void> {
+  const { namespace } = run.metadata;
+  const { placementName, stagedRolloutStrategyName: strategyName, resourceSnapshotIndex: asked } = run.spec;
+  const placement = hub.get('ResourcePlacement', placementOf(run));
+  if (!placement) throw new RunFailure('parent placement not found');
+  if (placement.spec.strategy.type !== 'External')
+    throw new RunFailure('parent placement does not have an external rollout strategy');
+  const strategy = hub.get('StagedUpdateStrategy', { namespace, name: strategyName });
+  if (!strategy) throw new RunFailure(`referenced updateStrategy not found: \`${namespace ?? ''}/${strategyName}\``);
+  const { stages } = strategy.spec;
+  status.stagedUpdateStrategySnapshot = { stages };
+  const clusters = clustersByStage(hub, run, stages);
+  if (asked && !hub.get('ResourceSnapshot', { namespace, name: snapshotName(placementName, asked) })) {
+    throw new RunFailure(
+      `no resourceSnapshots with index \`${asked}\` found for placement \`${namespace ?? ''}/${placementName}\``,
+    );
+  }
+
+  const leaving = hub.ownedBy('ResourceBinding', placementOf(run)).filter(({ spec }) => spec.state === 'Unscheduled');
+  const removal = leaving.map(({ spec }) => spec.targetCluster).sort();
+  Object.assign(status, {
+    resourceSnapshotIndexUsed: asked || (await versionOfHubContent(hub, placement)),
+    policySnapshotIndexUsed: '0',
+    policyObservedClusterCount: clusters.flat().length,
+    appliedStrategy: placement.spec.strategy.applyStrategy ?? { type: 'ClientSideApply' },
+    stagesStatus: stages.map((stage, index) => stageStatus(run, stage, clusters[index] ?? [])),
+    deletionStageStatus: stageStatus(run, { name: 'kubernetes-fleet.io/deleteStage' }, removal),
+  });
+  setCondition(status, hub.now(), 'Initialized', 'True', 'UpdateRunInitializedSuccessfully');
+}

@@ -1,0 +1,31 @@
+import { KubeClient } from '@/lib/kube/client';
+import { Credentials } from '@/lib/kube/credentials';
+import { startStandIn } from './api-server/server';
+import { Store } from './api-server/store';
+import { runController } from './controller/controller';
+import { Mirror } from './controller/mirror';
+import { SERVED_KINDS } from './crds/kinds';
+import { Clock } from './fleet/player';
+import { addSampleFleet } from './fleet/sample-fleet';
+
+/** An empty stand-in server, and a controller's view of it. */
+export async function startSimulation(now: () => number = Date.now) {
+  const store = new Store(now);
+  const server = await startStandIn({ store, kinds: SERVED_KINDS, name: 'fleet-rollouts-demo', user: 'demo-operator' });
+  const mirror = new Mirror(new KubeClient(new Credentials(() => server.kubeconfig)), now);
+  await mirror.start();
+  const close = () => {
+    mirror.stop();
+    server.close();
+  };
+  return { kubeconfig: server.kubeconfig, store, mirror, close };
+}
+
+/** The sample fleet, moving until the process ends. */
+export async function startDemoHub() {
+  const clock = new Clock();
+  const { kubeconfig, mirror } = await startSimulation(clock.now);
+  await addSampleFleet(mirror, clock);
+  void runController(mirror, new AbortController().signal);
+  return { kubeconfig };
+}
