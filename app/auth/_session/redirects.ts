@@ -1,0 +1,23 @@
+import type { Redirect, Sessions } from '@/lib/auth/sessions';
+import { failureOf, redirectReply } from '@/lib/http/route';
+import { runtime } from '@/lib/http/runtime';
+
+/** One step of the sign-in. A failure ends on a page that names it by its code, never by text from the URL. */
+export function signInStep(step: (sessions: Sessions, url: URL, cookies: string | null) => Promise<Redirect>) {
+  return async (request: Request): Promise<Response> => {
+    const { authenticator, settings, log } = runtime();
+    if (!authenticator.sessions) return redirectReply(`${settings.basePath}/runs`);
+    try {
+      const { location, cookies } = await step(
+        authenticator.sessions,
+        new URL(request.url),
+        request.headers.get('cookie'),
+      );
+      return redirectReply(location, cookies);
+    } catch (error) {
+      const { code, message } = failureOf(error);
+      log.warn({ code, problem: message }, 'sign-in failed');
+      return redirectReply(`${settings.basePath}/auth/signed-out?reason=${code}`);
+    }
+  };
+}

@@ -1,0 +1,21 @@
+import { writeFileSync } from 'node:fs';
+import { startDashboard } from '@/bin/server/dashboard';
+import { startDemoHub } from '@/demo/demo-hub';
+import { Credentials } from '@/lib/kube/credentials';
+import type { Settings } from '@/lib/settings/definitions';
+import { codeOf, fileErrorFrom } from '@/lib/text/file-error';
+
+export async function demo(settings: Settings): Promise<void> {
+  const { kubeconfig } = await startDemoHub();
+  const file = settings.saveKubeconfig;
+  try {
+    if (file) writeFileSync(file, kubeconfig.exportConfig(), { flag: 'wx', mode: 0o600 });
+  } catch (error) {
+    throw codeOf(error) === 'EEXIST'
+      ? new Error(`${file} exists already. Name a new file.`)
+      : fileErrorFrom(file ?? '', error);
+  }
+  // The context keeps a command that is copied from the demo away from a real hub.
+  const label = { name: 'demo', context: kubeconfig.currentContext, note: null };
+  await startDashboard({ settings, credentials: new Credentials(() => kubeconfig), label });
+}

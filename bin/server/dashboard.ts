@@ -1,0 +1,105 @@
+import type { Server } from 'node:http';
+import { createAuthenticator } from '@/lib/auth/identify';
+import { EventStreams } from '@/lib/http/event-streams';
+import { installRuntime, type HubLabel, type Runtime } from '@/lib/http/runtime';
+import { WriteLimit } from '@/lib/http/write-limit';
+import { Hub } from '@/lib/hub/hub';
+import { OptionSources } from '@/lib/hub/option-sources';
+import { fleetSamples } from '@/lib/hub/queries/samples';
+import { KubeClient } from '@/lib/kube/client';
+import type { Credentials } from '@/lib/kube/credentials';
+import { causeOf } from '@/lib/kube/errors';
+import configuration from '@/lib/settings/configuration.yaml';
+import type { Settings } from '@/lib/settings/definitions';
+import { createLog } from '@/lib/telemetry/log';
+import { Metrics } from '@/lib/telemetry/metrics';
+import { frontDoor } from './front-door';
+import { listen } from './listen';
+import { setPageStatus } from './page-status';
+import { answerProbe, sendText } from './probes';
+import { loadWebApp } from './web-app';
+
+const SHUTDOWN_MS = 1200;
+
+interface Start {
+  settings: Settings;
+  credentials: Credentials;
+  label: HubLabel;
+  frozenAt?: number;
+}
+
+function createRuntime({ settings, credentials, label, frozenAt }: Start): Runtime {
+  const log = createLog(settings.logLevel);
+  const metrics = new Metrics();
+  const client = new KubeClient(credentials);
+  const hub = new Hub({ client, settings, log, metrics, frozenAt });
+  const streams = new EventStreams(hub, settings.maxStreams);
+  metrics.observe(fleetSamples(hub, () => streams.count));
+  return {
+    settings,
+    label: { ...label, name: settings.hubName ?? label.name },
+    hub,
+    authenticator: createAuthenticator(settings, client),
+    options: new OptionSources(hub, configuration, settings.options),
+    streams,
+    writeLimit: new WriteLimit(settings.writeLimit),
+    log,
+    setPageStatus,
+  };
+}
+
+/** Wrong credentials will not heal, so they end the start. A hub that is down may come back. */
+async function checkHub({ hub }: Runtime, url: string): Promise<void> {
+  await hub.catalog.refresh();
+  const error = hub.catalog.failure?.error;
+  if (!error) return;
+  const { server, context } = hub.options.client.credentials;
+  const problem = `Cannot use the hub at ${server.origin}: ${causeOf(error)}.`;
+  if (error.failure === 'tls')
+    throw new Error(`${problem} Check the server and certificate authority of the context "${context}".`);
+  if (error.failure === 'credentials' || error.status === 401 || error.status === 403) {
+    throw new Error(`${problem} Sign in again, or check the user of the context "${context}".`);
+  }
+  console.error(
+    `${problem} Check that it is up, and that "${context}" is the right context. Retrying; ${url} shows the state.`,
+  );
+}
+
+function stopOnSignal({ streams }: Runtime, server: Server): void {
+  const stop = () => {
+    streams.endAll();
+    // Actions in flight get a moment to finish.
+    server.close(() => process.exit(0));
+    setInterval(() => server.closeIdleConnections(), 50);
+    setTimeout(() => process.exit(0), SHUTDOWN_MS);
+  };
+  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.once(signal, stop);
+}
+
+export async function startDashboard(start: Start): Promise<void> {
+  const { host, basePath, opsAddress, publicUrl } = start.settings;
+  const runtime = createRuntime(start);
+  const { hub } = runtime;
+  installRuntime(runtime);
+
+  const ops =
+    opsAddress && (await listen(opsAddress.host, opsAddress.port, { host: '--ops-address', port: '--ops-address' }));
+  const { server, port } = await listen(host, start.settings.port, { host: '--host', port: '--port' });
+  const hostname = /^(0\.0\.0\.0|::)$/.test(host) ? 'localhost' : host.includes(':') ? `[${host}]` : host;
+  const url = (publicUrl ? new URL(publicUrl).origin : `http://${hostname}:${port}`) + basePath;
+  stopOnSignal(runtime, server);
+
+  const checked = checkHub(runtime, url);
+  const app = loadWebApp(basePath, { hostname, port });
+  server.on('request', frontDoor(runtime, app));
+  ops?.server.on('request', async (request, response) => {
+    if (!(await answerProbe(hub, request.url?.split('?')[0] ?? '', response, true)))
+      sendText(response, 404, 'not found\n');
+  });
+  await Promise.all([checked.then(() => hub.start()), app]);
+
+  for (const problem of runtime.options.files.sources().flatMap(({ problems }) => problems))
+    runtime.log.warn({ problem }, 'option file');
+  await hub.whenLoaded();
+  console.log(`Fleet Rollouts is ready at ${url}`);
+}

@@ -1,0 +1,58 @@
+import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { messageOf } from '@/lib/text/file-error';
+
+export type Handler = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
+
+const BUILT = fileURLToPath(new URL('../web', import.meta.url));
+const PLACEHOLDER = /(\\*)\/__BASE_PATH__/g;
+
+const readJson = (file: string): unknown => JSON.parse(readFileSync(file, 'utf8'));
+
+/** Next.js fixes its base path at build time. A copy with the placeholder replaced lets one build serve any. */
+function copyWithBasePath(basePath: string): string {
+  const folder = mkdtempSync(join(tmpdir(), 'fleet-rollouts-'));
+  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  for (const part of ['.next', 'public', 'package.json'])
+    cpSync(join(BUILT, part), join(folder, part), { recursive: true });
+  symlinkSync(join(BUILT, 'node_modules'), join(folder, 'node_modules'), 'junction');
+  for (const file of readJson(join(BUILT, 'base-path-files.json')) as string[]) {
+    const text = readFileSync(join(folder, file), 'utf8');
+    // In a regular expression the placeholder's slash is escaped, and so must ours be.
+    writeFileSync(
+      join(folder, file),
+      text.replace(PLACEHOLDER, (_, escape: string) => basePath.replace(/[/.]/g, `${escape}$&`)),
+    );
+  }
+  return folder;
+}
+
+/** The pages and routes, as a handler for our own HTTP server. */
+export async function loadWebApp(basePath: string, address: { hostname: string; port: number }): Promise<Handler> {
+  let dir: string;
+  try {
+    dir = copyWithBasePath(basePath);
+  } catch (error) {
+    throw new Error(`The dashboard needs a temporary folder that it may write to; set TMPDIR. (${messageOf(error)})`);
+  }
+  const { config } = readJson(join(dir, '.next/required-server-files.json')) as { config: unknown };
+  // What the standalone build's own server.js does before it listens.
+  Object.assign(process.env, { NODE_ENV: 'production', __NEXT_PRIVATE_STANDALONE_CONFIG: JSON.stringify(config) });
+  const require = createRequire(join(dir, 'package.json'));
+  require('next');
+  const { getRequestHandlers } =
+    require('next/dist/server/lib/start-server') as typeof import('next/dist/server/lib/start-server');
+  return (
+    await getRequestHandlers({
+      onDevServerCleanup: undefined,
+      dir,
+      ...address,
+      isDev: false,
+      quiet: true,
+    })
+  ).requestHandler;
+}

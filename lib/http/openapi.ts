@@ -1,0 +1,56 @@
+import { z } from 'zod';
+import type { Operation } from './route';
+
+function jsonSchema(schema: z.ZodType, io: 'input' | 'output') {
+  const { $schema, ...rest } = z.toJSONSchema(schema, {
+    io,
+    // Later releases add fields, and a generated client must not refuse them.
+    override: ({ jsonSchema }) => {
+      if (io === 'output' && jsonSchema.additionalProperties === false) delete jsonSchema.additionalProperties;
+    },
+  });
+  return rest;
+}
+
+const content = (schema: object) => ({ 'application/json': { schema } });
+
+function parameters(schema: z.ZodObject, place: 'path' | 'query') {
+  const { properties = {}, required = [] } = jsonSchema(schema, 'input');
+  return Object.entries(properties).map(([name, each]) => ({
+    name,
+    in: place,
+    required: required.includes(name),
+    schema: each,
+  }));
+}
+
+const errorReply = z.object({ error: z.object({ code: z.string(), message: z.string() }) });
+
+const EVENTS = {
+  operationId: 'followChanges',
+  summary: 'Server-sent events, each with the status and the names of what changed',
+  responses: { 200: { description: 'The stream', content: { 'text/event-stream': { schema: { type: 'string' } } } } },
+};
+
+export function openApiDocument(operations: Record<string, Operation>, basePath: string) {
+  const paths: Record<string, Record<string, object>> = { '/api/events': { get: EVENTS } };
+  for (const [operationId, { path, summary, params, query, body, reply }] of Object.entries(operations)) {
+    (paths[path] ??= {})[body ? 'post' : 'get'] = {
+      operationId,
+      summary,
+      parameters: [...parameters(params, 'path'), ...parameters(query, 'query')],
+      requestBody: body && { required: true, content: content(jsonSchema(body, 'input')) },
+      responses: {
+        200: { description: summary, content: content(jsonSchema(reply, 'output')) },
+        default: { description: 'An error', content: content({ $ref: '#/components/schemas/Error' }) },
+      },
+    };
+  }
+  return {
+    openapi: '3.1.0',
+    info: { title: 'Fleet Rollouts', version: '1' },
+    servers: [{ url: basePath || '/' }],
+    paths,
+    components: { schemas: { Error: jsonSchema(errorReply, 'output') } },
+  };
+}
