@@ -11,12 +11,20 @@ const place = z.object({
   url: z.string(),
 });
 
-export const optionHit = place.extend({
+const optionHit = place.extend({
   summary: z.string(),
   text: z.string(),
   also: z.array(place).describe('In a search, the other places that document the same key in the same words'),
 });
 export type OptionHit = z.infer<typeof optionHit>;
+
+export const optionList = z.object({
+  items: z.array(optionHit),
+  total: z.int(),
+  notices: z.array(z.string()).describe('The sources that cannot be read, and why'),
+  revision: z.string().describe('Changes when the documentation does'),
+});
+export type OptionList = z.infer<typeof optionList>;
 
 interface Entry {
   source: OptionSource;

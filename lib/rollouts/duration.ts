@@ -40,5 +40,7 @@ export function formatWait(waitTime: string | null): string {
   return length === null ? `“${waitTime ?? ''}” (not a duration)` : formatSpan(length);
 }
 
+export const exactTime = (milliseconds: number): string => hubTime(milliseconds).replace('T', ' ').replace('Z', ' UTC');
+
 /** The hub's times have whole seconds and no fraction. */
 export const hubTime = (milliseconds: number): string => new Date(milliseconds).toISOString().replace(/\.\d+Z$/, 'Z');

@@ -106,12 +106,3 @@ export function judgeHealth(given: {
     clusters,
   };
 }
-
-/** What an approval would override: it makes the button "Approve anyway", and goes into the record. */
-export function objections(
-  findings: { severity: string; code: string }[],
-  verdict: Health['verdict'] | null,
-): string[] {
-  const blockers = findings.filter(({ severity }) => severity === 'blocker').map(({ code }) => code);
-  return [...new Set(blockers), ...(verdict === 'unhealthy' ? ['unhealthy'] : [])];
-}

@@ -16,12 +16,12 @@ import { getRun, getRunYaml, listRuns } from '@/lib/hub/queries/runs';
 import { searchEverything } from '@/lib/hub/queries/search';
 import { describeViewer, getStatus } from '@/lib/hub/queries/status';
 import { getStrategy, listStrategies } from '@/lib/hub/queries/strategies';
-import { optionHit, searchOptions } from '@/lib/options/search';
+import { revisionOf } from '@/lib/options/revision';
+import { optionList, searchOptions } from '@/lib/options/search';
 import * as approval from '@/lib/rollouts/views/approval';
 import * as evidence from '@/lib/rollouts/views/evidence';
 import * as fleet from '@/lib/rollouts/views/fleet';
 import * as run from '@/lib/rollouts/views/run';
-import { listOf } from '@/lib/rollouts/views/shared';
 import * as status from '@/lib/rollouts/views/status';
 import * as input from './inputs';
 
@@ -195,10 +195,11 @@ export const OPERATIONS = {
     path: '/api/options',
     summary: 'Option documentation: every option, or the hits of a search',
     query: input.optionQuery,
-    reply: listOf(optionHit),
+    reply: optionList,
     answer: async (_, { query }) => {
       const sources = await runtime().options.all();
-      return { ...searchOptions(sources, query), notices: sources.flatMap(({ problems }) => problems) };
+      const notices = sources.flatMap(({ problems }) => problems);
+      return { ...searchOptions(sources, query), notices, revision: revisionOf(sources) };
     },
   }),
   search: operation({

@@ -7,7 +7,7 @@ import { fetchObject } from '@/lib/hub/reads';
 import type { ViewerHub } from '@/lib/hub/viewer-hub';
 import { approvalCondition, approverName, readApprovalRecord } from '@/lib/rollouts/approval-record';
 import { hubTime } from '@/lib/rollouts/duration';
-import { objections } from '@/lib/rollouts/health';
+import { objections } from '@/lib/rollouts/objections';
 import { readApproval, type Approval } from '@/lib/rollouts/objects/approval';
 import { readRun, type Run } from '@/lib/rollouts/objects/run';
 import { approvalState, isParked } from '@/lib/rollouts/phase';

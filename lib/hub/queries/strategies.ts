@@ -51,6 +51,7 @@ export async function getStrategy(hub: ViewerHub, ref: Ref): Promise<StrategyDet
     problem: strategy.problem,
     runbook: strategy.runbook,
     stages: plan.stages.map((stage) => plannedStageView(stage.plan, stage.clusters)),
+    clustersKnown: fleet.known,
     notices: fleet.known ? faults : [...faults, `The clusters of each stage are not shown. ${fleet.reason}`],
   };
 }

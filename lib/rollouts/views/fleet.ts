@@ -17,6 +17,7 @@ export const strategyDetail = ref.extend({
   problem,
   runbook: z.string().nullable(),
   stages: z.array(stageView).describe('With the clusters of the whole fleet that each stage selects now'),
+  clustersKnown: z.boolean(),
   notices: z.array(z.string()),
 });
 export type StrategyDetail = z.infer<typeof strategyDetail>;

@@ -1,0 +1,22 @@
+import type { ReactNode } from 'react';
+import { BarePage } from '@/components/shell/bare-page';
+import { Shell } from '@/components/shell/shell';
+import { LiveProvider } from '@/lib/client/live';
+import { runtime } from '@/lib/http/runtime';
+import { getStatus } from '@/lib/hub/queries/status';
+import { identifyViewer } from './_page/preload';
+
+export default async function DashboardLayout({ children }: { children: ReactNode }) {
+  const { data: hub, failure } = await identifyViewer();
+  if (!hub) return <BarePage title="The dashboard does not know who you are">{failure.message}</BarePage>;
+  const { label, settings } = runtime();
+  const { command, auth } = settings;
+  return (
+    <LiveProvider
+      session={{ hub: label, command, auth, viewer: hub.viewer.name, readOnly: hub.readOnly }}
+      status={await getStatus(hub)}
+    >
+      <Shell>{children}</Shell>
+    </LiveProvider>
+  );
+}

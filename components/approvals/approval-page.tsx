@@ -1,0 +1,106 @@
+'use client';
+
+import { overriddenText } from '@/components/evidence/overridden';
+import { MissingRun } from '@/components/runs/missing-run';
+import { Denial } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
+import { RunbookLink } from '@/components/ui/link';
+import { Loaded } from '@/components/ui/loaded';
+import { APPROVAL_LOOK } from '@/components/ui/looks';
+import { Message } from '@/components/ui/message';
+import { ObjectLink } from '@/components/ui/object-link';
+import { Facts, Page } from '@/components/ui/page';
+import { State } from '@/components/ui/state';
+import { Ago } from '@/components/ui/time';
+import { sources } from '@/lib/client/sources';
+import { setFilters, useFilters } from '@/lib/client/use-filters';
+import { useSource } from '@/lib/client/use-source';
+import { approverName } from '@/lib/rollouts/approval-record';
+import { labelOf, pathOf, sibling, type Ref } from '@/lib/rollouts/ref';
+import { needsApproving } from '@/lib/rollouts/states';
+import type { ApprovalDetail } from '@/lib/rollouts/views/approval';
+import { approvalTitle } from './approval-title';
+import { ApproveButton } from './approve-dialog';
+import { Evidence, useEvidence } from './evidence';
+
+function Decision({ approval: { record, state, acceptedAt, runStopped } }: { approval: ApprovalDetail }) {
+  if (!record)
+    return runStopped && <Callout>The run is stopped. The hub accepts an approval only once it is resumed.</Callout>;
+  return (
+    <Callout tone={APPROVAL_LOOK[state].tone}>
+      <p>
+        Approved by <strong>{approverName(record)}</strong> <Ago at={record.at} />
+        {record.overrode.length > 0 && `, despite ${overriddenText(record.overrode)}`}.{' '}
+        {state === 'approved' &&
+          `The hub ${runStopped ? 'accepts it once the run is resumed' : 'has not accepted it yet'}.`}
+        {state === 'ignored' && 'The hub ignores that approval. Approving again repairs it.'}
+        {state === 'accepted' && (
+          <>
+            The hub accepted it <Ago at={acceptedAt} />.
+          </>
+        )}
+      </p>
+      {record.comment && <blockquote className="whitespace-pre-wrap">{record.comment}</blockquote>}
+    </Callout>
+  );
+}
+
+function Approval({ approval }: { approval: ApprovalDetail }) {
+  const { from } = useFilters();
+  return (
+    <>
+      <div className="space-y-1.5">
+        <Facts>
+          <span role="status">
+            <State look={APPROVAL_LOOK[approval.state]} />
+          </span>
+          {approval.run && (
+            <span>
+              run <ObjectLink section="runs" to={sibling(approval, approval.run)} short />
+            </span>
+          )}
+          {approval.version && `version ${approval.version}`}
+          <span>
+            requested <Ago at={approval.createdAt} />
+          </span>
+          {approval.runbook && <RunbookLink url={approval.runbook} />}
+        </Facts>
+        <p className="text-base font-medium">
+          <Message text={approval.summary} />
+        </p>
+        {needsApproving(approval.state) && <Denial action="approve" denial={approval.denial} />}
+      </div>
+      <Decision approval={approval} />
+      {approval.state !== 'unreadable' && (
+        <Evidence roomy approval={approval} from={from} onFrom={(next) => setFilters({ from: next })} />
+      )}
+    </>
+  );
+}
+
+export function ApprovalPage({ request }: { request: Ref }) {
+  const reading = useSource(sources.approval(request));
+  const approval = reading.data;
+  const { objections } = useEvidence(approval);
+  const approve = approval && needsApproving(approval.state) && (
+    <div className="max-sm:fixed max-sm:inset-x-0 max-sm:bottom-0 max-sm:z-20 max-sm:border-t max-sm:border-line max-sm:bg-surface max-sm:p-3">
+      <ApproveButton
+        request={approval}
+        denial={approval.denial}
+        anyway={objections.length > 0}
+        className="w-full min-w-32"
+      />
+    </div>
+  );
+  return (
+    <Page
+      title={approval ? approvalTitle(approval) : labelOf(request)}
+      parent={{ label: 'Approvals', path: '/approvals' }}
+      path={pathOf('approvals', request)}
+      actions={approve}
+    >
+      <Loaded reading={reading}>{(current) => <Approval approval={current} />}</Loaded>
+      {reading.failure?.status === 404 && <MissingRun />}
+    </Page>
+  );
+}

@@ -1,0 +1,66 @@
+'use client';
+
+import { ChangesPanel } from '@/components/evidence/changes';
+import { RunFindings } from '@/components/evidence/findings';
+import { HealthPanel } from '@/components/evidence/health';
+import { ReleasePanel } from '@/components/evidence/release';
+import { Message } from '@/components/ui/message';
+import { Section } from '@/components/ui/page';
+import { sources } from '@/lib/client/sources';
+import { isSettled, useSource } from '@/lib/client/use-source';
+import { objections } from '@/lib/rollouts/objections';
+import { sibling } from '@/lib/rollouts/ref';
+import type { ApprovalDetail } from '@/lib/rollouts/views/approval';
+
+export function useEvidence(approval: ApprovalDetail | undefined) {
+  const readable = approval && approval.state !== 'unreadable' ? approval : null;
+  const findings = useSource(readable && sources.findings(sibling(readable, readable.run)));
+  const health = useSource(readable && sources.health(readable));
+  return {
+    findings,
+    health,
+    settled: isSettled(findings) && isSettled(health),
+    objections: objections(findings.data?.items ?? [], health.data?.verdict ?? null),
+  };
+}
+
+interface Props {
+  approval: ApprovalDetail;
+  from: string | undefined;
+  onFrom: (from: string) => void;
+  /** Two columns, and open diffs. */
+  roomy?: boolean;
+}
+
+/** What an approver needs before the click. The page and the dialog show the same. */
+export function Evidence({ approval, from, onFrom, roomy }: Props) {
+  const { findings, health } = useEvidence(approval);
+  return (
+    <div className={`grid items-start gap-x-8 gap-y-5 ${roomy ? 'lg:grid-cols-2' : ''}`}>
+      <div className="min-w-0 space-y-5">
+        <Section title="What is wrong">
+          <RunFindings reading={findings} />
+        </Section>
+        <Section title={approval.state === 'accepted' ? 'What it released' : 'What it releases'}>
+          {approval.release && approval.state !== 'obsolete' ? (
+            <ReleasePanel release={approval.release} />
+          ) : (
+            <p>
+              <Message text={approval.summary} />
+            </p>
+          )}
+        </Section>
+        <Section title="Whether it is healthy">
+          <HealthPanel reading={health} />
+        </Section>
+      </div>
+      <Section title="What changes">
+        <ChangesPanel
+          source={sources.changes(sibling(approval, approval.run), from)}
+          onFrom={onFrom}
+          expanded={roomy}
+        />
+      </Section>
+    </div>
+  );
+}

@@ -1,0 +1,95 @@
+'use client';
+
+import { Chip, Chips, FilterBar } from '@/components/ui/filter-bar';
+import { Link } from '@/components/ui/link';
+import { Listing } from '@/components/ui/listing';
+import { APPROVAL_LOOK } from '@/components/ui/looks';
+import { Message } from '@/components/ui/message';
+import { Page, Section } from '@/components/ui/page';
+import { State } from '@/components/ui/state';
+import { Ago } from '@/components/ui/time';
+import { sources, WAITING } from '@/lib/client/sources';
+import { useFilters } from '@/lib/client/use-filters';
+import { useSource } from '@/lib/client/use-source';
+import { approverName } from '@/lib/rollouts/approval-record';
+import { keyOf, pathOf } from '@/lib/rollouts/ref';
+import { APPROVAL_STATES, needsApproving } from '@/lib/rollouts/states';
+import type { ApprovalRow } from '@/lib/rollouts/views/approval';
+import { approvalTitle } from './approval-title';
+
+function Rows({ label, approvals }: { label: string; approvals: ApprovalRow[] }) {
+  return (
+    <ul aria-label={label} className="card divide-y divide-line">
+      {approvals.map((approval) => (
+        <li key={keyOf(approval)} className="list-row lg:grid-cols-[10rem_minmax(0,2fr)_minmax(0,3fr)_8rem]">
+          <State look={APPROVAL_LOOK[approval.state]} />
+          <Link href={pathOf('approvals', approval)} data-row className="row-link max-lg:order-first max-lg:col-span-2">
+            {approvalTitle(approval)}
+          </Link>
+          <p className="max-lg:order-last max-lg:col-span-2">
+            {approval.record && approval.state !== 'ignored' && `Approved by ${approverName(approval.record)}. `}
+            {approval.state !== 'accepted' && <Message text={approval.summary} />}
+          </p>
+          <p className="text-right text-muted">
+            <Ago at={approval.createdAt} otherwise="" />
+          </p>
+        </li>
+      ))}
+    </ul>
+  );
+}
+
+function States({ counts }: { counts: Record<string, number> }) {
+  const { state: chosen = WAITING } = useFilters();
+  return (
+    <Chips label="Filter by state">
+      <Chip
+        set={{ state: undefined }}
+        current={chosen === WAITING}
+        look={APPROVAL_LOOK.pending}
+        count={(counts.pending ?? 0) + (counts.ignored ?? 0)}
+      >
+        Waiting for a person
+      </Chip>
+      {APPROVAL_STATES.filter((state) => state === chosen || (state !== 'pending' && counts[state])).map((state) => (
+        <Chip
+          key={state}
+          set={{ state }}
+          current={state === chosen}
+          look={APPROVAL_LOOK[state]}
+          count={counts[state] ?? 0}
+        >
+          {APPROVAL_LOOK[state].label}
+        </Chip>
+      ))}
+      <Chip set={{ state: 'all' }} current={chosen === 'all'}>
+        All
+      </Chip>
+    </Chips>
+  );
+}
+
+const isParked = ({ runStopped, state }: ApprovalRow) => runStopped && needsApproving(state);
+
+export function Inbox() {
+  const reading = useSource(sources.approvals(useFilters()), { smooth: true });
+  return (
+    <Page title="Approvals">
+      <FilterBar search="Filter by run, stage or placement" linked={['namespace', 'run', 'placement']} />
+      {reading.data && <States counts={reading.data.counts} />}
+      <Listing reading={reading} empty="No approval is waiting.">
+        {({ items }) => (
+          <>
+            {!items.every(isParked) && <Rows label="Approvals" approvals={items.filter((item) => !isParked(item))} />}
+            {items.some(isParked) && (
+              <Section title="Of stopped runs">
+                <p className="text-muted">These are not counted: nothing moves until their run is resumed.</p>
+                <Rows label="Approvals of stopped runs" approvals={items.filter(isParked)} />
+              </Section>
+            )}
+          </>
+        )}
+      </Listing>
+    </Page>
+  );
+}

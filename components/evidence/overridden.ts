@@ -1,0 +1,7 @@
+import { listNames } from '@/lib/rollouts/wording';
+import { FINDING_NAMES } from './findings';
+
+const NAMES = new Map([...Object.entries(FINDING_NAMES), ['unhealthy', 'unhealthy workloads']]);
+
+/** The codes in an approval's record, in words. */
+export const overriddenText = (codes: string[]): string => listNames(codes.map((code) => NAMES.get(code) ?? code));

@@ -1,0 +1,50 @@
+import { Callout } from '@/components/ui/callout';
+import { Names } from '@/components/ui/names';
+import { Countdown } from '@/components/ui/time';
+import type { Release } from '@/lib/rollouts/views/approval';
+import { count, gateName } from '@/lib/rollouts/wording';
+
+function Step({ step, lead }: { step: Release['stages'][number]; lead: string }) {
+  return (
+    <div className="space-y-1">
+      <p>
+        {lead} <strong>{step.name}</strong>: {count(step.clusters.length, 'cluster')}, {step.atATime} at a time.
+      </p>
+      <Names names={step.clusters} />
+    </div>
+  );
+}
+
+export function ReleasePanel({ release: { stages, nextGate, waitEndsAt, removes } }: { release: Release }) {
+  return (
+    <div className="space-y-2">
+      {waitEndsAt && (
+        <p>
+          The run also waits for its timer, which ends in <Countdown until={waitEndsAt} />.
+        </p>
+      )}
+      {stages.map((step, index) => (
+        <Step key={step.name} step={step} lead={index ? 'Then stage' : 'Stage'} />
+      ))}
+      {nextGate?.when === 'before' && !stages.length ? (
+        <Step step={nextGate.stage} lead="No cluster yet. Another approval comes before stage" />
+      ) : (
+        <p className="text-muted">
+          {nextGate
+            ? `The run then waits for the approval ${gateName(nextGate.when, nextGate.stage.name)}.`
+            : `${stages.length ? '' : 'No cluster is left to update. '}No approval follows this one.`}
+          {!removes.length && ' The run removes nothing from any cluster.'}
+        </p>
+      )}
+      {removes.length > 0 && (
+        <Callout tone="attention">
+          <p>
+            {nextGate ? 'After its last stage' : 'Then, with no further approval'}, the run{' '}
+            <strong>removes the resources</strong> from {count(removes.length, 'cluster')}:
+          </p>
+          <Names names={removes} />
+        </Callout>
+      )}
+    </div>
+  );
+}

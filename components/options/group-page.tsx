@@ -1,0 +1,89 @@
+import { Notices } from '@/components/ui/callout';
+import { Link } from '@/components/ui/link';
+import { Empty, Facts, Page, Section } from '@/components/ui/page';
+import { groupUrl, type Option, type OptionGroup, type OptionSource } from '@/lib/options/model';
+import { count } from '@/lib/rollouts/wording';
+import { FieldTree, KeyList } from './field-tree';
+import { Description, OptionEntry } from './option-entry';
+
+const isReported = ({ key }: Option) => /^status\b/.test(key);
+
+function partsOf({ format }: OptionSource, { options }: OptionGroup): [string, Option[]][] {
+  if (format !== 'crd') return [['Options', options]];
+  return [
+    ['What you set', options.filter((option) => !isReported(option))],
+    ['What is reported', options.filter(isReported)],
+  ];
+}
+
+function Versions({ source, group }: { source: OptionSource; group: OptionGroup }) {
+  return (
+    <nav aria-label="Versions" className="flex flex-wrap gap-1.5">
+      {source.groups
+        .filter(({ id }) => id === group.id)
+        .map((other) => (
+          <Link
+            key={other.version}
+            href={groupUrl(source.name, other)}
+            aria-current={other === group ? 'page' : undefined}
+            className="button border-line font-normal aria-[current]:border-ink aria-[current]:bg-sunken"
+          >
+            {other.version}
+            {other.isDefault && <span className="text-muted">default</span>}
+          </Link>
+        ))}
+    </nav>
+  );
+}
+
+export function GroupPage({ source, group }: { source: OptionSource; group: OptionGroup }) {
+  const parts = partsOf(source, group).filter(([, options]) => options.length > 0);
+  const isCrd = source.format === 'crd';
+  return (
+    <Page
+      title={isCrd || !group.entity ? group.name : `${group.entity}: ${group.name}`}
+      parent={{ label: 'Options', path: '/options' }}
+      path={groupUrl(source.name, group)}
+      actions={group.version && <Versions source={source} group={group} />}
+    >
+      <Facts>
+        <span>
+          Source <Link href={`/options?source=${encodeURIComponent(source.name)}`}>{source.name}</Link>
+        </span>
+        {isCrd && <code>{group.entity}</code>}
+        {count(group.options.length, isCrd ? 'field' : 'option')}
+      </Facts>
+      <Notices notices={source.problems} tone="attention" />
+      {group.description && (
+        <div className="max-w-3xl space-y-2">
+          <Description text={group.description} />
+        </div>
+      )}
+      {!parts.length && <Empty>Nothing is documented here.</Empty>}
+      <div className="grid items-start gap-6 lg:grid-cols-[18rem_minmax(0,1fr)]">
+        <nav
+          aria-label="On this page"
+          className="max-h-48 space-y-3 overflow-y-auto lg:sticky lg:top-32 lg:max-h-[calc(100vh-9rem)]"
+        >
+          {parts.map(([title, options]) => (
+            <div key={title}>
+              <p className="px-1.5 text-xs text-muted">{title}</p>
+              {isCrd ? <FieldTree options={options} /> : <KeyList options={options} />}
+            </div>
+          ))}
+        </nav>
+        <div className="min-w-0 space-y-6">
+          {parts.map(([title, options]) => (
+            <Section key={title} title={title}>
+              <div className="card divide-y divide-line">
+                {options.map((option) => (
+                  <OptionEntry key={option.key} source={source} group={group} option={option} />
+                ))}
+              </div>
+            </Section>
+          ))}
+        </div>
+      </div>
+    </Page>
+  );
+}

@@ -1,0 +1,78 @@
+import { ApproveButton } from '@/components/approvals/approve-dialog';
+import { FieldHelp } from '@/components/options/field-help';
+import { Link, RunbookLink } from '@/components/ui/link';
+import { APPROVAL_LOOK, GATE_LOOK, PHASE_LOOK, type Look } from '@/components/ui/looks';
+import { State } from '@/components/ui/state';
+import { Countdown } from '@/components/ui/time';
+import { useClock } from '@/lib/client/live';
+import { approverName } from '@/lib/rollouts/approval-record';
+import { formatWait } from '@/lib/rollouts/duration';
+import { pathOf, sibling } from '@/lib/rollouts/ref';
+import { needsApproving } from '@/lib/rollouts/states';
+import type { GateView, RunDetail } from '@/lib/rollouts/views/run';
+import { gateName } from '@/lib/rollouts/wording';
+
+function lookOf({ type, state, approval }: GateView, run: RunDetail): Look {
+  if (type === 'wait' && state === 'open' && run.state === 'Stop') return PHASE_LOOK.stopped;
+  if (type !== 'approval' || (state !== 'open' && state !== 'passed')) return GATE_LOOK[state];
+  return APPROVAL_LOOK[state === 'passed' ? 'accepted' : (approval?.state ?? 'pending')];
+}
+
+function TimeLeft({ endsAt }: { endsAt: string }) {
+  const over = useClock((now) => now >= Date.parse(endsAt));
+  return (
+    <p className="text-muted">
+      {over ? (
+        'The time is up.'
+      ) : (
+        <>
+          <Countdown until={endsAt} /> left
+        </>
+      )}
+    </p>
+  );
+}
+
+interface Props {
+  gate: GateView;
+  stage: string;
+  namespace: string | null;
+  run?: RunDetail;
+}
+
+export function GateCard({ gate, stage, namespace, run }: Props) {
+  const { type, state, approval } = gate;
+  const look = run && lookOf(gate, run);
+  const request = approval && gate.request ? { ...sibling({ namespace }, gate.request), uid: approval.uid } : null;
+  const titles = { approval: 'Approval', wait: `Wait ${formatWait(gate.waitTime)}`, unknown: `Gate “${gate.hubType}”` };
+  const isOpen = state === 'open';
+  return (
+    <div
+      role="group"
+      aria-label={`${titles[type]} ${gateName(gate.when, stage)}`}
+      data-tone={look?.tone}
+      className={`flex min-w-0 flex-1 flex-wrap items-center gap-x-3 gap-y-1 rounded-lg border px-2.5 py-1.5 text-xs/5 across:flex-none across:flex-col across:items-start across:gap-0.5 ${isOpen ? 'tinted' : 'border-dashed border-edge/60 bg-page'}`}
+    >
+      <div className="max-w-full">
+        <span className="font-medium">
+          {request ? <Link href={pathOf('approvals', request)}>{titles[type]}</Link> : titles[type]}
+          {type === 'wait' && <FieldHelp setting="wait" namespace={namespace} />}
+        </span>{' '}
+        <span className="text-muted across:block">{gateName(gate.when, stage)}</span>
+      </div>
+      {look && <State look={look} />}
+      {gate.endsAt && run?.state !== 'Stop' && <TimeLeft endsAt={gate.endsAt} />}
+      {approval?.record && approval.state !== 'ignored' && (
+        <p className="text-muted">by {approverName(approval.record)}</p>
+      )}
+      {run?.runbook && isOpen && <RunbookLink url={run.runbook} />}
+      {run && request && approval && needsApproving(approval.state) && (
+        <ApproveButton
+          request={request}
+          denial={run.denials.approve}
+          className="ml-auto text-sm across:my-1 across:w-full"
+        />
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,92 @@
+import { FieldHelp } from '@/components/options/field-help';
+import { CopyLink } from '@/components/ui/copy';
+import { FilterLink } from '@/components/ui/link';
+import { CLUSTER_LOOK } from '@/components/ui/looks';
+import { State } from '@/components/ui/state';
+import { Age } from '@/components/ui/time';
+import { setFilters } from '@/lib/client/use-filters';
+import { formatSpan } from '@/lib/rollouts/duration';
+import { pathOf, withQuery } from '@/lib/rollouts/ref';
+import type { RunDetail, StageView } from '@/lib/rollouts/views/run';
+import { count } from '@/lib/rollouts/wording';
+import { ClusterTiles, tallyOf } from './cluster-tiles';
+import { stageLook } from './stage-look';
+
+function Duration({ stage: { state, startedAt, endedAt } }: { stage: StageView }) {
+  if (!startedAt || state === 'skipped') return null;
+  if (endedAt) return <span>took {formatSpan(Date.parse(endedAt) - Date.parse(startedAt))}</span>;
+  return (
+    state === 'current' && (
+      <span>
+        began <Age since={startedAt} /> ago
+      </span>
+    )
+  );
+}
+
+const showTable = () => document.getElementById('run-details')?.scrollIntoView({ block: 'nearest' });
+
+interface Props {
+  stage: StageView;
+  namespace: string | null;
+  /** Absent for a stage that is only planned. */
+  run?: RunDetail;
+  removal?: boolean;
+  uncounted?: boolean;
+}
+
+export function StageCard({ stage, namespace, run, removal, uncounted }: Props) {
+  const { name, clusters, settings } = stage;
+  const title = removal ? 'Removal' : name;
+  const look = run && stageLook(stage.state, run.phase);
+  const tally = tallyOf(clusters);
+  const done = tally.find(({ state }) => state === 'succeeded')?.amount ?? 0;
+  const only = { tab: undefined, stage: name, cluster: undefined, q: undefined };
+  function pick(cluster: string) {
+    setFilters({ ...only, cluster });
+    showTable();
+  }
+  return (
+    <div
+      data-tone={look?.tone}
+      className={`card h-full space-y-1.5 p-3 ${stage.state === 'current' ? 'border-(--tone)' : ''}`}
+    >
+      <div className="flex items-start gap-1">
+        <h3 className="min-w-0 font-semibold">
+          {run ? (
+            <FilterLink set={only} onClick={showTable} className="inline-block min-h-6 hover:underline">
+              {title}
+            </FilterLink>
+          ) : (
+            title
+          )}
+        </h3>
+        {run && (
+          <span className="-mt-0.5 flex">
+            <CopyLink path={withQuery(pathOf('runs', run), { stage: name })} to={`stage ${title}`} />
+          </span>
+        )}
+        <span className="ml-auto pl-2 whitespace-nowrap text-muted">
+          {run ? `${done}/${clusters.length}` : !uncounted && count(clusters.length, 'cluster')}
+        </span>
+      </div>
+      {look && <State look={look} />}
+      {clusters.length > 0 && <ClusterTiles clusters={clusters} onPick={run && pick} />}
+      <div className="flex flex-wrap gap-x-3 gap-y-1 text-xs/5 text-muted">
+        {tally
+          .filter(({ state }) => state !== 'succeeded' && state !== 'pending')
+          .map(({ state, words }) => (
+            <State key={state} look={CLUSTER_LOOK[state]} label={words} />
+          ))}
+        {stage.state === 'skipped' && <span>No cluster matches.</span>}
+        {removal && <span>Removes the resources from {count(clusters.length, 'cluster')}.</span>}
+        <Duration stage={stage} />
+        {settings && !stage.endedAt && (
+          <span>
+            {settings.maxConcurrency} at a time <FieldHelp setting="concurrency" namespace={namespace} />
+          </span>
+        )}
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,61 @@
+'use client';
+
+import { FilterBar } from '@/components/ui/filter-bar';
+import { Link } from '@/components/ui/link';
+import { Listing } from '@/components/ui/listing';
+import { REPORT_LOOK, VERDICT_LOOK } from '@/components/ui/looks';
+import { ObjectLink } from '@/components/ui/object-link';
+import { Page } from '@/components/ui/page';
+import { State } from '@/components/ui/state';
+import { Table } from '@/components/ui/table';
+import { Ago } from '@/components/ui/time';
+import { sources } from '@/lib/client/sources';
+import { useFilters } from '@/lib/client/use-filters';
+import { useSource } from '@/lib/client/use-source';
+import { keyOf, pathOf } from '@/lib/rollouts/ref';
+import type { ReportRow } from '@/lib/rollouts/views/fleet';
+
+function Pods({ report: { error, healthy, unhealthy } }: { report: ReportRow }) {
+  if (error) return <span className="line-clamp-2 text-muted">{error}</span>;
+  return unhealthy ? (
+    <State look={VERDICT_LOOK.unhealthy} label={`${unhealthy} of ${healthy + unhealthy} unhealthy`} />
+  ) : (
+    `${healthy} healthy`
+  );
+}
+
+export function ReportList() {
+  const reading = useSource(sources.reports(useFilters()), { smooth: true });
+  return (
+    <Page title="Metric reports">
+      <FilterBar search="Filter by cluster or run" linked={['namespace', 'run', 'cluster']} />
+      <Listing reading={reading} empty="There is no report. The add-on makes them when a run reaches an approval.">
+        {({ items }) => (
+          <Table
+            label="Metric reports"
+            rows={items}
+            keyOf={keyOf}
+            columns={[
+              {
+                title: 'Report on cluster',
+                cell: (report) => (
+                  <Link href={pathOf('reports', report)} data-row className="font-mono font-semibold hover:underline">
+                    {report.cluster}
+                  </Link>
+                ),
+              },
+              {
+                title: 'Run',
+                cell: ({ run, name }) => (run ? <ObjectLink section="runs" to={run} /> : <code>{name}</code>),
+              },
+              { title: 'Stage', cell: ({ stage }) => stage },
+              { title: 'State', cell: ({ state }) => <State look={REPORT_LOOK[state]} /> },
+              { title: 'Collected', cell: ({ collectedAt }) => <Ago at={collectedAt} otherwise="" /> },
+              { title: 'Pods', labelled: true, cell: (report) => <Pods report={report} /> },
+            ]}
+          />
+        )}
+      </Listing>
+    </Page>
+  );
+}

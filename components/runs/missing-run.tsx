@@ -1,0 +1,24 @@
+'use client';
+
+import { Link } from '@/components/ui/link';
+import { Loaded } from '@/components/ui/loaded';
+import { Section } from '@/components/ui/page';
+import { sources } from '@/lib/client/sources';
+import { useSource } from '@/lib/client/use-source';
+import { RunRows } from './run-rows';
+
+/** Where a link to something that was deleted can lead instead. */
+export function MissingRun() {
+  return (
+    <Section title="The newest runs">
+      <Loaded reading={useSource(sources.newestRuns())}>
+        {({ items }) =>
+          items.length ? <RunRows label="The newest runs" runs={items} /> : <p className="text-muted">There is none.</p>
+        }
+      </Loaded>
+      <Link href="/runs" className="button">
+        All runs
+      </Link>
+    </Section>
+  );
+}

@@ -1,0 +1,197 @@
+'use client';
+
+import { useId, useState, type ReactNode } from 'react';
+import { Notices } from '@/components/ui/callout';
+import { FailureNotice } from '@/components/ui/loaded';
+import { Ago } from '@/components/ui/time';
+import type { Filters } from '@/lib/client/filters';
+import { choices } from '@/lib/client/sources';
+import { setFilters, useFilters } from '@/lib/client/use-filters';
+import { useSource, type Reading } from '@/lib/client/use-source';
+import { keyOf, labelOf, type Ref } from '@/lib/rollouts/ref';
+import type { List } from '@/lib/rollouts/views/shared';
+import { count, listNames } from '@/lib/rollouts/wording';
+import type { Draft } from './use-draft';
+
+const edit = (changes: Filters) => setFilters(changes, 'replaceState');
+
+function Field({ label, children }: { label: string; children: (id: string) => ReactNode }) {
+  const id = useId();
+  return (
+    <div className="space-y-1">
+      <label htmlFor={id} className="block font-medium">
+        {label}
+      </label>
+      {children(id)}
+    </div>
+  );
+}
+
+interface PickerProps {
+  label: string;
+  reading: Reading<List<Ref>>;
+  chosen: Ref | null;
+  disabled?: boolean;
+  onPick: (ref: Ref) => void;
+}
+
+function Picker({ label, reading, chosen, disabled, onPick }: PickerProps) {
+  const { items = [], total = 0 } = reading.data ?? {};
+  const all = chosen && !items.some((item) => keyOf(item) === keyOf(chosen)) ? [chosen, ...items] : items;
+  return (
+    <Field label={label}>
+      {(id) => (
+        <>
+          <select
+            id={id}
+            value={chosen ? keyOf(chosen) : ''}
+            disabled={disabled}
+            className="field w-full"
+            onChange={({ target }) => all.filter((ref) => keyOf(ref) === target.value).forEach(onPick)}
+          >
+            <option value="" disabled>
+              {reading.data && !all.length ? 'There is none' : 'Choose…'}
+            </option>
+            {all.map((ref) => (
+              <option key={keyOf(ref)} value={keyOf(ref)}>
+                {labelOf(ref)}
+              </option>
+            ))}
+          </select>
+          {reading.failure && <FailureNotice failure={reading.failure} />}
+          {items.length < total && (
+            <p className="text-xs text-muted">The first {items.length} are listed. Name another in the URL.</p>
+          )}
+        </>
+      )}
+    </Field>
+  );
+}
+
+function VersionChoice({
+  value,
+  checked,
+  title,
+  children,
+}: {
+  value: string;
+  checked: boolean;
+  title: string;
+  children: ReactNode;
+}) {
+  return (
+    <label className="flex cursor-pointer gap-2.5 px-3 py-2 has-checked:bg-sunken">
+      <input
+        type="radio"
+        name="version"
+        checked={checked}
+        className="mt-1 accent-ink"
+        onChange={() => edit({ version: value })}
+      />
+      <span className="min-w-0">
+        <span className="font-medium">{title}</span> <span className="text-muted">{children}</span>
+      </span>
+    </label>
+  );
+}
+
+function Versions({ draft: { versions, version: chosen, rollback, undone } }: { draft: Draft }) {
+  const items = (versions.data?.items ?? []).filter(
+    ({ version }) => version === chosen || !undone.data || version !== undone.data.version,
+  );
+  return (
+    <fieldset className="min-w-0 space-y-1">
+      <legend className="font-medium">Version</legend>
+      <div className="card divide-y divide-line overflow-hidden empty:hidden">
+        {!rollback && (
+          <VersionChoice value="" checked={!chosen} title="What is on the hub now">
+            <span className="block">It starts only after a check that the hub did not reuse old content.</span>
+          </VersionChoice>
+        )}
+        {chosen && !items.some(({ version }) => version === chosen) && (
+          <VersionChoice value={chosen} checked title={`Version ${chosen}`}>
+            {versions.data && 'is not on the hub'}
+          </VersionChoice>
+        )}
+        {items.map(({ version, createdAt, clusters, images, complete }) => (
+          <VersionChoice key={version} value={version} checked={version === chosen} title={`Version ${version}`}>
+            made <Ago at={createdAt} />, on {count(clusters, 'cluster')}
+            {!complete && ', incomplete'}
+            <code className="block text-xs/5">{listNames(images)}</code>
+          </VersionChoice>
+        ))}
+      </div>
+      {rollback && versions.data && !items.length && (
+        <p>The hub has no other version of this placement, so there is nothing to roll back to.</p>
+      )}
+      <Notices notices={versions.data?.notices ?? []} />
+      {versions.failure && <FailureNotice failure={versions.failure} lead="The versions cannot be listed." />}
+    </fieldset>
+  );
+}
+
+function Name({ suggested }: { suggested: string | undefined }) {
+  const { name: inUrl = '' } = useFilters();
+  // The URL follows a keystroke too late to control an input.
+  const [typed, setTyped] = useState<string | null>(null);
+  return (
+    <Field label="Name">
+      {(id) => (
+        <input
+          id={id}
+          value={typed ?? inUrl}
+          placeholder={suggested}
+          autoComplete="off"
+          autoCapitalize="none"
+          spellCheck={false}
+          className="field w-full font-mono"
+          onBlur={() => setTyped(null)}
+          onChange={({ target }) => {
+            setTyped(target.value);
+            edit({ name: target.value.trim() });
+          }}
+        />
+      )}
+    </Field>
+  );
+}
+
+export function Fields({ draft, suggestedName }: { draft: Draft; suggestedName: string | undefined }) {
+  const { namespace, placement, strategy } = draft;
+  const placements = useSource(choices.placements());
+  const strategies = useSource(placement && choices.strategies(namespace));
+  const pickPlacement = (picked: Ref) =>
+    edit({ namespace: picked.namespace ?? '', placement: picked.name, strategy: '', version: '', name: '' });
+  return (
+    <>
+      <Picker
+        label="Placement"
+        reading={placements}
+        chosen={placement}
+        disabled={Boolean(draft.rollback && placement)}
+        onPick={pickPlacement}
+      />
+      {placement && (
+        <>
+          <Picker
+            label="Strategy"
+            reading={strategies}
+            chosen={strategy ? { namespace, name: strategy } : null}
+            onPick={({ name }) => edit({ strategy: name })}
+          />
+          <Versions draft={draft} />
+          <Name suggested={suggestedName} />
+          <label className="flex min-h-6 items-center gap-2">
+            <input
+              type="checkbox"
+              checked={draft.start}
+              className="size-4 accent-ink"
+              onChange={({ target }) => edit({ start: target.checked ? '' : 'false' })}
+            />
+            Start it at once
+          </label>
+        </>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,111 @@
+'use client';
+
+import { useRouter } from 'next/navigation';
+import { useState } from 'react';
+import { Button, Denial } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
+import { CommentField, isTooLong } from '@/components/ui/comment-field';
+import { FailureNotice, Loaded } from '@/components/ui/loaded';
+import { useOverlays } from '@/components/ui/overlays';
+import { Empty, Page } from '@/components/ui/page';
+import { useSession } from '@/lib/client/live';
+import { sources } from '@/lib/client/sources';
+import { useAction } from '@/lib/client/use-action';
+import { setFilters } from '@/lib/client/use-filters';
+import { useSource } from '@/lib/client/use-source';
+import { pathOf } from '@/lib/rollouts/ref';
+import type { NewRunReply } from '@/lib/rollouts/views/evidence';
+import { Fields } from './fields';
+import { HeldRun } from './held-run';
+import { Preview } from './preview';
+import { useDraft, type Draft } from './use-draft';
+
+function submitLabel({ rollback, toStop, start, version }: Draft): string {
+  const create = start
+    ? rollback
+      ? `roll back${version ? ` to version ${version}` : ''}`
+      : 'create and start'
+    : 'create the run';
+  const label = toStop ? `stop ${toStop.name} and ${create}` : create;
+  return label.charAt(0).toUpperCase() + label.slice(1);
+}
+
+export function NewRunPage() {
+  const { hub } = useSession();
+  const router = useRouter();
+  const { toast } = useOverlays();
+  const current = useDraft();
+  const creation = useAction<NewRunReply>('/api/runs');
+  const [comment, setComment] = useState('');
+  const [sent, setSent] = useState<Draft>();
+  // Once the run exists, a new preview would find it in its own way.
+  const sending = creation.pending || Boolean(creation.answer?.data);
+  const draft = sending && sent ? sent : current;
+  const preview = useSource(draft.request && sources.preview(draft.request), { smooth: true, paused: sending });
+  const plan = preview.data;
+  const blocked = plan?.findings.some(({ severity }) => severity === 'blocker');
+
+  async function create(name: string | undefined) {
+    setSent(draft);
+    const { data, failure } = await creation.send({ ...draft.request, name, comment });
+    // A second try must use the same name, or a run whose reply was lost would be made twice.
+    if (failure) return setFilters({ name }, 'replaceState');
+    if (data.outcome === 'held') return;
+    toast(data.message);
+    router.push(pathOf('runs', data.run));
+  }
+
+  const title = draft.rollback ? `Roll back ${draft.rollback}` : 'New run';
+  const held = creation.answer?.data?.outcome === 'held' ? creation.answer.data : null;
+  return (
+    <Page title={title} parent={{ label: 'Runs', path: '/runs' }}>
+      {held ? (
+        <HeldRun reply={held} onAgain={() => create(undefined)} />
+      ) : (
+        <div className="grid items-start gap-x-8 gap-y-5 lg:grid-cols-[26rem_minmax(0,1fr)] lg:grid-rows-[auto_1fr]">
+          <fieldset disabled={sending} className="min-w-0 space-y-4">
+            {draft.undone.failure && <FailureNotice failure={draft.undone.failure} />}
+            <Fields draft={draft} suggestedName={plan?.run.name} />
+          </fieldset>
+          <div aria-busy={preview.lagging} className="min-w-0 space-y-5 lg:row-span-2">
+            {draft.request && draft.placement ? (
+              <Loaded reading={preview}>
+                {(shown) => draft.placement && <Preview plan={shown} placement={draft.placement} />}
+              </Loaded>
+            ) : (
+              <Empty>Choose a placement, a strategy and a version to see what the run would do.</Empty>
+            )}
+          </div>
+          <div className="min-w-0 space-y-3">
+            {draft.rollback && (
+              <Callout>
+                {`${draft.toStop ? `Run ${draft.toStop.name} is stopped first. ` : ''}A rollback is a new run of an earlier version, and passes every gate again.`}
+              </Callout>
+            )}
+            <CommentField value={comment} onChange={setComment} />
+            {creation.answer?.failure && (
+              <Callout role="alert" tone="danger">
+                {creation.answer.failure.message}
+              </Callout>
+            )}
+            <Button
+              variant="primary"
+              denial={plan?.denial}
+              disabled={
+                !plan || preview.lagging || Boolean(preview.failure) || blocked || sending || isTooLong(comment)
+              }
+              className="w-full"
+              onClick={() => create(plan?.run.name)}
+            >
+              {sending ? 'Sending…' : submitLabel(draft)}
+            </Button>
+            <p className="text-xs text-muted">
+              {blocked ? 'A blocker stands in the way: the hub would not complete this run.' : `On hub ${hub.name}.`}
+            </p>
+            <Denial denial={plan?.denial ?? null} />
+          </div>
+        </div>
+      )}
+    </Page>
+  );
+}

@@ -1,0 +1,46 @@
+'use client';
+
+import { ChangesPanel } from '@/components/evidence/changes';
+import { FindingList } from '@/components/evidence/findings';
+import { Pipeline } from '@/components/pipeline/pipeline';
+import { DiscardButton } from '@/components/runs/run-actions';
+import { CodeBlock } from '@/components/ui/copy';
+import { Disclosure } from '@/components/ui/disclosure';
+import { Section } from '@/components/ui/page';
+import { sources } from '@/lib/client/sources';
+import { setFilters, useFilters } from '@/lib/client/use-filters';
+import type { Ref } from '@/lib/rollouts/ref';
+import type { NewRunReply } from '@/lib/rollouts/views/evidence';
+
+export function Preview({ plan, placement }: { plan: NewRunReply; placement: Ref }) {
+  const { from } = useFilters();
+  return (
+    <>
+      <Section title="What is wrong">
+        <FindingList
+          items={plan.findings}
+          unchecked={plan.unchecked}
+          besideRun={(run) => run.discardable && <DiscardButton run={run} />}
+        />
+      </Section>
+      <Section title="What changes">
+        {plan.version === null ? (
+          <p className="text-muted">This is not known until the hub has made a version of what it holds now.</p>
+        ) : (
+          <ChangesPanel
+            source={sources.comparison(placement, plan.version, from)}
+            onFrom={(next) => setFilters({ from: next }, 'replaceState')}
+          />
+        )}
+      </Section>
+      {plan.stages.length > 0 && (
+        <Section title="Stages">
+          <Pipeline narrow stages={plan.stages} namespace={placement.namespace} />
+        </Section>
+      )}
+      <Disclosure summary="The same as YAML">
+        <CodeBlock label="the YAML" text={plan.yaml} />
+      </Disclosure>
+    </>
+  );
+}

@@ -1,0 +1,102 @@
+'use client';
+
+import { Download, Ellipsis, Play, RotateCw, Square, Trash2, Undo2 } from 'lucide-react';
+import { useId } from 'react';
+import { Button, Denial } from '@/components/ui/button';
+import { Link } from '@/components/ui/link';
+import { useOverlays } from '@/components/ui/overlays';
+import { sources } from '@/lib/client/sources';
+import { useSource } from '@/lib/client/use-source';
+import type { Ref } from '@/lib/rollouts/ref';
+import type { RunDetail } from '@/lib/rollouts/views/run';
+import { newRunPath, rollbackPath } from './new-run/address';
+import { DiscardDialog, downloadUrl, StartDialog, StopDialog } from './run-dialogs';
+
+const ITEM =
+  'flex min-h-10 w-full items-center gap-2 rounded-md px-2.5 hover:bg-sunken disabled:cursor-not-allowed disabled:opacity-50';
+const UNDER_WAY = 'Only a run that is ready, stopped or finished can be discarded.';
+
+/** For a run that a finding names. */
+export function DiscardButton({ run: address }: { run: Ref }) {
+  const { open } = useOverlays();
+  const run = useSource(sources.run(address)).data;
+  return (
+    <>
+      <Button disabled={!run} denial={run?.denials.discard} onClick={() => run && open(<DiscardDialog seen={run} />)}>
+        Discard…
+      </Button>
+      <Denial denial={run?.denials.discard ?? null} />
+    </>
+  );
+}
+
+function MoreActions({ run }: { run: RunDetail }) {
+  const id = useId();
+  const { open } = useOverlays();
+  const denial = run.discardable ? run.denials.discard : UNDER_WAY;
+  function discard() {
+    // Focus goes back to the menu's button first, so that the dialog can return it there.
+    document.getElementById(id)?.hidePopover();
+    open(<DiscardDialog seen={run} />);
+  }
+  return (
+    <>
+      <Button popoverTarget={id} aria-label="More actions">
+        <Ellipsis aria-hidden className="size-4" />
+      </Button>
+      <div id={id} popover="auto" className="popover p-1.5">
+        <Link href={newRunPath(run)} className={ITEM}>
+          <RotateCw aria-hidden className="size-4" /> Run again…
+        </Link>
+        <Link href={rollbackPath(run)} className={ITEM}>
+          <Undo2 aria-hidden className="size-4" /> Roll back…
+        </Link>
+        <a href={downloadUrl(run)} download className={ITEM}>
+          <Download aria-hidden className="size-4" /> Download for offline viewing
+        </a>
+        <button type="button" disabled={denial !== null} className={`${ITEM} text-danger`} onClick={discard}>
+          <Trash2 aria-hidden className="size-4" /> Discard…
+        </button>
+        <div className="px-2.5">
+          <Denial denial={denial} />
+        </div>
+      </div>
+    </>
+  );
+}
+
+export function RunActions({ run }: { run: RunDetail }) {
+  const { open } = useOverlays();
+  const { phase, actions, denials } = run;
+  return (
+    <>
+      {phase === 'failed' && (
+        <Link href={newRunPath(run)} className="button">
+          Run again…
+        </Link>
+      )}
+      {['stuck', 'stopping', 'stopped', 'failed'].includes(phase) && run.previousVersion !== null && (
+        <Link href={rollbackPath(run)} className="button">
+          Roll back…
+        </Link>
+      )}
+      {actions.includes('start') && (
+        <Button
+          variant={phase === 'stopping' ? 'plain' : 'primary'}
+          denial={denials.change}
+          onClick={() => open(<StartDialog seen={run} />)}
+        >
+          <Play aria-hidden className="size-3.5" />
+          {run.state === 'Stop' ? 'Resume…' : 'Start…'}
+        </Button>
+      )}
+      {actions.includes('stop') && (
+        <Button variant="danger" denial={denials.change} onClick={() => open(<StopDialog seen={run} />)}>
+          <Square aria-hidden className="size-3.5" />
+          Stop…
+        </Button>
+      )}
+      <MoreActions run={run} />
+    </>
+  );
+}

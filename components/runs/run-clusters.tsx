@@ -1,0 +1,85 @@
+'use client';
+
+import { troubledFirst } from '@/components/pipeline/cluster-tiles';
+import { StageSettings } from '@/components/pipeline/stage-settings';
+import { FilterBar, FilterChoice } from '@/components/ui/filter-bar';
+import { Pager, usePaging } from '@/components/ui/listing';
+import { CLUSTER_LOOK } from '@/components/ui/looks';
+import { ClusterLink } from '@/components/ui/object-link';
+import { Empty } from '@/components/ui/page';
+import { State } from '@/components/ui/state';
+import { Table } from '@/components/ui/table';
+import { Ago } from '@/components/ui/time';
+import { sources } from '@/lib/client/sources';
+import { useFilters } from '@/lib/client/use-filters';
+import { useSource } from '@/lib/client/use-source';
+import { formatSpan } from '@/lib/rollouts/duration';
+import type { ClusterView, RunDetail, StageView } from '@/lib/rollouts/views/run';
+
+function Time({ cluster: { startedAt, endedAt } }: { cluster: ClusterView }) {
+  if (!startedAt) return null;
+  return (
+    <span className="text-muted">
+      began <Ago at={startedAt} />
+      {endedAt && `, took ${formatSpan(Date.parse(endedAt) - Date.parse(startedAt))}`}
+    </span>
+  );
+}
+
+export function RunClusters({ run }: { run: RunDetail }) {
+  const filters = useFilters();
+  const { offset, limit } = usePaging();
+  const errors = useSource(sources.findings(run)).data?.items.flatMap(({ resources }) => resources ?? []) ?? [];
+  const stages = run.removal ? [...run.stages, run.removal] : run.stages;
+  const titleOf = (stage: StageView) => (stage === run.removal ? 'Removal' : stage.name);
+  const chosen = stages.find(({ name }) => name === filters.stage);
+  const search = filters.q?.trim().toLowerCase() ?? '';
+  const found = stages
+    .filter(({ name }) => name === (filters.stage ?? name))
+    .flatMap((stage) => stage.clusters.map((cluster) => ({ ...cluster, stage: titleOf(stage) })))
+    .filter(({ name }) => name === (filters.cluster ?? name) && name.includes(search));
+
+  const problemsOf = ({ name, failure }: ClusterView) =>
+    [
+      failure ?? [],
+      errors.filter(({ cluster }) => cluster === name).map(({ resource, error }) => `${resource}: ${error}`),
+    ].flat();
+  if (!stages.length) return <Empty>This run has no stages.</Empty>;
+  return (
+    <>
+      <FilterBar search="Filter by cluster" linked={['cluster']}>
+        <FilterChoice
+          name="stage"
+          label="Stage"
+          options={[['', 'All stages'], ...stages.map((stage): [string, string] => [stage.name, titleOf(stage)])]}
+        />
+      </FilterBar>
+      {chosen && <StageSettings stage={chosen} namespace={run.namespace} />}
+      {found.length ? (
+        <Table
+          label="Clusters"
+          rows={troubledFirst(found).slice(offset, offset + limit)}
+          keyOf={({ stage, name }) => `${stage} ${name}`}
+          columns={[
+            { title: 'Cluster', cell: ({ name }) => <ClusterLink name={name} row /> },
+            { title: 'State', cell: ({ state }) => <State look={CLUSTER_LOOK[state]} /> },
+            { title: 'Stage', cell: ({ stage }) => stage },
+            { title: 'Time', cell: (cluster) => <Time cluster={cluster} /> },
+            ...(found.some((cluster) => problemsOf(cluster).length > 0)
+              ? [
+                  {
+                    title: 'Cause',
+                    wide: true,
+                    cell: (cluster: ClusterView) => problemsOf(cluster).map((text) => <p key={text}>{text}</p>),
+                  },
+                ]
+              : []),
+          ]}
+        />
+      ) : (
+        <Empty>No cluster of this run matches.</Empty>
+      )}
+      <Pager total={found.length} />
+    </>
+  );
+}

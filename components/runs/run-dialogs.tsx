@@ -1,0 +1,153 @@
+'use client';
+
+import { Download } from 'lucide-react';
+import { usePathname, useRouter } from 'next/navigation';
+import { RunFindings } from '@/components/evidence/findings';
+import { ActionDialog } from '@/components/ui/action-dialog';
+import { Loaded } from '@/components/ui/loaded';
+import { Names } from '@/components/ui/names';
+import { Section } from '@/components/ui/page';
+import { BASE_PATH } from '@/lib/client/api';
+import { useSession } from '@/lib/client/live';
+import { sources } from '@/lib/client/sources';
+import { isSettled, useSource } from '@/lib/client/use-source';
+import { discardCommand, stateCommand } from '@/lib/rollouts/kubectl';
+import { labelOf, pathOf, type Ref } from '@/lib/rollouts/ref';
+import { startReleases } from '@/lib/rollouts/start';
+import type { RunDetail } from '@/lib/rollouts/views/run';
+import { count, listNames, versionName } from '@/lib/rollouts/wording';
+
+export const downloadUrl = (run: Ref): string => `${BASE_PATH}/api${pathOf('runs', run)}/download`;
+
+/** `seen` is the run as it was on screen at the click. The dialog follows it, but never another of its name. */
+function useRunAction(seen: RunDetail, action: 'start' | 'stop' | 'discard') {
+  const reading = useSource(sources.run(seen));
+  const run = reading.data;
+  const applies = action === 'discard' ? run?.discardable : run?.actions.includes(action);
+  const obstacle =
+    run && run.uid !== seen.uid
+      ? 'This run was made again since you opened it. Close this, and review the new one.'
+      : run && !applies
+        ? `This no longer applies. ${run.headline}`
+        : null;
+  const denial = run?.denials[action === 'discard' ? 'discard' : 'change'] ?? null;
+  const url = `/api${pathOf('runs', seen)}/${action}`;
+  return {
+    reading,
+    context: useSession().hub.context,
+    dialog: { url, uid: seen.uid, obstacle, denial, ready: Boolean(run) },
+  };
+}
+
+function StartEffect({ run }: { run: RunDetail }) {
+  const { clusters, gate } = startReleases(run);
+  const verb = run.applyType === 'ReportDiff' ? 'compares' : 'rolls out';
+  if (!run.stages.length) return <p>The hub has not worked out the stages yet. The run begins as soon as it has.</p>;
+  return (
+    <>
+      <p>
+        {clusters.length
+          ? `The run ${verb} ${versionName(run.version)} on ${count(clusters.length, 'cluster')}`
+          : 'The run updates no cluster for now'}
+        {gate ? `, and waits for the approval ${gate}.` : ', and goes on to its end with no approval.'}
+      </p>
+      <Names names={clusters} />
+    </>
+  );
+}
+
+export function StartDialog({ seen }: { seen: RunDetail }) {
+  const { reading, context, dialog } = useRunAction(seen, 'start');
+  const findings = useSource(sources.findings(seen));
+  const verb = seen.state === 'Stop' ? 'Resume' : 'Start';
+  const blocked = findings.data?.items.some(({ severity }) => severity === 'blocker');
+  return (
+    <ActionDialog
+      {...dialog}
+      title={`${verb} ${labelOf(seen)}`}
+      confirm={blocked ? `${verb} anyway` : verb}
+      variant="primary"
+      ready={dialog.ready && isSettled(findings)}
+      command={() => stateCommand(context, seen, 'Run')}
+    >
+      <Section title="What is wrong">
+        <RunFindings reading={findings} />
+      </Section>
+      <Section title="What happens">
+        <Loaded reading={reading}>{(run) => <StartEffect run={run} />}</Loaded>
+      </Section>
+    </ActionDialog>
+  );
+}
+
+function StopEffect({ run }: { run: RunDetail }) {
+  const clusters = [...run.stages, ...(run.removal ? [run.removal] : [])].flatMap((stage) => stage.clusters);
+  const named = (...states: string[]) => clusters.filter(({ state }) => states.includes(state)).map(({ name }) => name);
+  const [inFlight, stuck] = [named('updating', 'stuck'), named('stuck')];
+  return (
+    <ul className="list-disc space-y-1.5 pl-5">
+      <li>
+        <strong>The whole run stops</strong> at {run.stage ? `stage ${run.stage}` : 'this point'}. You can resume it
+        later.
+      </li>
+      <li>
+        <strong>Clusters in flight finish</strong> first:{' '}
+        {inFlight.length ? listNames(inFlight, 8) : 'there is none now'}.
+        {stuck.length > 0 && ` The run stays “Stopping” for as long as it is stuck on ${listNames(stuck)}.`}
+      </li>
+      <li>
+        <strong>Nothing is rolled back.</strong> What has {versionName(run.version)} keeps it:{' '}
+        {count(run.progress.done, 'cluster')} so far.
+      </li>
+      <li>
+        <strong>A running wait starts again</strong>, counted from the stop.
+      </li>
+    </ul>
+  );
+}
+
+export function StopDialog({ seen }: { seen: RunDetail }) {
+  const { reading, context, dialog } = useRunAction(seen, 'stop');
+  return (
+    <ActionDialog
+      {...dialog}
+      title={`Stop ${labelOf(seen)}`}
+      confirm="Stop the run"
+      variant="danger"
+      command={() => stateCommand(context, seen, 'Stop')}
+    >
+      <Loaded reading={reading}>{(run) => <StopEffect run={run} />}</Loaded>
+    </ActionDialog>
+  );
+}
+
+export function DiscardDialog({ seen }: { seen: RunDetail }) {
+  const { reading, context, dialog } = useRunAction(seen, 'discard');
+  const router = useRouter();
+  const onItsPage = usePathname() === pathOf('runs', seen);
+  return (
+    <ActionDialog
+      {...dialog}
+      title={`Discard ${labelOf(seen)}`}
+      confirm="Discard the run"
+      variant="danger"
+      footnote="The comment goes into the dashboard's log only."
+      command={() => discardCommand(context, seen)}
+      onDone={() => onItsPage && router.push('/runs')}
+    >
+      <Loaded reading={reading}>
+        {() => (
+          <>
+            <p>
+              This deletes the run from the hub, and cannot be undone. <strong>Its approval record goes too</strong>:
+              who approved, started and stopped it, and why. No cluster changes.
+            </p>
+            <a href={downloadUrl(seen)} download className="button">
+              <Download aria-hidden className="size-4" /> Download it first
+            </a>
+          </>
+        )}
+      </Loaded>
+    </ActionDialog>
+  );
+}

@@ -1,0 +1,139 @@
+'use client';
+
+import { RunFindings } from '@/components/evidence/findings';
+import { FieldHelp } from '@/components/options/field-help';
+import { Pipeline } from '@/components/pipeline/pipeline';
+import { Denial } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
+import { CodeBlock } from '@/components/ui/copy';
+import { Disclosure } from '@/components/ui/disclosure';
+import { Link } from '@/components/ui/link';
+import { Loaded } from '@/components/ui/loaded';
+import { PHASE_LOOK } from '@/components/ui/looks';
+import { ObjectLink } from '@/components/ui/object-link';
+import { Facts, Page } from '@/components/ui/page';
+import { State } from '@/components/ui/state';
+import { Ago, Headline } from '@/components/ui/time';
+import { sources } from '@/lib/client/sources';
+import { useSource } from '@/lib/client/use-source';
+import { labelOf, pathOf, sibling, type Ref } from '@/lib/rollouts/ref';
+import { deedsOf } from '@/lib/rollouts/timeline';
+import type { RunDetail } from '@/lib/rollouts/views/run';
+import { DeedLine } from './deeds';
+import { MissingRun } from './missing-run';
+import { newRunPath } from './new-run/address';
+import { DiscardButton, RunActions } from './run-actions';
+import { RunTabs } from './run-tabs';
+
+const WANTED = { Initialize: 'not started', Run: 'set to run', Stop: 'set to stop' };
+
+function Summary({ run }: { run: RunDetail }) {
+  const { namespace, version, previousVersion } = run;
+  const lastDeed = deedsOf(run).at(-1);
+  return (
+    <div className="space-y-1.5">
+      <Facts>
+        <span role="status">
+          <State look={PHASE_LOOK[run.phase]} />
+        </span>
+        {run.placement && (
+          <span>
+            placement <ObjectLink section="placements" to={sibling(run, run.placement)} short />
+          </span>
+        )}
+        {version &&
+          `version ${previousVersion && previousVersion !== version ? `${previousVersion} → ` : ''}${version}`}
+        {run.strategy && (
+          <span>
+            strategy <ObjectLink section="strategies" to={sibling(run, run.strategy)} short />
+          </span>
+        )}
+        {run.createdAt && (
+          <span>
+            created <Ago at={run.createdAt} />
+          </span>
+        )}
+        {run.state && run.actions.length > 0 && (
+          <span>
+            {WANTED[run.state]} <FieldHelp setting="state" namespace={namespace} />
+          </span>
+        )}
+        {run.applyType && (
+          <span>
+            apply strategy <code>{run.applyType}</code> <FieldHelp setting="apply strategy" namespace={namespace} />
+          </span>
+        )}
+      </Facts>
+      <p className="text-base font-medium sm:text-lg">
+        <Headline sentence={run.sentence} />
+      </p>
+      {lastDeed && (
+        <div className="text-muted">
+          <DeedLine deed={lastDeed} brief />
+        </div>
+      )}
+    </div>
+  );
+}
+
+function Denials({ run: { actions, denials, stages } }: { run: RunDetail }) {
+  const atGate = stages.some(({ gates }) => gates.some(({ type, state }) => type === 'approval' && state === 'open'));
+  const [change, approve] = [actions.length ? denials.change : null, atGate ? denials.approve : null];
+  if (change === approve) return <Denial denial={change} />;
+  return (
+    <>
+      <Denial action="approve" denial={approve} />
+      <Denial action={`${actions[0]} this run`} denial={change} />
+    </>
+  );
+}
+
+function Trouble({ run }: { run: RunDetail }) {
+  const again = (
+    <Link href={newRunPath({ ...run, version: null })} className="button">
+      Make it again…
+    </Link>
+  );
+  return (
+    <section aria-label="What is wrong" className="space-y-2">
+      {run.deleting && <Callout tone="attention">This run is being deleted.</Callout>}
+      <RunFindings
+        reading={useSource(sources.findings(run))}
+        besideRun={(other) => other.discardable && <DiscardButton run={other} />}
+        below={({ code }) => code === 'old-version-reused' && again}
+      />
+      {run.failure && (
+        <Disclosure summary="The hub's own message">
+          <CodeBlock label="the hub's message" text={run.failure} />
+        </Disclosure>
+      )}
+    </section>
+  );
+}
+
+export function RunPage({ address }: { address: Ref }) {
+  const reading = useSource(sources.run(address));
+  return (
+    <Page
+      title={labelOf(address)}
+      parent={{ label: 'Runs', path: '/runs' }}
+      path={pathOf('runs', address)}
+      actions={reading.data && <RunActions run={reading.data} />}
+    >
+      <Loaded reading={reading}>
+        {(run) => (
+          <>
+            <Summary run={run} />
+            {run.phase !== 'unreadable' && <Trouble run={run} />}
+            {(run.stages.length > 0 || run.removal) && (
+              <Pipeline stages={run.stages} namespace={run.namespace} run={run} />
+            )}
+            <Denials run={run} />
+            <RunTabs run={run} />
+          </>
+        )}
+      </Loaded>
+      {reading.failure?.status === 404 && <MissingRun />}
+    </Page>
+  );
+}

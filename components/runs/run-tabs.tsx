@@ -1,0 +1,94 @@
+'use client';
+
+import { ChangesPanel } from '@/components/evidence/changes';
+import { HealthPanel } from '@/components/evidence/health';
+import { Callout } from '@/components/ui/callout';
+import { CodeBlock } from '@/components/ui/copy';
+import { Chip, Chips } from '@/components/ui/filter-bar';
+import { FilterLink } from '@/components/ui/link';
+import { Loaded } from '@/components/ui/loaded';
+import { Empty } from '@/components/ui/page';
+import { sources } from '@/lib/client/sources';
+import { setFilters, useFilters } from '@/lib/client/use-filters';
+import { useSource } from '@/lib/client/use-source';
+import { sibling } from '@/lib/rollouts/ref';
+import type { RunDetail } from '@/lib/rollouts/views/run';
+import { gateName } from '@/lib/rollouts/wording';
+import { RunClusters } from './run-clusters';
+import { RunTimeline } from './run-timeline';
+
+interface Props {
+  run: RunDetail;
+}
+
+function RunChanges({ run }: Props) {
+  return (
+    <ChangesPanel expanded source={sources.changes(run, useFilters().from)} onFrom={(from) => setFilters({ from })} />
+  );
+}
+
+function RunHealth({ run }: Props) {
+  const gates = run.stages.flatMap((stage) =>
+    stage.gates.flatMap(({ approval, request, when }) =>
+      approval && request ? [{ request, name: gateName(when, stage.name) }] : [],
+    ),
+  );
+  const { gate } = useFilters();
+  const chosen = gates.find(({ request }) => request === gate) ?? gates.at(-1);
+  const health = useSource(chosen ? sources.health(sibling(run, chosen.request)) : null);
+  if (run.denials.readApprovals) return <Callout>{`Health cannot be shown. ${run.denials.readApprovals}`}</Callout>;
+  if (!chosen) return <Empty>Health is reported at approvals, and this run has reached none.</Empty>;
+  return (
+    <>
+      <Chips label="Approval">
+        {gates.map(({ request, name }) => (
+          <Chip key={request} set={{ gate: request }} current={request === chosen.request}>
+            {name}
+          </Chip>
+        ))}
+      </Chips>
+      <HealthPanel reading={health} />
+    </>
+  );
+}
+
+function RunYaml({ run }: Props) {
+  return (
+    <Loaded reading={useSource(sources.runYaml(run))}>
+      {({ yaml }) => <CodeBlock label="the YAML" text={yaml} />}
+    </Loaded>
+  );
+}
+
+const CLUSTERS = { label: 'Clusters', tab: undefined, Panel: RunClusters };
+const TABS = [
+  CLUSTERS,
+  { label: 'Changes', tab: 'changes', Panel: RunChanges },
+  { label: 'Health', tab: 'health', Panel: RunHealth },
+  { label: 'Timeline', tab: 'timeline', Panel: RunTimeline },
+  { label: 'YAML', tab: 'yaml', Panel: RunYaml },
+];
+
+export function RunTabs({ run }: Props) {
+  const filters = useFilters();
+  const current = TABS.find(({ tab }) => tab === filters.tab) ?? CLUSTERS;
+  const changes = useSource(sources.changeCount(run)).data;
+  return (
+    <section id="run-details" aria-label="Details" className="space-y-3">
+      <nav aria-label="Details" className="flex overflow-x-auto border-b border-line">
+        {TABS.map(({ label, tab }) => (
+          <FilterLink key={label} set={{ tab }} aria-current={tab === current.tab ? 'page' : undefined} className="tab">
+            {label}
+            {tab === 'changes' && (
+              <span className="min-w-4 text-xs text-muted">
+                {changes && !changes.unavailable && `(${changes.total})`}
+              </span>
+            )}
+          </FilterLink>
+        ))}
+      </nav>
+      <h2 className="sr-only">{current.label}</h2>
+      <current.Panel run={run} />
+    </section>
+  );
+}

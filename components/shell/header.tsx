@@ -1,0 +1,83 @@
+'use client';
+
+import { Search, User } from 'lucide-react';
+import { usePathname } from 'next/navigation';
+import { Link } from '@/components/ui/link';
+import { useOverlays } from '@/components/ui/overlays';
+import { useConnection, useSession } from '@/lib/client/live';
+import { Freshness, ModeBanner, StaleBanner } from './freshness';
+import { LazyPalette } from './lazy-palette';
+
+const SECTIONS = ['Runs', 'Approvals', 'Placements', 'Strategies', 'Clusters', 'Reports', 'Options'];
+
+function Navigation() {
+  const current = usePathname().split('/')[1];
+  const { waitingApprovals } = useConnection();
+  return (
+    <nav
+      aria-label="Sections"
+      className="flex overflow-x-auto max-xl:order-last max-xl:-mx-2.5 max-xl:w-full max-xl:grow"
+    >
+      {SECTIONS.map((label) => (
+        <Link
+          key={label}
+          href={`/${label.toLowerCase()}`}
+          aria-current={label.toLowerCase() === current ? 'page' : undefined}
+          className="tab xl:h-12"
+        >
+          {label}
+          {label === 'Approvals' && waitingApprovals > 0 && (
+            <span
+              data-tone="attention"
+              className="tinted relative rounded-full border px-1.5 text-xs font-semibold text-attention"
+            >
+              {waitingApprovals}
+              <span className="sr-only"> waiting</span>
+            </span>
+          )}
+        </Link>
+      ))}
+    </nav>
+  );
+}
+
+export function Header() {
+  const { hub, viewer } = useSession();
+  const { open } = useOverlays();
+  return (
+    <header className="sticky top-0 z-30 border-b border-line bg-surface">
+      <div className="mx-auto flex max-w-384 flex-wrap items-center gap-x-4 px-4 sm:px-6 xl:flex-nowrap">
+        <div className="flex h-11 min-w-0 items-center gap-3 max-xl:flex-1">
+          <Link href="/runs" className="shrink-0 font-semibold max-sm:hidden">
+            Fleet Rollouts
+          </Link>
+          <p title={hub.name} className="truncate rounded-md border border-edge px-2 py-0.5 xl:max-w-72">
+            <span className="text-muted">Hub</span> <span className="font-mono font-semibold">{hub.name}</span>
+          </p>
+        </div>
+        <Navigation />
+        <div className="flex shrink-0 items-center gap-3 xl:ml-auto">
+          <Freshness />
+          <button
+            type="button"
+            aria-keyshortcuts="Control+K Meta+K"
+            className="flex h-8 items-center gap-2 rounded-md border border-line px-2 text-muted hover:border-edge"
+            onClick={() => open(<LazyPalette />)}
+          >
+            <Search aria-hidden className="size-4" />
+            <span className="max-sm:sr-only">Find</span>
+            <kbd aria-hidden className="text-xs max-sm:hidden">
+              Ctrl K
+            </kbd>
+          </button>
+          <Link href="/me" title={viewer} className="flex h-8 min-w-6 items-center gap-1.5 text-muted hover:text-ink">
+            <User aria-hidden className="size-4 shrink-0" />
+            <span className="max-w-36 truncate max-sm:sr-only">{viewer}</span>
+          </Link>
+        </div>
+      </div>
+      <ModeBanner />
+      <StaleBanner />
+    </header>
+  );
+}

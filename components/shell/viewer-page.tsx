@@ -1,0 +1,78 @@
+'use client';
+
+import { CircleCheck, Lock } from 'lucide-react';
+import { Button } from '@/components/ui/button';
+import { FilterChoice, scopeOptions } from '@/components/ui/filter-bar';
+import { FailureNotice, Loaded } from '@/components/ui/loaded';
+import type { Look } from '@/components/ui/looks';
+import { Message } from '@/components/ui/message';
+import { Names } from '@/components/ui/names';
+import { Page, Section } from '@/components/ui/page';
+import { State } from '@/components/ui/state';
+import { Table } from '@/components/ui/table';
+import { BASE_PATH } from '@/lib/client/api';
+import { useSession, type Session } from '@/lib/client/live';
+import { sources } from '@/lib/client/sources';
+import { useAction } from '@/lib/client/use-action';
+import { useFilters } from '@/lib/client/use-filters';
+import { useSource } from '@/lib/client/use-source';
+
+const ALLOWED: Look = { label: 'Allowed', icon: CircleCheck, tone: 'good' };
+const DENIED: Look = { label: 'Not allowed', icon: Lock, tone: 'neutral' };
+
+const NAMED_BY = {
+  local: 'the user of the kubeconfig',
+  anonymous: 'like everyone here: this dashboard has no sign-in',
+  proxy: 'as named by the proxy in front of this dashboard',
+  oidc: 'as named by your sign-in provider',
+} satisfies Record<Session['auth'], string>;
+
+export function ViewerPage() {
+  const { auth } = useSession();
+  const filters = useFilters();
+  const viewer = useSource(sources.viewer(filters), { smooth: true });
+  const signOut = useAction('/auth/sign-out');
+
+  async function leave() {
+    const { failure } = await signOut.send({});
+    if (!failure) location.replace(`${BASE_PATH}/auth/signed-out`);
+  }
+  return (
+    <Page title="You" actions={auth === 'oidc' && <Button onClick={leave}>Sign out</Button>}>
+      {signOut.answer?.failure && <FailureNotice failure={signOut.answer.failure} />}
+      <Loaded reading={viewer}>
+        {({ name, groups, namespace, namespaces, rights }) => (
+          <>
+            <p className="text-base">
+              You are <code className="font-semibold">{name}</code>, {NAMED_BY[auth]}.
+            </p>
+            <Section title="Groups">
+              {groups.length ? <Names names={groups} /> : <p className="text-muted">None.</p>}
+            </Section>
+            <Section
+              title={`What you may do ${namespace ? `in namespace ${namespace}` : 'with cluster-scoped objects'}`}
+            >
+              <FilterChoice
+                name="namespace"
+                label="Scope"
+                options={[['', 'Choose a scope'], ...scopeOptions(namespaces)]}
+              />
+              <Table
+                label="Rights"
+                rows={rights}
+                columns={[
+                  { title: 'Action', cell: ({ action }) => action },
+                  { title: 'Decision', cell: ({ denial }) => <State look={denial ? DENIED : ALLOWED} /> },
+                  { title: 'Why not', cell: ({ denial }) => denial && <Message text={denial} /> },
+                ]}
+              />
+              <p className="text-muted">
+                The hub&apos;s RBAC decides all of this. The dashboard has no roles of its own.
+              </p>
+            </Section>
+          </>
+        )}
+      </Loaded>
+    </Page>
+  );
+}

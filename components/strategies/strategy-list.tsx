@@ -1,0 +1,50 @@
+'use client';
+
+import { FilterBar } from '@/components/ui/filter-bar';
+import { Listing } from '@/components/ui/listing';
+import { ObjectLink } from '@/components/ui/object-link';
+import { Page } from '@/components/ui/page';
+import { Table } from '@/components/ui/table';
+import { sources } from '@/lib/client/sources';
+import { useFilters } from '@/lib/client/use-filters';
+import { useSource } from '@/lib/client/use-source';
+import { keyOf } from '@/lib/rollouts/ref';
+import type { StrategyList as Strategies } from '@/lib/rollouts/views/fleet';
+import { count } from '@/lib/rollouts/wording';
+
+function gatesOf({ stages, problem }: Strategies['items'][number]): string {
+  const total = (gate: 'approvals' | 'waits') => stages.reduce((sum, stage) => sum + stage[gate], 0);
+  const gates = [
+    total('approvals') && count(total('approvals'), 'approval'),
+    total('waits') && count(total('waits'), 'wait'),
+  ];
+  return problem ? '' : gates.filter(Boolean).join(', ') || 'none';
+}
+
+export function StrategyList() {
+  const reading = useSource(sources.strategies(useFilters()), { smooth: true });
+  return (
+    <Page title="Strategies">
+      <FilterBar search="Filter by name or stage" linked={['namespace']} />
+      <Listing reading={reading} empty="This hub has no strategy yet.">
+        {({ items }) => (
+          <Table
+            label="Strategies"
+            rows={items}
+            keyOf={keyOf}
+            columns={[
+              { title: 'Strategy', cell: (strategy) => <ObjectLink section="strategies" to={strategy} row /> },
+              {
+                title: 'Stages',
+                wide: true,
+                cell: ({ stages, problem }) =>
+                  problem ? `It cannot be read: ${problem}.` : stages.map(({ name }) => name).join(' → '),
+              },
+              { title: 'Gates', labelled: true, cell: gatesOf },
+            ]}
+          />
+        )}
+      </Listing>
+    </Page>
+  );
+}

@@ -1,0 +1,99 @@
+'use client';
+
+import { useState, type ReactNode } from 'react';
+import { useSession } from '@/lib/client/live';
+import { useAction } from '@/lib/client/use-action';
+import type { ActionResult } from '@/lib/rollouts/views/run';
+import { Button, Denial, type Variant } from './button';
+import { Callout } from './callout';
+import { CommentField, isTooLong } from './comment-field';
+import { CodeBlock } from './copy';
+import { Dialog } from './dialog';
+import { Disclosure } from './disclosure';
+import { useOverlays } from './overlays';
+
+interface Props {
+  title: string;
+  url: string;
+  /** Of the object that the viewer saw. */
+  uid: string;
+  confirm: string;
+  variant: Variant;
+  /** False until what the viewer must see first is on screen. */
+  ready: boolean;
+  /** Why the action no longer applies. */
+  obstacle: string | null;
+  denial: string | null;
+  /** The question that the comment must answer. */
+  commentNeeded?: string;
+  footnote?: string;
+  command?: (comment: string) => string;
+  onDone?: () => void;
+  children: ReactNode;
+}
+
+/** Confirmation, progress and result of one write. It closes only when the write is known to have been made. */
+export function ActionDialog(props: Props) {
+  const { title, confirm, variant, ready, obstacle, denial, commentNeeded, command, children } = props;
+  const { hub } = useSession();
+  const { close, toast } = useOverlays();
+  const { send, pending, answer } = useAction<ActionResult>(props.url);
+  const [comment, setComment] = useState('');
+  const acceptable = !isTooLong(comment) && (!commentNeeded || comment.trim() !== '');
+
+  async function submit() {
+    const { data } = await send({ uid: props.uid, comment });
+    if (!data?.changed) return;
+    toast(data.message);
+    close();
+    props.onDone?.();
+  }
+
+  const footer = (
+    <>
+      {answer?.failure && (
+        <Callout role="alert" tone="danger">
+          {answer.failure.message}
+        </Callout>
+      )}
+      {/* While the write is under way, the hub's news of it must not look like someone else's. */}
+      {!pending && (answer?.data ?? obstacle) && (
+        <Callout role="alert" tone="attention">
+          {answer?.data?.message ?? obstacle}
+        </Callout>
+      )}
+      <CommentField value={comment} onChange={setComment} question={commentNeeded} />
+      <Denial denial={denial} />
+      <div className="flex flex-wrap items-center justify-end gap-2">
+        <p className="mr-auto text-xs text-muted max-sm:w-full">{props.footnote}</p>
+        <Button disabled={pending} onClick={close}>
+          {obstacle || answer ? 'Close' : 'Cancel'}
+        </Button>
+        <Button
+          variant={variant}
+          denial={denial}
+          disabled={pending || !ready || obstacle !== null || !acceptable}
+          className="min-w-28 max-sm:flex-1"
+          onClick={submit}
+        >
+          {pending ? 'Sending…' : confirm}
+        </Button>
+      </div>
+    </>
+  );
+  const subtitle = (
+    <>
+      On hub <code className="font-semibold text-ink">{hub.name}</code>
+    </>
+  );
+  return (
+    <Dialog title={title} subtitle={subtitle} footer={footer} locked={pending}>
+      {children}
+      {command && (
+        <Disclosure summary="The same with kubectl">
+          <CodeBlock label="the kubectl command" text={command(comment.trim())} />
+        </Disclosure>
+      )}
+    </Dialog>
+  );
+}

@@ -1,0 +1,42 @@
+import { Lock } from 'lucide-react';
+import type { ComponentProps } from 'react';
+import { Message } from './message';
+
+const VARIANTS = {
+  plain: 'button',
+  primary: 'button border-ink bg-ink text-surface hover:bg-ink/85',
+  danger: 'button border-danger text-danger',
+};
+
+export type Variant = keyof typeof VARIANTS;
+
+interface Props extends ComponentProps<'button'> {
+  variant?: Variant;
+  /** Why the viewer may not use it. Show it in a `Denial` too: a phone has no hover. */
+  denial?: string | null;
+}
+
+export function Button({ variant = 'plain', denial, disabled, className = '', ...props }: Props) {
+  return (
+    <button
+      type="button"
+      disabled={disabled || Boolean(denial)}
+      title={denial?.replaceAll('`', '')}
+      className={`${VARIANTS[variant]} ${className}`}
+      {...props}
+    />
+  );
+}
+
+export function Denial({ action, denial }: { action?: string; denial: string | null }) {
+  if (!denial) return null;
+  return (
+    <div className="flex gap-1.5 text-xs text-muted">
+      <Lock aria-hidden className="mt-0.5 size-3 shrink-0" />
+      <span>
+        {action && `You cannot ${action}. `}
+        <Message text={denial} />
+      </span>
+    </div>
+  );
+}

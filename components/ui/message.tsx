@@ -1,0 +1,4 @@
+/** A sentence from the server, whose backticks mark code. Everything in it stays text. */
+export function Message({ text }: { text: string }) {
+  return text.split(/`([^`]+)`/).map((part, index) => (index % 2 ? <code key={index}>{part}</code> : part));
+}

@@ -1,0 +1,54 @@
+'use client';
+
+import { usePathname } from 'next/navigation';
+import { createContext, Fragment, use, useEffect, useMemo, useState, type ReactNode } from 'react';
+import { Callout } from './callout';
+
+const TOAST_MS = 7000;
+
+interface Overlays {
+  open(dialog: ReactNode): void;
+  close(): void;
+  toast(message: string): void;
+}
+
+const OverlayContext = createContext<Overlays | null>(null);
+
+/** Dialogs live above the page, so that one stays, with its comment, whatever the hub does to the page. */
+export function OverlayHost({ children }: { children: ReactNode }) {
+  const path = usePathname();
+  const [shown, setShown] = useState<{ dialog: ReactNode; path: string; key: number } | null>(null);
+  const [toast, setToast] = useState<{ message: string } | null>(null);
+  if (shown && shown.path !== path) setShown(null);
+  const overlays = useMemo<Overlays>(
+    () => ({
+      open: (dialog) => setShown((before) => ({ dialog, path, key: (before?.key ?? 0) + 1 })),
+      close: () => setShown(null),
+      toast: (message) => setToast({ message }),
+    }),
+    [path],
+  );
+  useEffect(() => {
+    const timer = toast ? setTimeout(() => setToast(null), TOAST_MS) : undefined;
+    return () => clearTimeout(timer);
+  }, [toast]);
+
+  return (
+    <OverlayContext value={overlays}>
+      {children}
+      {shown && <Fragment key={shown.key}>{shown.dialog}</Fragment>}
+      <div
+        role="status"
+        className="pointer-events-none fixed inset-x-4 bottom-4 z-40 mx-auto max-w-md rounded-lg shadow-lg"
+      >
+        {toast && <Callout tone="good">{toast.message}</Callout>}
+      </div>
+    </OverlayContext>
+  );
+}
+
+export function useOverlays(): Overlays {
+  const overlays = use(OverlayContext);
+  if (!overlays) throw new Error('This component belongs inside an OverlayHost.');
+  return overlays;
+}

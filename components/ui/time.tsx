@@ -1,0 +1,31 @@
+'use client';
+
+import { useClock } from '@/lib/client/live';
+import { exactTime, formatAge, formatSpan } from '@/lib/rollouts/duration';
+import type { Sentence } from '@/lib/rollouts/views/run';
+
+function Ticking({ at, words }: { at: string | number; words: (sinceThen: number) => string }) {
+  const time = new Date(at);
+  return (
+    <time dateTime={time.toISOString()} title={exactTime(time.getTime())} className="whitespace-nowrap">
+      {useClock((now) => words(now - time.getTime()))}
+    </time>
+  );
+}
+
+export const Age = ({ since }: { since: string | number }) => <Ticking at={since} words={formatAge} />;
+
+export const Countdown = ({ until }: { until: string | number }) => (
+  <Ticking at={until} words={(passed) => formatSpan(-passed)} />
+);
+
+export function Ago({ at, otherwise = 'at an unknown time' }: { at: string | number | null; otherwise?: string }) {
+  return at === null ? otherwise : <Ticking at={at} words={(passed) => `${formatAge(passed)} ago`} />;
+}
+
+export function Headline({ sentence }: { sentence: Sentence }) {
+  return sentence.map((part, index) => {
+    if (typeof part === 'string') return part;
+    return 'since' in part ? <Age key={index} since={part.since} /> : <Countdown key={index} until={part.until} />;
+  });
+}

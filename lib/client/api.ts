@@ -1,0 +1,43 @@
+import type { Failure } from '@/lib/http/route';
+
+export type { Failure };
+
+/** Replaced at start, like the base path in next.config.js. */
+export const BASE_PATH = '/__BASE_PATH__';
+
+const READ_TIMEOUT_MS = 15_000;
+const WRITE_TIMEOUT_MS = 60_000;
+
+export type Answer<Data> = { data: Data; failure?: undefined } | { data?: undefined; failure: Failure };
+
+/** Whether a failure says nothing about the thing that was asked for, so that what is known of it may stay. */
+export const isPassing = ({ status }: Failure): boolean => status === 0 || status === 429 || status >= 500;
+
+const UNREACHABLE: Failure = { status: 0, code: 'unreachable', message: 'The dashboard cannot be reached.' };
+const PROXY_SIGN_IN: Failure = { status: 401, code: 'not-signed-in', message: 'You are no longer signed in.' };
+
+async function answerOf<Data>(reply: Response): Promise<Answer<Data>> {
+  // No route redirects, so this is an authenticating proxy on its way to a sign-in page.
+  if (reply.type === 'opaqueredirect') return { failure: PROXY_SIGN_IN };
+  if (reply.ok) return { data: (await reply.json()) as Data };
+  const body = (await reply.json().catch(() => null)) as { error?: Partial<Failure> } | null;
+  const { code, message } = body?.error ?? {};
+  if (code && message) return { failure: { status: reply.status, code, message } };
+  return { failure: reply.status === 401 || reply.status === 403 ? PROXY_SIGN_IN : UNREACHABLE };
+}
+
+/** Never throws. With a body it is a POST. */
+export function ask<Data>(url: string, body?: object, timeoutMs = READ_TIMEOUT_MS): Promise<Answer<Data>> {
+  const post = body && { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) };
+  return fetch(BASE_PATH + url, { ...post, redirect: 'manual', signal: AbortSignal.timeout(timeoutMs) })
+    .then((reply) => answerOf<Data>(reply))
+    .catch(() => ({ failure: UNREACHABLE }));
+}
+
+/** A write without a reply may still have happened, and must not be called a failure. */
+export async function send<Data>(url: string, body: object): Promise<Answer<Data>> {
+  const answer = await ask<Data>(url, body, WRITE_TIMEOUT_MS);
+  if (answer.failure !== UNREACHABLE) return answer;
+  const message = 'No reply came, so it is not known whether this was done. It is safe to try again.';
+  return { failure: { status: 0, code: 'outcome-unknown', message } };
+}

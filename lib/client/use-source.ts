@@ -1,0 +1,55 @@
+import { keepPreviousData, skipToken, useQuery } from '@tanstack/react-query';
+import { ask, isPassing, type Answer, type Failure } from './api';
+import { queryKeyOf, type Source } from './sources';
+
+const REREAD_MS = 5000;
+
+export interface Reading<Data> {
+  data: Data | undefined;
+  /** Together with data, it means that the data is kept from `readAt`. */
+  failure: Failure | undefined;
+  readAt: number;
+  /** The data still belongs to the previous filter. */
+  lagging: boolean;
+}
+
+class PassingFailure extends Error {
+  constructor(readonly failure: Failure) {
+    super(failure.message);
+  }
+}
+
+/** A refusal replaces what was shown, so that a revoked right ends. An outage keeps it. */
+async function read<Data>({ url, body }: Source<Data>): Promise<Answer<Data>> {
+  const answer = await ask<Data>(url, body);
+  if (answer.failure && isPassing(answer.failure)) throw new PassingFailure(answer.failure);
+  return answer;
+}
+
+interface Manner {
+  /** Shows the last filter's rows until the next come. */
+  smooth?: boolean;
+  /** Keeps what it has, and reads nothing. */
+  paused?: boolean;
+}
+
+/** Keeps a route's reply current while it is on the page. */
+export function useSource<Data>(source: Source<Data> | null, { smooth, paused }: Manner = {}): Reading<Data> {
+  const query = useQuery<Answer<Data>, PassingFailure>({
+    queryKey: source ? queryKeyOf(source) : [],
+    queryFn: source ? () => read(source) : skipToken,
+    enabled: source !== null && !paused,
+    meta: { follows: source?.follows },
+    placeholderData: smooth && source ? keepPreviousData : undefined,
+    refetchInterval: REREAD_MS,
+  });
+  return {
+    data: query.data?.data,
+    failure: query.error?.failure ?? query.data?.failure,
+    readAt: query.data?.data && query.error ? query.dataUpdatedAt : 0,
+    lagging: query.isPlaceholderData,
+  };
+}
+
+export const isSettled = ({ data, failure, lagging }: Reading<unknown>): boolean =>
+  !lagging && Boolean(data ?? failure);

@@ -1,0 +1,38 @@
+// Makes lib/settings/configuration.yaml from the comments in lib/settings, and docs/settings.md from that.
+// With --check it writes nothing, and fails if either is out of date.
+import { spawnSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { load } from 'js-yaml';
+
+const [YAML, PAGE] = ['lib/settings/configuration.yaml', 'docs/settings.md'];
+const check = process.argv.includes('--check');
+
+const generate = ['options', 'generate', 'lib/settings', '-y', YAML, ...(check ? ['--check'] : [])];
+const { status } = spawnSync(process.execPath, ['bin/fleet-rollouts.mjs', ...generate], { stdio: 'inherit' });
+if (status !== 0) process.exit(1);
+
+const markdown = (sphinx) =>
+  sphinx
+    .replace(/\{config:option\}`[\w-]+:([\w-]+)`/g, '[`--$1`](#--$1)')
+    .replace(/```\{\w+\}\n([^]*?)\n```/g, (_, text) => text.replace(/^/gm, '> '));
+
+function entry([key, { type, shortdesc, longdesc, commands, default: fallback }]) {
+  const variable = `ROLLOUTS_${key.toUpperCase().replaceAll('-', '_')}`;
+  const facts = [`\`${variable}\``, type, fallback && `default ${fallback}`, commands && `\`${commands}\` only`];
+  return [`### \`--${key}\``, `${markdown(shortdesc)}.`, facts.filter(Boolean).join(' · '), markdown(longdesc).trim()];
+}
+
+const groups = Object.entries(load(readFileSync(YAML, 'utf8')).configs);
+const blocks = [
+  '<!-- Made by `npm run docs` from the comments in lib/settings/definitions.ts. -->',
+  '# Settings',
+  'These are the flags of `serve`, `demo` and `view`. Each is also a variable, and the flag wins. A running dashboard shows the same text under `/options`.',
+  ...groups.flatMap(([group, options]) => [`## ${group}`, ...options.flatMap(Object.entries).flatMap(entry)]),
+];
+const page = `${blocks.filter(Boolean).join('\n\n')}\n`;
+
+if (!check) writeFileSync(PAGE, page);
+else if (readFileSync(PAGE, 'utf8') !== page) {
+  console.error(`Out of date: ${PAGE}. Run \`npm run docs\`.`);
+  process.exit(1);
+}
