@@ -1,0 +1,72 @@
+{{- define "rollouts.name" -}}
+{{- if contains .Chart.Name .Release.Name }}{{ .Release.Name }}{{ else }}{{ printf "%s-%s" .Release.Name .Chart.Name | trunc 63 | trimSuffix "-" }}{{ end -}}
+{{- end }}
+
+{{- define "rollouts.selector" -}}
+app.kubernetes.io/name: {{ .Chart.Name }}
+app.kubernetes.io/instance: {{ .Release.Name | quote }}
+{{- end }}
+
+{{/* Takes the root, and optionally a suffix for the name, further labels, and whether it is cluster-scoped. */}}
+{{- define "rollouts.metadata" -}}
+name: {{ include "rollouts.name" .root }}{{ with .suffix }}-{{ . }}{{ end }}
+{{- if not .clusterScoped }}
+namespace: {{ .root.Release.Namespace | quote }}
+{{- end }}
+labels:
+  {{- include "rollouts.selector" .root | nindent 2 }}
+  app.kubernetes.io/managed-by: {{ .root.Release.Service }}
+  {{- with .labels }}{{ toYaml . | nindent 2 }}{{ end }}
+{{- end }}
+
+{{- define "rollouts.basePath" -}}
+{{ .Values.basePath | default (urlParse .Values.publicUrl).path | trimSuffix "/" }}
+{{- end }}
+
+{{- define "rollouts.home" -}}
+{{- $url := urlParse .Values.publicUrl -}}
+{{ $url.scheme }}://{{ $url.host }}{{ include "rollouts.basePath" . }}
+{{- end }}
+
+{{/* RBAC rules. Takes kinds (of the table below), verbs, and optionally a subresource. */}}
+{{- define "rollouts.rules" -}}
+{{- $table := dict
+  "runs" (list "placement" "clusterstagedupdateruns" "stagedupdateruns")
+  "approvals" (list "placement" "clusterapprovalrequests" "approvalrequests")
+  "strategies" (list "placement" "clusterstagedupdatestrategies" "stagedupdatestrategies")
+  "placements" (list "placement" "clusterresourceplacements" "resourceplacements")
+  "policies" (list "placement" "clusterschedulingpolicysnapshots" "schedulingpolicysnapshots")
+  "bindings" (list "placement" "clusterresourcebindings" "resourcebindings")
+  "snapshots" (list "placement" "clusterresourcesnapshots" "resourcesnapshots")
+  "clusters" (list "cluster" "memberclusters")
+  "trackers" (list "autoapprove" "clusterstagedworkloadtrackers" "stagedworkloadtrackers")
+  "reports" (list "autoapprove" "metriccollectorreports") -}}
+{{- range $kind := splitList " " .kinds }}
+- apiGroups: [{{ first (get $table $kind) }}.kubernetes-fleet.io]
+  resources:
+    {{- range rest (get $table $kind) }}
+    - {{ . }}{{ with $.subresource }}/{{ . }}{{ end }}
+    {{- end }}
+  verbs:
+    {{- range splitList " " $.verbs }}
+    - {{ $.prefix }}{{ . }}
+    {{- end }}
+{{- end }}
+{{- end }}
+
+{{- define "rollouts.viewerRules" -}}
+{{ include "rollouts.rules" (dict "kinds" "runs approvals strategies placements policies bindings clusters trackers reports" "verbs" "get list" "prefix" .) }}
+{{- end }}
+
+{{- define "rollouts.snapshotRules" -}}
+{{ include "rollouts.rules" (dict "kinds" "snapshots" "verbs" "get list" "prefix" .) }}
+{{- end }}
+
+{{- define "rollouts.approverRules" -}}
+{{ include "rollouts.rules" (dict "kinds" "approvals" "subresource" "status" "verbs" "patch" "prefix" .) }}
+{{- end }}
+
+{{- define "rollouts.operatorRules" -}}
+{{ include "rollouts.approverRules" . }}
+{{- include "rollouts.rules" (dict "kinds" "runs" "verbs" "create patch delete" "prefix" .) }}
+{{- end }}

@@ -1,0 +1,18 @@
+{{- $v := .Values }}
+{{- if and (eq $v.auth.mode "anonymous") (eq $v.access.mode "impersonate") }}
+{{- fail "With auth.mode=anonymous there is nobody to impersonate. Set access.mode=review." }}
+{{- end }}
+{{- if $v.workload }}
+{{- if and $v.ingress.enabled (eq $v.auth.mode "anonymous") (not $v.ingress.allowWithoutSignIn) }}
+{{- fail "An Ingress without sign-in shows every run to whoever reaches it. Set auth.mode to oidc or proxy, or set ingress.allowWithoutSignIn=true." }}
+{{- end }}
+{{- if and (or $v.ingress.enabled $v.alerts.enabled (eq $v.auth.mode "oidc")) (not $v.publicUrl) }}
+{{- fail "An Ingress, alerts and auth.mode=oidc each need publicUrl, such as https://ops.example/rollouts." }}
+{{- end }}
+{{- if and (eq $v.auth.mode "oidc") (not (and $v.auth.oidc.issuer $v.auth.oidc.clientId $v.auth.existingSecret)) }}
+{{- fail "auth.mode=oidc needs auth.oidc.issuer, auth.oidc.clientId, and auth.existingSecret with the key cookie-keys." }}
+{{- end }}
+{{- if and (eq $v.auth.mode "proxy") (not $v.auth.proxy.sidecar) (not $v.auth.existingSecret) }}
+{{- fail "With auth.mode=proxy any pod could name itself. Set auth.proxy.sidecar, or auth.existingSecret with the key proxy-secret." }}
+{{- end }}
+{{- end }}

@@ -1,0 +1,153 @@
+{{- if .Values.workload }}
+{{- $v := .Values }}
+{{- $sidecar := and (eq $v.auth.mode "proxy") $v.auth.proxy.sidecar }}
+{{- $settings := dict
+  "HOST" (ternary "127.0.0.1" "0.0.0.0" (not (empty $sidecar)))
+  "PORT" "3000"
+  "OPS_ADDRESS" "0.0.0.0:9090"
+  "HUB_NAME" $v.hubName
+  "PUBLIC_URL" $v.publicUrl
+  "BASE_PATH" (include "rollouts.basePath" .)
+  "READ_ONLY" (toString $v.readOnly)
+  "AUTH" $v.auth.mode
+  "ACCESS" $v.access.mode
+  "USER_PREFIX" $v.auth.userPrefix
+  "GROUP_PREFIX" $v.auth.groupPrefix
+  "OIDC_ISSUER" $v.auth.oidc.issuer
+  "OIDC_CLIENT_ID" $v.auth.oidc.clientId
+  "OIDC_SCOPES" $v.auth.oidc.scopes
+  "OIDC_USER_CLAIM" $v.auth.oidc.userClaim
+  "OIDC_GROUPS_CLAIM" $v.auth.oidc.groupsClaim
+  "PROXY_USER_HEADER" $v.auth.proxy.userHeader
+  "PROXY_GROUPS_HEADER" $v.auth.proxy.groupsHeader
+  "CONTEXT" $v.kubeconfig.context
+  "KUBECONFIG" (and $v.kubeconfig.secretName (print "/etc/fleet-rollouts/hub/" $v.kubeconfig.key))
+  "OPTIONS" (and $v.options.configMap "/etc/fleet-rollouts/options") }}
+{{- /* By key, whether the Secret may lack it. */}}
+{{- $secrets := dict }}
+{{- if eq $v.auth.mode "oidc" }}{{ $secrets = dict "cookie-keys" false "oidc-client-secret" true }}{{ end }}
+{{- if and (eq $v.auth.mode "proxy") (not $sidecar) }}{{ $secrets = dict "proxy-secret" false }}{{ end }}
+apiVersion: v1
+kind: ServiceAccount
+metadata: {{- include "rollouts.metadata" (dict "root" .) | nindent 2 }}
+  annotations: {{- toYaml $v.serviceAccount.annotations | nindent 4 }}
+---
+apiVersion: apps/v1
+kind: Deployment
+metadata: {{- include "rollouts.metadata" (dict "root" .) | nindent 2 }}
+spec:
+  replicas: {{ $v.replicas }}
+  strategy:
+    rollingUpdate:
+      maxUnavailable: 0
+  selector:
+    matchLabels: {{- include "rollouts.selector" . | nindent 6 }}
+  template:
+    metadata:
+      labels: {{- include "rollouts.selector" . | nindent 8 }}
+        {{- with $v.podLabels }}{{ toYaml . | nindent 8 }}{{ end }}
+      annotations: {{- toYaml $v.podAnnotations | nindent 8 }}
+    spec:
+      serviceAccountName: {{ include "rollouts.name" . }}
+      automountServiceAccountToken: {{ empty $v.kubeconfig.secretName }}
+      # A Service named rollouts would otherwise set ROLLOUTS_PORT.
+      enableServiceLinks: false
+      imagePullSecrets: {{- toYaml $v.image.pullSecrets | nindent 8 }}
+      nodeSelector: {{- toYaml $v.nodeSelector | nindent 8 }}
+      tolerations: {{- toYaml $v.tolerations | nindent 8 }}
+      topologySpreadConstraints:
+        - maxSkew: 1
+          topologyKey: kubernetes.io/hostname
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels: {{- include "rollouts.selector" . | nindent 14 }}
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 65532
+        runAsGroup: 65532
+        fsGroup: 65532
+        seccompProfile:
+          type: RuntimeDefault
+      containers:
+        - name: dashboard
+          image: {{ printf "%s:%s" $v.image.repository ($v.image.tag | default .Chart.AppVersion) | quote }}
+          imagePullPolicy: {{ $v.image.pullPolicy }}
+          args: [serve]
+          env:
+            {{- range $name, $value := $settings }}
+            {{- if $value }}
+            - name: ROLLOUTS_{{ $name }}
+              value: {{ $value | quote }}
+            {{- end }}
+            {{- end }}
+            {{- range $key, $optional := $secrets }}
+            - name: ROLLOUTS_{{ $key | upper | replace "-" "_" }}
+              valueFrom:
+                secretKeyRef:
+                  name: {{ $v.auth.existingSecret | quote }}
+                  key: {{ $key }}
+                  optional: {{ $optional }}
+            {{- end }}
+            {{- with $v.extraEnv }}{{ toYaml . | nindent 12 }}{{ end }}
+          ports:
+            {{- if not $sidecar }}
+            - name: http
+              containerPort: 3000
+            {{- end }}
+            - name: ops
+              containerPort: 9090
+          startupProbe:
+            httpGet: { path: /healthz, port: ops }
+            periodSeconds: 2
+            failureThreshold: 30
+          livenessProbe:
+            httpGet: { path: /healthz, port: ops }
+            timeoutSeconds: 5
+          readinessProbe:
+            httpGet: { path: /readyz, port: ops }
+            periodSeconds: 5
+            timeoutSeconds: 5
+          lifecycle:
+            # Lets the ingress take the pod out before it stops listening.
+            preStop:
+              exec:
+                command: [sleep, '5']
+          resources: {{- toYaml $v.resources | nindent 12 }}
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities:
+              drop: [ALL]
+          volumeMounts:
+            - { name: tmp, mountPath: /tmp }
+            {{- if $v.kubeconfig.secretName }}
+            - { name: hub, mountPath: /etc/fleet-rollouts/hub, readOnly: true }
+            {{- end }}
+            {{- if $v.options.configMap }}
+            - { name: options, mountPath: /etc/fleet-rollouts/options, readOnly: true }
+            {{- end }}
+            {{- with $v.extraVolumeMounts }}{{ toYaml . | nindent 12 }}{{ end }}
+        {{- with $sidecar }}{{ toYaml (list .) | nindent 8 }}{{ end }}
+      volumes:
+        - name: tmp
+          emptyDir: { sizeLimit: 256Mi }
+        {{- with $v.kubeconfig.secretName }}
+        - name: hub
+          secret: { secretName: {{ quote . }} }
+        {{- end }}
+        {{- with $v.options.configMap }}
+        - name: options
+          configMap: { name: {{ quote . }} }
+        {{- end }}
+        {{- with $v.extraVolumes }}{{ toYaml . | nindent 8 }}{{ end }}
+{{- if gt (int $v.replicas) 1 }}
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata: {{- include "rollouts.metadata" (dict "root" .) | nindent 2 }}
+spec:
+  maxUnavailable: 1
+  selector:
+    matchLabels: {{- include "rollouts.selector" . | nindent 6 }}
+{{- end }}
+{{- end }}

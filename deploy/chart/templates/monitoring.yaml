@@ -1,0 +1,55 @@
+{{- if and .Values.workload .Values.podMonitor.enabled }}
+apiVersion: monitoring.coreos.com/v1
+kind: PodMonitor
+metadata: {{- include "rollouts.metadata" (dict "root" . "labels" .Values.podMonitor.labels) | nindent 2 }}
+spec:
+  selector:
+    matchLabels: {{- include "rollouts.selector" . | nindent 6 }}
+  podMetricsEndpoints:
+    - port: ops
+{{- end }}
+{{- if and .Values.workload .Values.alerts.enabled }}
+{{- $alerts := .Values.alerts }}
+{{- $home := include "rollouts.home" . }}
+{{- $object := "{{ $labels.scope }}/{{ $labels.name }}" }}
+---
+apiVersion: monitoring.coreos.com/v1
+kind: PrometheusRule
+metadata: {{- include "rollouts.metadata" (dict "root" . "labels" $alerts.labels) | nindent 2 }}
+spec:
+  groups:
+    - name: fleet-rollouts
+      rules:
+        - alert: FleetRolloutsApprovalWaiting
+          expr: >-
+            max by (scope, name, run, stage) (fleet_rollouts_approval_waiting_seconds{ {{- $alerts.selector -}} })
+            > {{ mul $alerts.approvalWaitingMinutes 60 }}
+          labels: { severity: warning }
+          annotations:
+            summary: {{ quote "Run {{ $labels.run }} waits for an approval at stage {{ $labels.stage }}." }}
+            dashboard_url: {{ print $home "/approvals/" $object | quote }}
+        - alert: FleetRolloutsRunStuck
+          expr: >-
+            max by (scope, name) (fleet_rollouts_run_trouble_seconds{phase="stuck",{{ $alerts.selector }}})
+            > {{ mul $alerts.runStuckMinutes 60 }}
+          labels: { severity: warning }
+          annotations:
+            summary: {{ quote "Run {{ $labels.name }} is stuck." }}
+            dashboard_url: {{ print $home "/runs/" $object | quote }}
+        - alert: FleetRolloutsRunFailed
+          expr: >-
+            min by (scope, name) (fleet_rollouts_run_trouble_seconds{phase="failed",{{ $alerts.selector }}}) < 3600
+          labels: { severity: warning }
+          annotations:
+            summary: {{ quote "Run {{ $labels.name }} has failed." }}
+            dashboard_url: {{ print $home "/runs/" $object | quote }}
+        - alert: FleetRolloutsHubLost
+          expr: >-
+            min(fleet_rollouts_watch_up{ {{- $alerts.selector -}} }) == 0
+            or absent(fleet_rollouts_watch_up{ {{- $alerts.selector -}} })
+          for: 3m
+          labels: { severity: critical }
+          annotations:
+            summary: The dashboard cannot follow the hub, so its pages and its other alerts are stale.
+            dashboard_url: {{ print $home "/runs" | quote }}
+{{- end }}

@@ -1,0 +1,52 @@
+{{- define "rollouts.dashboardRules" -}}
+{{- $impersonates := eq .Values.access.mode "impersonate" }}
+{{- $constrained := and $impersonates (not .Values.access.unconstrainedImpersonation) }}
+{{- $writes := not (or .Values.readOnly (eq .Values.auth.mode "anonymous")) }}
+{{- include "rollouts.rules" (dict "kinds" "runs approvals strategies clusters trackers reports" "verbs" "list watch") }}
+- apiGroups: [authorization.k8s.io]
+  resources: [subjectaccessreviews]
+  verbs: [create]
+- apiGroups: [apiextensions.k8s.io]
+  resources: [customresourcedefinitions]
+  verbs: [get]
+{{- if $writes }}
+- apiGroups: ['']
+  resources: [events]
+  verbs: [create]
+{{- end }}
+{{- if $impersonates }}
+- apiGroups: [{{ ternary "authentication.k8s.io" "" $constrained | quote }}]
+  resources: [users, groups]
+  verbs: [{{ ternary "impersonate:user-info" "impersonate" $constrained | quote }}]
+{{- end }}
+{{- if or $constrained (not $impersonates) }}
+{{- $prefix := ternary "impersonate-on:user-info:" "" $constrained }}
+{{- include "rollouts.viewerRules" $prefix }}
+{{- if $writes }}{{ include "rollouts.operatorRules" $prefix }}{{ end }}
+{{- end }}
+{{- end }}
+
+{{- if .Values.rbac.create }}
+{{- $roles := dict "dashboard" (include "rollouts.dashboardRules" .) }}
+{{- if and .Values.snapshots.read (ne .Values.auth.mode "anonymous") }}
+{{- $prefix := ternary "impersonate-on:user-info:" "" (eq .Values.access.mode "impersonate") }}
+{{- $_ := set $roles "dashboard-snapshots" (include "rollouts.snapshotRules" $prefix) }}
+{{- end }}
+{{- $account := dict "kind" "ServiceAccount" "name" (include "rollouts.name" .) "namespace" .Release.Namespace }}
+{{- range $role, $rules := $roles }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata: {{- include "rollouts.metadata" (dict "root" $ "suffix" $role "clusterScoped" true) | nindent 2 }}
+rules: {{- $rules }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRoleBinding
+metadata: {{- include "rollouts.metadata" (dict "root" $ "suffix" $role "clusterScoped" true) | nindent 2 }}
+roleRef:
+  apiGroup: rbac.authorization.k8s.io
+  kind: ClusterRole
+  name: {{ include "rollouts.name" $ }}-{{ $role }}
+subjects: {{- list ($.Values.rbac.subject | default $account) | toYaml | nindent 2 }}
+{{- end }}
+{{- end }}
