@@ -46,13 +46,9 @@ export async function loadWebApp(basePath: string, address: { hostname: string; 
   require('next');
   const { getRequestHandlers } =
     require('next/dist/server/lib/start-server') as typeof import('next/dist/server/lib/start-server');
-  return (
-    await getRequestHandlers({
-      onDevServerCleanup: undefined,
-      dir,
-      ...address,
-      isDev: false,
-      quiet: true,
-    })
-  ).requestHandler;
+  // Next.js prints how long it took to read its config, and standard output is for our URL alone.
+  const { log } = console;
+  console.log = () => undefined;
+  const loading = getRequestHandlers({ dir, ...address, isDev: false, quiet: true, onDevServerCleanup: undefined });
+  return (await loading.finally(() => (console.log = log))).requestHandler;
 }

@@ -39,7 +39,7 @@ export function Evidence({ approval, from, onFrom, roomy }: Props) {
     <div className={`grid items-start gap-x-8 gap-y-5 ${roomy ? 'lg:grid-cols-2' : ''}`}>
       <div className="min-w-0 space-y-5">
         <Section title="What is wrong">
-          <RunFindings reading={findings} />
+          <RunFindings reading={findings} health={health.data} />
         </Section>
         <Section title={approval.state === 'accepted' ? 'What it released' : 'What it releases'}>
           {approval.release && approval.state !== 'obsolete' ? (

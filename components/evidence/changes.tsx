@@ -36,7 +36,7 @@ function Diff({ change: { diff, omittedLines } }: { change: Change }) {
 function ChangeItem({ change, open }: { change: Change; open: boolean }) {
   const summary = (
     <>
-      <span className="mr-2 inline-block w-16 text-muted">{VERBS[change.change]}</span> {change.kind}{' '}
+      <span className="mr-2 inline-block min-w-16 text-muted">{VERBS[change.change]}</span> {change.kind}{' '}
       <code className="font-semibold">{labelOf(change)}</code>
       {change.envelope && <span className="text-muted"> in envelope {change.envelope}</span>}
       {change.images.map(({ container, from, to }) => (
@@ -84,7 +84,7 @@ function ChangeList({ items, total, expanded }: Pick<Changes, 'items' | 'total'>
 
 function comparisonOf({ from, to, total }: Changes): string {
   if (from === null)
-    return `Version ${to} against nothing, as on a cluster that has no version yet: ${count(total, 'resource')}.`;
+    return `There is no version to compare with, so all of version ${to} is new: ${count(total, 'resource')}.`;
   return `Version ${from} → ${to}: ${total ? count(total, 'resource differs', 'resources differ') : 'no resource differs'}.`;
 }
 

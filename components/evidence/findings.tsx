@@ -2,6 +2,7 @@
 
 import { CircleCheck } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { Callout } from '@/components/ui/callout';
 import { Disclosure } from '@/components/ui/disclosure';
 import { Loaded } from '@/components/ui/loaded';
 import { SEVERITY_LOOK } from '@/components/ui/looks';
@@ -12,8 +13,8 @@ import { State } from '@/components/ui/state';
 import type { Reading } from '@/lib/client/use-source';
 import { keyOf, type Ref } from '@/lib/rollouts/ref';
 import type { FindingCode } from '@/lib/rollouts/states';
-import type { Finding, Findings } from '@/lib/rollouts/views/evidence';
-import { count } from '@/lib/rollouts/wording';
+import type { Finding, Findings, Health } from '@/lib/rollouts/views/evidence';
+import { count, listNames } from '@/lib/rollouts/wording';
 
 const MOST_NAMED = 4;
 
@@ -45,6 +46,8 @@ interface Offers {
   /** What stands beside each run that a finding names, where the page can act on it. */
   besideRun?: (run: Ref & { discardable: boolean }) => ReactNode;
   below?: (finding: Finding) => ReactNode;
+  /** The health at the open gate. A run with unhealthy workloads must not be called free of trouble. */
+  health?: Health;
 }
 
 function Resources({ resources }: { resources: NonNullable<Finding['resources']> }) {
@@ -108,7 +111,8 @@ function Unchecked({ unchecked }: Pick<Findings, 'unchecked'>) {
   );
 }
 
-export function FindingList({ items, unchecked, ...offers }: Pick<Findings, 'items' | 'unchecked'> & Offers) {
+export function FindingList({ items, unchecked, health, ...offers }: Pick<Findings, 'items' | 'unchecked'> & Offers) {
+  const unhealthy = health?.clusters.filter(({ verdict }) => verdict === 'unhealthy').map(({ name }) => name) ?? [];
   return (
     <div className="space-y-2">
       {items.length > 0 && (
@@ -118,11 +122,14 @@ export function FindingList({ items, unchecked, ...offers }: Pick<Findings, 'ite
           ))}
         </ul>
       )}
+      {unhealthy.length > 0 && (
+        <Callout tone="danger">{`Tracked workloads have too few healthy pods on ${listNames(unhealthy)}.`}</Callout>
+      )}
       {unchecked.length > 0 && <Unchecked unchecked={unchecked} />}
-      {!items.length && !unchecked.length && (
+      {!items.length && !unchecked.length && !unhealthy.length && (
         <p className="flex items-center gap-1.5 text-muted">
           <CircleCheck aria-hidden className="size-4" />
-          The checks found nothing wrong.
+          The checks of the run found nothing wrong.
         </p>
       )}
     </div>

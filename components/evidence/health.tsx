@@ -8,7 +8,6 @@ import { Loaded } from '@/components/ui/loaded';
 import { VERDICT_LOOK } from '@/components/ui/looks';
 import { Message } from '@/components/ui/message';
 import { State } from '@/components/ui/state';
-import { Table } from '@/components/ui/table';
 import { Ago } from '@/components/ui/time';
 import type { Reading } from '@/lib/client/use-source';
 import { pathOf } from '@/lib/rollouts/ref';
@@ -42,26 +41,22 @@ function ClusterHealth({ clusters }: Pick<Health, 'clusters'>) {
   const worstFirst = VERDICTS.flatMap((verdict) => clusters.filter((cluster) => cluster.verdict === verdict));
   return (
     <>
-      <Table
-        label="Health by cluster"
-        rows={worstFirst.slice(0, most)}
-        keyOf={({ name }) => name}
-        columns={[
-          { title: 'Cluster', cell: ({ name }) => <code className="font-semibold">{name}</code> },
-          { title: 'Verdict', cell: ({ verdict }) => <State look={VERDICT_LOOK[verdict]} /> },
-          { title: 'Pods', cell: (cluster) => <Workloads cluster={cluster} /> },
-          {
-            title: 'Report',
-            labelled: true,
-            cell: ({ report, collectedAt }) =>
-              report && (
-                <Link href={pathOf('reports', report)}>
-                  <Ago at={collectedAt} otherwise="empty" />
+      <ul aria-label="Health by cluster" className="card divide-y divide-line">
+        {worstFirst.slice(0, most).map((cluster) => (
+          <li key={cluster.name} className="px-3 py-2">
+            <div className="flex flex-wrap gap-x-3">
+              <code className="font-semibold">{cluster.name}</code>
+              <State look={VERDICT_LOOK[cluster.verdict]} />
+              {cluster.report && (
+                <Link href={pathOf('reports', cluster.report)} className="link ml-auto text-muted">
+                  Report <Ago at={cluster.collectedAt} otherwise="" />
                 </Link>
-              ),
-          },
-        ]}
-      />
+              )}
+            </div>
+            <Workloads cluster={cluster} />
+          </li>
+        ))}
+      </ul>
       {most < clusters.length && (
         <Button onClick={() => setMost(most * 3)}>Show more ({clusters.length - most} left)</Button>
       )}

@@ -70,7 +70,7 @@ export function GateCard({ gate, stage, namespace, run }: Props) {
         <ApproveButton
           request={request}
           denial={run.denials.approve}
-          className="ml-auto text-sm across:my-1 across:w-full"
+          className="ml-auto text-sm whitespace-nowrap across:my-1 across:w-full across:px-0"
         />
       )}
     </div>

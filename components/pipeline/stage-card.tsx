@@ -51,7 +51,7 @@ export function StageCard({ stage, namespace, run, removal, uncounted }: Props) 
       data-tone={look?.tone}
       className={`card h-full space-y-1.5 p-3 ${stage.state === 'current' ? 'border-(--tone)' : ''}`}
     >
-      <div className="flex items-start gap-1">
+      <div className="flex flex-wrap items-start gap-x-1">
         <h3 className="min-w-0 font-semibold">
           {run ? (
             <FilterLink set={only} onClick={showTable} className="inline-block min-h-6 hover:underline">
@@ -66,7 +66,7 @@ export function StageCard({ stage, namespace, run, removal, uncounted }: Props) 
             <CopyLink path={withQuery(pathOf('runs', run), { stage: name })} to={`stage ${title}`} />
           </span>
         )}
-        <span className="ml-auto pl-2 whitespace-nowrap text-muted">
+        <span className="ml-auto whitespace-nowrap text-muted">
           {run ? `${done}/${clusters.length}` : !uncounted && count(clusters.length, 'cluster')}
         </span>
       </div>

@@ -14,7 +14,7 @@ import { ObjectLink } from '@/components/ui/object-link';
 import { Facts, Page } from '@/components/ui/page';
 import { State } from '@/components/ui/state';
 import { Ago, Headline } from '@/components/ui/time';
-import { sources } from '@/lib/client/sources';
+import { healthAtGate, sources } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
 import { labelOf, pathOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { deedsOf } from '@/lib/rollouts/timeline';
@@ -32,10 +32,13 @@ function Summary({ run }: { run: RunDetail }) {
   const lastDeed = deedsOf(run).at(-1);
   return (
     <div className="space-y-1.5">
+      <p role="status">
+        <State look={PHASE_LOOK[run.phase]} />
+      </p>
+      <p className="text-base font-medium sm:text-lg">
+        <Headline sentence={run.sentence} />
+      </p>
       <Facts>
-        <span role="status">
-          <State look={PHASE_LOOK[run.phase]} />
-        </span>
         {run.placement && (
           <span>
             placement <ObjectLink section="placements" to={sibling(run, run.placement)} short />
@@ -64,9 +67,6 @@ function Summary({ run }: { run: RunDetail }) {
           </span>
         )}
       </Facts>
-      <p className="text-base font-medium sm:text-lg">
-        <Headline sentence={run.sentence} />
-      </p>
       {lastDeed && (
         <div className="text-muted">
           <DeedLine deed={lastDeed} brief />
@@ -99,6 +99,7 @@ function Trouble({ run }: { run: RunDetail }) {
       {run.deleting && <Callout tone="attention">This run is being deleted.</Callout>}
       <RunFindings
         reading={useSource(sources.findings(run))}
+        health={useSource(healthAtGate(run)).data}
         besideRun={(other) => other.discardable && <DiscardButton run={other} />}
         below={({ code }) => code === 'old-version-reused' && again}
       />

@@ -34,7 +34,7 @@ const Row = memo(function Row({ run }: { run: RunRow }) {
         </Link>
         <p className="text-xs text-muted">
           {[run.placement, run.version && `version ${run.version}`].filter(Boolean).join(' · ')}
-          {run.createdAt && ' · created '}
+          {run.createdAt && ' · '}
           <Ago at={run.createdAt} otherwise="" />
         </p>
       </div>

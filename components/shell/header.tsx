@@ -16,7 +16,7 @@ function Navigation() {
   return (
     <nav
       aria-label="Sections"
-      className="flex overflow-x-auto max-xl:order-last max-xl:-mx-2.5 max-xl:w-full max-xl:grow"
+      className="flex overflow-x-auto max-xl:order-last max-xl:-mx-2 max-xl:w-full max-xl:grow"
     >
       {SECTIONS.map((label) => (
         <Link

@@ -31,12 +31,8 @@ export class Mirror {
             put: (_, object) => this.keep(kind.family, object),
             remove: (identity) => held.delete(keyOf(identity)),
             retain: (isListed) => {
-              for (const [
-                key,
-                {
-                  metadata: { namespace = null, name },
-                },
-              ] of held) {
+              for (const [key, { metadata }] of held) {
+                const { namespace = null, name } = metadata;
                 if (kind.namespaced === (namespace !== null) && !isListed({ namespace, name })) held.delete(key);
               }
             },

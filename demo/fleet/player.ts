@@ -4,7 +4,7 @@ import { holds, setCondition, timestamp, type HasConditions, type Run } from '@/
 import { isFinished, reconcileRun } from '@/demo/controller/progress';
 
 const HISTORY = 'fleet-rollouts/history';
-const STEP_MS = 40_000;
+const STEP_MS = 20_000;
 
 /** A clock that can be set back, so that the sample fleet's past is made by the controller itself. */
 export class Clock {
@@ -61,7 +61,11 @@ export class Player {
       while (await this.reconcile());
       const open = this.openRequest();
       if (isFinished(this.run) || (gate && open?.metadata.name.endsWith(gate))) return this;
-      if (!this.clock.advance(open ? 4 * STEP_MS : STEP_MS)) return this;
+      // A person takes a few minutes, during which a wait beside their gate runs out.
+      for (let step = 0; step < (open ? 8 : 2); step++) {
+        if (!this.clock.advance(STEP_MS)) return this;
+        if (open) await this.reconcile();
+      }
       if (open) await judgeRequest(this.hub, open);
       if (open && this.openRequest())
         await this.approve('Approved by sample-approver: Error rates and latency are flat.', open.metadata.generation);

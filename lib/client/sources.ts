@@ -1,6 +1,6 @@
 import type { OptionList } from '@/lib/options/search';
 import type { WatchedKind } from '@/lib/rollouts/kinds';
-import { clusterPath, pathOf, scopeOf, withQuery, type Ref } from '@/lib/rollouts/ref';
+import { clusterPath, pathOf, scopeOf, sibling, withQuery, type Ref } from '@/lib/rollouts/ref';
 import type { ApprovalDetail, ApprovalList } from '@/lib/rollouts/views/approval';
 import type { Changes, Findings, Health, NewRunReply } from '@/lib/rollouts/views/evidence';
 import type * as Fleet from '@/lib/rollouts/views/fleet';
@@ -82,6 +82,12 @@ export const sources = {
   search: (q: string) => source<SearchResults>(withQuery('/search', { q })),
   viewer: (filters: Filters) => source<ViewerDetail>(withQuery('/viewer', { namespace: filters.namespace })),
 };
+
+/** The health at the gate where a run stands, if it stands at one. */
+export function healthAtGate(run: RunDetail): Source<Health> | null {
+  const open = run.stages.flatMap(({ gates }) => gates).find(({ state, approval }) => state === 'open' && approval);
+  return open?.request ? sources.health(sibling(run, open.request)) : null;
+}
 
 /** What the form for a new run offers. */
 export const choices = {

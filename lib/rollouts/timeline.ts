@@ -37,7 +37,7 @@ function spansOf(stage: StageView, label: string, end: number): Span[] {
   });
   const parts = [...gateSpans('before'), ...clusters, ...gateSpans('after')];
   if (!parts.length) return [];
-  const start = Math.min(...parts.map((part) => part.start));
+  const start = parse(stage.startedAt) ?? Math.min(...parts.map((part) => part.start));
   return [{ type: 'stage', label, state: stage.state, start, end: parse(stage.endedAt) ?? end }, ...parts];
 }
 

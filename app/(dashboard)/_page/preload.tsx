@@ -47,7 +47,7 @@ interface Props<Data> {
   /** What the page is about. Its failure is the page's status. */
   main: Source<Data>;
   /** What the page shows beside it. Whatever is slow is left to the browser. */
-  beside?: (data: Data) => Source<unknown>[];
+  beside?: (data: Data) => (Source<unknown> | null)[];
   children: ReactNode;
 }
 
@@ -60,6 +60,7 @@ export async function Preload<Data>({ main, beside, children }: Props<Data>) {
   };
   const answer = await load(main);
   if (answer.failure) runtime().setPageStatus(answer.failure.status);
-  else if (beside) await Promise.race([Promise.all(beside(answer.data).map(load)), sleep(PATIENCE_MS)]);
+  else if (beside)
+    await Promise.race([Promise.all(beside(answer.data).map((source) => source && load(source))), sleep(PATIENCE_MS)]);
   return <HydrationBoundary state={dehydrate(queries)}>{children}</HydrationBoundary>;
 }

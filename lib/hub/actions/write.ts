@@ -3,6 +3,7 @@ import { Refusal } from '@/lib/auth/refusal';
 import { backoffMs } from '@/lib/kube/backoff';
 import type { Call } from '@/lib/kube/client';
 import { causeOf, isKubeError, isUncertain, type KubeError } from '@/lib/kube/errors';
+import { asRefusal } from '@/lib/hub/errors';
 import type { ViewerHub } from '@/lib/hub/viewer-hub';
 import type { HubObject } from '@/lib/rollouts/objects/wire';
 import { labelOf } from '@/lib/rollouts/ref';
@@ -46,7 +47,8 @@ export async function writeOnce<Result>(
     try {
       step = await decide(lost !== null);
     } catch (error) {
-      throw lost && isKubeError(error) ? outcomeUnknown(lost, 'It may or may not have been made.') : error;
+      // Not even a refusal shows that the lost write failed: the object may have been replaced since.
+      throw lost && asRefusal(error) ? outcomeUnknown(lost, 'It may or may not have been made.') : error;
     }
     if (!step.write) return step.result;
     if (lost && uncertain >= MOST_UNCERTAIN)
@@ -57,9 +59,10 @@ export async function writeOnce<Result>(
     } catch (error) {
       if (isKubeError(error, 404, 409)) conflicts++;
       else if (isKubeError(error) && isUncertain(error)) [lost, uncertain] = [error, uncertain + 1];
-      else throw error;
+      else throw lost ? outcomeUnknown(lost, 'It may or may not have been made.') : error;
       await sleep(backoffMs(conflicts + uncertain, { first: 20, cap: 300 }));
     }
   }
+  if (lost) throw outcomeUnknown(lost, 'The object keeps changing.');
   throw new Refusal(409, 'conflict', 'The object kept changing on the hub, so nothing was changed. Try again.');
 }

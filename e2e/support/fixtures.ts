@@ -1,0 +1,61 @@
+import { test as base, expect } from '@playwright/test';
+import { launchOptions } from './browser';
+import { launchDashboard, whenReady } from './dashboard';
+import { startDemoWorld, startHubWorld } from './world';
+
+export { expect };
+
+export const test = base.extend({
+  launchOptions: [async ({}, use) => use(await launchOptions()), { scope: 'worker' }],
+
+  world: [
+    async ({}, use, { project }) => {
+      const world = await (project.name === 'hub' ? startHubWorld() : startDemoWorld());
+      await use(world);
+      await world.stop();
+    },
+    { scope: 'worker', timeout: 300_000 },
+  ],
+
+  baseURL: ({ world }, use) => use(world.url),
+
+  /** Any error in the page fails the test: a crash, a hydration mismatch, or a breach of the security policy. */
+  page: async ({ page }, use) => {
+    const errors = [];
+    page.on('pageerror', (error) => errors.push(error.message));
+    page.on('console', (message) => {
+      if (message.type() === 'error' && !/^Failed to load resource/.test(message.text())) errors.push(message.text());
+    });
+    await use(page);
+    expect(errors).toEqual([]);
+  },
+
+  /** Takes anything with a `stop`, and stops it after the test. */
+  keep: async ({}, use) => {
+    const kept = [];
+    await use((server) => (kept.unshift(server), server));
+    for (const server of kept) await server.stop();
+  },
+
+  /** Starts a further dashboard for one test. */
+  dashboard: ({ keep }, use) => use((args, env) => whenReady(keep(launchDashboard(args, env)))),
+});
+
+/** Goes to a page, and waits until it reacts to clicks: it opens its stream only then. */
+export async function open(page, url) {
+  const streaming = page.waitForRequest('**/api/events');
+  const reply = await page.goto(url);
+  await streaming;
+  return reply;
+}
+
+export const phaseOn = (page) => page.getByRole('main').getByRole('status').first();
+
+/** Opens an action's dialog, and confirms it. */
+export async function act(page, opener, confirm, comment = '') {
+  await opener.click();
+  const dialog = page.getByRole('dialog');
+  await dialog.getByLabel('Comment').fill(comment);
+  await dialog.getByRole('button', { name: confirm, exact: true }).click();
+  await expect(dialog).toBeHidden();
+}

@@ -1,0 +1,63 @@
+import { randomBytes } from 'node:crypto';
+import { SIMULATE } from '@/demo/controller/objects';
+import { addApplication, addStrategy } from '@/demo/fleet/builder';
+import { pathOf, sibling } from '@/lib/rollouts/ref';
+import { until } from './processes';
+
+export const APPROVAL = { type: 'Approval' };
+
+export const stage = (name, more = {}) => ({ name, labelSelector: { matchLabels: { environment: name } }, ...more });
+
+const GATED = [stage('staging', { beforeStageTasks: [APPROVAL], afterStageTasks: [APPROVAL] }), stage('canary')];
+
+export const conditionOf = (object, type) => object?.status?.conditions?.find((condition) => condition.type === type);
+
+/** A placement and a strategy for one test alone. */
+export async function addScenario(
+  hub,
+  { namespace, stages = GATED, tags = ['1.0.0'], annotations, clusters, name: given } = {},
+) {
+  const name = given ?? `t${randomBytes(4).toString('hex')}`;
+  await addStrategy(hub, { name, namespace }, stages);
+  await addApplication(hub, {
+    ...{ name, namespace, tags, clusters: clusters ?? ['staging-1', 'staging-2', 'canary-eu'] },
+    annotations: { [SIMULATE.updateSeconds]: '0', ...annotations },
+  });
+
+  function runNamed(runName) {
+    const ref = { namespace: namespace ?? null, name: runName };
+    const request = (gate) => hub.get('ApprovalRequest', { namespace, name: `${runName}-${gate}` });
+    const object = () => hub.get('StagedUpdateRun', { namespace, name: runName });
+    return {
+      ...{ name: runName, path: pathOf('runs', ref), object, request },
+      gatePath: (gate) => pathOf('approvals', sibling(ref, `${runName}-${gate}`)),
+      history: () => JSON.parse(object().metadata.annotations?.['fleet-rollouts/history'] ?? '{"entries":[]}').entries,
+      atGate: (gate) =>
+        until(`the gate ${gate}`, () => {
+          const current = request(gate)?.metadata.annotations[SIMULATE.runUid] === object()?.metadata.uid;
+          return current && conditionOf(object(), 'Progressing')?.reason === 'UpdateRunWaiting' && request(gate);
+        }),
+    };
+  }
+
+  async function addRun({ name: runName = `${name}-1`, state = 'Run', version = '0', annotations: own } = {}) {
+    const spec = { placementName: name, stagedRolloutStrategyName: name, resourceSnapshotIndex: version, state };
+    await hub.create('StagedUpdateRun', { metadata: { name: runName, namespace, annotations: own }, spec });
+    return runNamed(runName);
+  }
+  return { name, addRun, runNamed };
+}
+
+/** A run that waits at its first gate, `before-staging`. */
+export async function addWaitingRun(hub, options) {
+  const scenario = await addScenario(hub, options);
+  const run = await scenario.addRun();
+  const { metadata } = await run.atGate('before-staging');
+  return {
+    ...run,
+    scenario,
+    gate: run.gatePath('before-staging'),
+    gateUid: metadata.uid,
+    approval: () => conditionOf(run.request('before-staging'), 'Approved'),
+  };
+}

@@ -1,0 +1,24 @@
+import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { delimiter, join } from 'node:path';
+
+const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'fleet-rollouts');
+
+export const CONTROL_PLANE = process.env.KUBEBUILDER_ASSETS || join(CACHE, 'control-plane-v1.37.2');
+
+export const GO_TOOLS = {
+  helm: { module: 'helm.sh/helm/v4/cmd/helm@v4.3.2', folder: join(CACHE, 'helm-v4.3.2') },
+  'oauth2-proxy': {
+    module: 'github.com/oauth2-proxy/oauth2-proxy/v7@v7.15.6',
+    folder: join(CACHE, 'oauth2-proxy-v7.15.6'),
+  },
+};
+
+export const onPath = (name) =>
+  [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'].map((folder) => join(folder, name)).find(existsSync);
+
+/** The path of a program that the hub tests run. */
+export function tool(name) {
+  if (name in GO_TOOLS) return join(GO_TOOLS[name].folder, name);
+  return ['kube-apiserver', 'etcd', 'kubectl'].includes(name) ? join(CONTROL_PLANE, name) : onPath(name);
+}

@@ -1,0 +1,43 @@
+import { join } from 'node:path';
+import { runController } from '@/demo/controller/controller';
+import { Mirror } from '@/demo/controller/mirror';
+import { Clock } from '@/demo/fleet/player';
+import { addSampleFleet } from '@/demo/fleet/sample-fleet';
+import { clientFor, startControlPlane } from './control-plane';
+import { startDashboard } from './dashboard';
+import { temporaryFolder } from './processes';
+
+// A world is a hub with the sample fleet, its controller, and a dashboard. `hub` reads and writes behind the
+// dashboard's back.
+
+const OPTIONS = ['--options', 'fixtures/options'];
+
+export async function startDemoWorld() {
+  const kubeconfig = join(temporaryFolder(), 'kubeconfig');
+  const dashboard = await startDashboard(['demo', '--save-kubeconfig', kubeconfig, ...OPTIONS]);
+  const hub = new Mirror(clientFor(kubeconfig));
+  await hub.start();
+  async function stop() {
+    hub.stop();
+    await dashboard.stop();
+  }
+  return { ...dashboard, hub, kubeconfig, user: 'demo-operator', stop };
+}
+
+export async function startHubWorld() {
+  const plane = await startControlPlane();
+  const clock = new Clock();
+  const hub = new Mirror(clientFor(plane.kubeconfig), clock.now);
+  await hub.start();
+  await addSampleFleet(hub, clock);
+  const stopping = new AbortController();
+  const controller = runController(hub, stopping.signal);
+  const dashboard = await startDashboard(['serve', '--kubeconfig', plane.kubeconfig, ...OPTIONS]);
+  async function stop() {
+    stopping.abort();
+    await controller;
+    hub.stop();
+    await Promise.all([dashboard.stop(), plane.stop()]);
+  }
+  return { ...dashboard, hub, plane, kubeconfig: plane.kubeconfig, user: 'sample-admin', stop };
+}
