@@ -19,7 +19,7 @@ export function Description({ text }: { text: string }) {
 
 function Value({ name, value, source }: { name: string; value: string; source: OptionSource }) {
   if (source.format === 'crd') return name === 'default' ? <code>{value}</code> : value;
-  return value.trim() === '-' || value === '' ? 'none' : <Markdown inline text={value} source={source} />;
+  return /^(-|``|)$/.test(value.trim()) ? 'none' : <Markdown inline text={value} source={source} />;
 }
 
 export function OptionEntry({ source, group, option }: { source: OptionSource; group: OptionGroup; option: Option }) {

@@ -45,8 +45,7 @@ export function start(program, args, options = {}) {
   });
   children.add(child);
   let output = '';
-  for (const stream of [child.stdout, child.stderr])
-    stream.on('data', (chunk) => (output = (output + chunk).slice(-2e6)));
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
   const exited = once(child, 'close').finally(() => children.delete(child));
   return {
     pid: child.pid,

@@ -144,7 +144,8 @@ export class KubeClient {
         if (wasIdle && (method === 'GET' || call.repeatable)) resolve(this.send(call, prepared));
         else reject(error);
       });
-      request.end(body);
+      // With a string as the body, Node would encode the headers as UTF-8 a second time.
+      request.end(body && Buffer.from(body));
     });
   }
 }

@@ -21,9 +21,15 @@ function spellings(value: string, encoded: boolean): string[] {
   }
 }
 
+/** Lists and custom resources can hold Secrets at any depth. */
+function secretsIn(value: unknown): Manifest[] {
+  if (isRecord(value) && value.kind === 'Secret') return [value];
+  return typeof value === 'object' && value !== null ? Object.values(value).flatMap(secretsIn) : [];
+}
+
 function secretValues(manifests: Manifest[]): string[] {
-  const secrets = unwrap(manifests).filter(({ manifest }) => manifest.kind === 'Secret');
-  const values = secrets.flatMap(({ manifest }) => [
+  const secrets = unwrap(manifests).flatMap(({ manifest }) => secretsIn(manifest));
+  const values = secrets.flatMap((manifest) => [
     ...Object.values(recordAt(manifest, 'data')).flatMap((value) => spellings(String(value), true)),
     ...Object.values(recordAt(manifest, 'stringData')).flatMap((value) => spellings(String(value), false)),
   ]);
@@ -87,7 +93,6 @@ export class SecretMask {
     });
   }
 
-  /** Lists and custom resources can hold Secrets and annotations at any depth. */
   private within(record: Manifest, place: string): Manifest {
     const visit = (value: unknown, path: string): unknown => {
       if (Array.isArray(value)) return value.map((item, index) => visit(item, `${path}/${index}`));

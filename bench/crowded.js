@@ -1,0 +1,66 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { timestamp } from '@/demo/controller/objects';
+import { bind } from '@/e2e/support/chart';
+import { hubMetric } from './live';
+import { atRate, figure, ms, ratio, replyTime, timed } from './measure';
+import { clusterName, placement, range, report, requestsOf, run } from './scale';
+
+/** The run list on a hub that is busy with other things. Each case has its own baseline, taken just before it. */
+export async function measureCrowded(bench) {
+  const { site, plane, fill } = bench;
+  const runList = (headers = bench.headers) => replyTime(`${site.url}/api/runs`, headers, 400);
+  const compare = (name, time, before) =>
+    figure(
+      `Run list with ${name}`,
+      `${ms(time)}, ${ratio(time / before)}`,
+      `without ${ms(before)}`,
+      '1.5×',
+      time <= 1.5 * before,
+    );
+
+  const withoutPlacements = await runList();
+  await fill('ResourcePlacement', range(1000).map(placement));
+  await sleep(10_000);
+  const gets = () => hubMetric(bench, 'apiserver_request_total', /resourceplacements.*verb="GET"/);
+  const getsBefore = await gets();
+  const listTime = await timed(async () =>
+    (await fetch(`${site.url}/api/placements`, { headers: bench.headers })).arrayBuffer(),
+  );
+  const loaded = (await gets()) - getsBefore;
+  const all = await timed(() => bench.plainList('clusterresourceplacements'));
+  figure(
+    'Placement list, 1,000 of 100 clusters',
+    `${ms(listTime)}, ${loaded} read whole`,
+    `plain list ${ms(all)}`,
+    'never all',
+    loaded < 1000,
+  );
+  compare('1,000 placements', await runList(), withoutPlacements);
+
+  const withoutReports = await runList();
+  const reports = range(2000).map(report);
+  for (const index of range(20)) await bench.addNamespace(`fleet-member-${clusterName(index)}`);
+  await fill('MetricCollectorReport', reports);
+  const stop = atRate(2000 / 30, (index) =>
+    bench.patch(
+      'MetricCollectorReport',
+      reports[index % 2000].metadata,
+      { status: { lastCollectionTime: timestamp(Date.now()) } },
+      'status',
+    ),
+  );
+  await sleep(10_000);
+  const withReports = await runList();
+  compare(`2,000 reports at ${Math.round(await stop())} updates/s`, withReports, withoutReports);
+
+  const withoutTeams = await runList();
+  const teams = range(500).map((index) => run(index, { namespace: `team-${index}` }));
+  for (const { metadata } of teams) await bench.addNamespace(metadata.namespace);
+  await fill('StagedUpdateRun', teams);
+  await fill('ApprovalRequest', teams.flatMap(requestsOf));
+  for (const index of range(5)) await bind(plane, 'cluster-admin', { kind: 'User', name: 'member' }, `team-${index}`);
+  await sleep(10_000);
+  const member = { 'x-forwarded-user': 'member' };
+  const first = await timed(async () => (await fetch(`${site.url}/api/runs`, { headers: member })).arrayBuffer());
+  compare(`a viewer of 5 in 500 namespaces (their first: ${ms(first)})`, await runList(member), withoutTeams);
+}

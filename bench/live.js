@@ -1,0 +1,109 @@
+import { get } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { timestamp } from '@/demo/controller/objects';
+import { inColdPage } from './browser';
+import { atRate, figure, ms, percentile, residentMiB, timed } from './measure';
+import { range, runName } from './scale';
+
+const MINUTES = Number(process.env.BENCH_MINUTES ?? 10);
+
+/** Sums the API server's own metric over the KubeFleet kinds. */
+export async function hubMetric({ plane }, name, labels) {
+  const lines = (await plane.kubectl('get', '--raw=/metrics'))
+    .split('\n')
+    .filter((line) => line.startsWith(`${name}{`) && line.includes('kubernetes-fleet.io') && labels.test(line));
+  return lines.reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0);
+}
+
+/** Reads like a tab, and opens the stream again when the server ends it. */
+function keepStream(url, headers, signal) {
+  const again = () => signal.aborted || keepStream(url, headers, signal);
+  get(`${url}/api/events`, { headers, signal, agent: false }, (reply) => reply.resume().on('end', again)).on(
+    'error',
+    () => undefined,
+  );
+}
+
+function mark(bench, name, comment) {
+  const entries = [{ id: comment, action: 'start', by: 'bench', at: timestamp(Date.now()), comment }];
+  return bench.patch(
+    'StagedUpdateRun',
+    { name },
+    { metadata: { annotations: { 'fleet-rollouts/history': JSON.stringify({ version: 1, entries }) } } },
+  );
+}
+
+/** From just before the write is sent to the frame that shows it on the run's page. */
+const changeToScreen = (bench) =>
+  inColdPage(bench, async (page) => {
+    await page.goto(`${bench.site.url}/runs/_/${runName(0)}`);
+    await page.evaluate(() => {
+      window.seen = {};
+      new MutationObserver(() => {
+        const text = document.querySelector('q')?.textContent;
+        requestAnimationFrame(() => (window.seen[text] ??= Date.now()));
+      }).observe(document.body, { subtree: true, childList: true, characterData: true });
+    });
+    await sleep(2000);
+    const [sent, writes] = [[], []];
+    for (const index of range(100)) {
+      sent.push(Date.now());
+      writes.push(await timed(() => mark(bench, runName(0), `change ${index}`)));
+      await sleep(500 + Math.random() * 100);
+    }
+    const seen = await page.evaluate(() => window.seen);
+    return {
+      screen: percentile(
+        sent.map((time, index) => (seen[`change ${index}`] ?? Infinity) - time),
+        0.95,
+      ),
+      write: percentile(writes, 0.95),
+    };
+  });
+
+export async function measureLive(bench) {
+  const { site } = bench;
+  const closing = new AbortController();
+  const viewers = range(200).map((index) => ({ ...bench.headers, 'x-forwarded-user': `viewer-${index}` }));
+  const watches = () => hubMetric(bench, 'apiserver_longrunning_requests', /verb="WATCH"/);
+  const reads = () => hubMetric(bench, 'apiserver_request_total', /verb="(LIST|GET)"/);
+
+  keepStream(site.url, viewers[0], closing.signal);
+  await sleep(1000);
+  const [forOne, readsBefore] = [await watches(), await reads()];
+  for (const headers of viewers.slice(1)) keepStream(site.url, headers, closing.signal);
+  for (const headers of viewers) await (await fetch(`${site.url}/api/runs`, { headers })).arrayBuffer();
+  const [forMany, listReads] = [await watches(), (await reads()) - readsBefore];
+  figure('Watches on the hub, 200 viewers', forMany, `1 viewer ${forOne}`, 'the same', forMany === forOne);
+  figure('Reads of the hub for 200 run lists', listReads, 'kubectl 200', 'none', listReads === 0);
+
+  const started = Date.now();
+  const stop = atRate(10, (index) => mark(bench, runName(1 + (index % 999)), `load ${index}`));
+  const samples = [];
+  const sampling = setInterval(() => samples.push(residentMiB(site.pid)), 5000);
+  const { screen, write } = await changeToScreen(bench);
+  await sleep(Math.max(0, started + MINUTES * 60_000 - Date.now()));
+  clearInterval(sampling);
+  const rate = await stop();
+  closing.abort();
+
+  figure(
+    `Change to screen, p95, ${rate.toFixed(1)} updates/s and 200 streams`,
+    ms(screen),
+    `the write alone ${ms(write)}`,
+    '300 ms',
+    screen <= 300,
+  );
+  const fifth = Math.ceil(samples.length / 5);
+  const [early, late] = [samples.slice(fifth, 2 * fifth), samples.slice(-fifth)].map((part) =>
+    Math.round(percentile(part, 0.5)),
+  );
+  const peak = Math.round(Math.max(...samples));
+  figure(
+    `Memory after ${MINUTES} min of that`,
+    `${late} MiB, peak ${peak}`,
+    `second fifth ${early} MiB`,
+    '300 MiB, flat',
+    peak <= 300 && late <= 1.1 * early,
+  );
+}

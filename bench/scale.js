@@ -1,0 +1,154 @@
+// Objects at KubeFleet's published scale, about as large as the real controller writes them.
+import { timestamp } from '@/demo/controller/objects';
+
+export const range = (length) => Array.from({ length }, (_, index) => index);
+const padded = (index) => String(index).padStart(4, '0');
+export const clusterName = (index) => `cluster-${padded(index % 1000)}`;
+export const runName = (index) => `run-${padded(index)}`;
+
+const STAGES = ['staging', 'canary', 'production'];
+const stageOf = (cluster) => STAGES[cluster % 100 < 5 ? 0 : cluster % 100 < 20 ? 1 : 2];
+const at = timestamp(Date.now() - 120_000);
+
+export const condition = (type, reason, message, status = 'True') => ({
+  type,
+  status,
+  reason,
+  message,
+  lastTransitionTime: at,
+  observedGeneration: 1,
+});
+
+const UPDATED = [
+  condition('Started', 'ClusterUpdatingStarted', 'Cluster update started'),
+  condition('Succeeded', 'ClusterUpdatingSucceeded', 'Cluster update completed successfully'),
+];
+const REQUESTED = condition(
+  'ApprovalRequestCreated',
+  'StageTaskApprovalRequestCreated',
+  'ApprovalRequest object is created',
+);
+const PASSED = condition(
+  'ApprovalRequestApproved',
+  'StageTaskApprovalRequestApproved',
+  'ApprovalRequest object is approved',
+);
+const STAGE_DONE = [
+  condition('Progressing', 'StageUpdatingSucceeded', 'Done', 'False'),
+  condition('Succeeded', 'StageUpdatingSucceeded', 'Done'),
+];
+
+export const member = (index) => ({
+  metadata: { name: clusterName(index), labels: { environment: stageOf(index) } },
+  spec: { heartbeatPeriodSeconds: 600, identity: { kind: 'ServiceAccount', name: 'agent', namespace: 'fleet-system' } },
+  status: {
+    conditions: [condition('Joined', 'MemberClusterJoined', '')],
+    agentStatus: [{ type: 'MemberAgent', lastReceivedHeartbeat: at }],
+  },
+});
+
+const hundredFor = (index) => range(100).map((offset) => (index % 10) * 100 + offset);
+
+/** Every tenth waits at the gate after canary, and the others have succeeded. */
+export function run(
+  index,
+  { name = runName(index), namespace, clusters = hundredFor(index), atGate = index % 10 === 0 } = {},
+) {
+  const plans = STAGES.map((stage) => ({
+    name: stage,
+    labelSelector: { matchLabels: { environment: stage } },
+    afterStageTasks: stage === 'production' ? undefined : [{ type: 'Approval' }],
+  }));
+  const stagesStatus = plans.map(({ name: stage, afterStageTasks }) => {
+    const [waits, upcoming] = [atGate && stage === 'canary', atGate && stage === 'production'];
+    return {
+      stageName: stage,
+      clusters: clusters
+        .filter((cluster) => stageOf(cluster) === stage)
+        .map((cluster) => ({ clusterName: clusterName(cluster), conditions: upcoming ? undefined : UPDATED })),
+      afterStageTaskStatus: afterStageTasks && [
+        {
+          type: 'Approval',
+          approvalRequestName: `${name}-after-${stage}`,
+          conditions: waits ? [REQUESTED] : [REQUESTED, PASSED],
+        },
+      ],
+      conditions: upcoming
+        ? undefined
+        : waits
+          ? [condition('Progressing', 'StageUpdatingWaiting', 'Waiting', 'False')]
+          : STAGE_DONE,
+    };
+  });
+  const end = atGate
+    ? [condition('Progressing', 'UpdateRunWaiting', 'Waiting', 'False')]
+    : [
+        condition('Progressing', 'UpdateRunSucceeded', 'Done', 'False'),
+        condition('Succeeded', 'UpdateRunSucceeded', 'Done'),
+      ];
+  return {
+    metadata: { name, namespace },
+    spec: {
+      placementName: `app-${padded(index)}`,
+      stagedRolloutStrategyName: 'standard',
+      resourceSnapshotIndex: '0',
+      state: 'Run',
+    },
+    status: {
+      conditions: [condition('Initialized', 'UpdateRunInitializedSuccessfully', 'Initialized'), ...end],
+      resourceSnapshotIndexUsed: '0',
+      stagedUpdateStrategySnapshot: { stages: plans },
+      stagesStatus,
+    },
+  };
+}
+
+export const wideRun = () => run(1000, { name: 'wide', clusters: range(1000), atGate: true });
+
+export const requestsOf = ({ metadata, status }) =>
+  status.stagesStatus.flatMap(({ stageName, afterStageTaskStatus = [] }) =>
+    afterStageTaskStatus.map(({ approvalRequestName, conditions }) => ({
+      metadata: { name: approvalRequestName, namespace: metadata.namespace },
+      spec: { parentStageRollout: metadata.name, targetStage: stageName },
+      status: conditions.includes(PASSED)
+        ? { conditions: [condition('Approved', 'Approved', ''), condition('ApprovalAccepted', 'Accepted', '')] }
+        : undefined,
+    })),
+  );
+
+const PLACED = ['RolloutStarted', 'Overridden', 'WorkSynchronized', 'Applied', 'Available'].map((type) =>
+  condition(type, type, `All of it is ${type}`),
+);
+
+export const placement = (index) => ({
+  metadata: { name: `app-${padded(index)}` },
+  spec: {
+    resourceSelectors: [{ group: '', version: 'v1', kind: 'Namespace', name: 'app' }],
+    strategy: { type: 'External' },
+  },
+  status: {
+    placementStatuses: hundredFor(index).map((cluster) => ({
+      clusterName: clusterName(cluster),
+      observedResourceIndex: '0',
+      conditions: PLACED,
+    })),
+  },
+});
+
+export const report = (index) => ({
+  metadata: {
+    name: `mc-${runName(Math.floor(index / 20) * 10)}-canary`,
+    namespace: `fleet-member-${clusterName(index % 20)}`,
+  },
+  spec: { prometheusUrl: 'http://prometheus.example' },
+  status: {
+    lastCollectionTime: at,
+    collectedMetrics: range(10).map((pod) => ({
+      namespace: 'app',
+      workloadName: 'web',
+      workloadKind: 'Deployment',
+      podName: `web-${pod}`,
+      health: true,
+    })),
+  },
+});

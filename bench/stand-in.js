@@ -1,0 +1,23 @@
+// The stand-in API server with so many runs, in a process of its own. It writes its kubeconfig, and then serves.
+import { writeFileSync } from 'node:fs';
+import { startStandIn } from '@/demo/api-server/server';
+import { Store } from '@/demo/api-server/store';
+import { SERVED_KINDS, servedKind } from '@/demo/crds/kinds';
+import { member, range, requestsOf, run } from './scale';
+
+const [runs, file] = process.argv.slice(2);
+const store = new Store();
+
+function load(family, object) {
+  const { group, version, kind, plural } = servedKind(family, undefined);
+  store.load(plural, { apiVersion: `${group}/${version}`, kind, ...object });
+}
+
+for (const index of range(1000)) load('MemberCluster', member(index));
+for (const object of range(Number(runs)).map((index) => run(index))) {
+  load('StagedUpdateRun', object);
+  for (const request of requestsOf(object)) load('ApprovalRequest', request);
+}
+const { kubeconfig } = await startStandIn({ store, kinds: SERVED_KINDS, name: 'bench', user: 'bench' });
+writeFileSync(file, kubeconfig.exportConfig());
+console.log('serving');

@@ -1,0 +1,166 @@
+import { join } from 'node:path';
+import AxeBuilder from '@axe-core/playwright';
+import { expect, open, test } from '@/e2e/support/fixtures';
+import { temporaryFolder } from '@/e2e/support/processes';
+import { writeFiles } from '@/fixtures/files';
+import { condition, INITIALIZED, progressing, rawApproval, rawRun, UPDATED, UPDATING } from '@/fixtures/objects';
+
+const WCAG = ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa'];
+const RAW_WORDS = /awaiting-approval|UpdateRun[A-Z]|\bundefined\b|\bnull\b|NaN|\[object|Invalid Date/;
+
+// A path, and the buttons to press there.
+const VIEWS = [
+  ...[
+    '/runs',
+    '/runs?q=nothing',
+    '/runs/_/deleted',
+    '/approvals',
+    '/approvals?state=all',
+    '/approvals/_/checkout-1-after-canary',
+  ],
+  ...['', '?tab=changes', '?tab=timeline', '?tab=yaml', '?stage=production'].map((rest) => `/runs/_/checkout-2${rest}`),
+  ...[
+    '/runs/_/orders-2?tab=health',
+    '/runs/_/search-2',
+    '/runs/_/ledger-1',
+    '/runs/_/ledger-2',
+    '/runs/_/analytics-1',
+    '/runs/_/gateway-1',
+  ],
+  ...['/approvals/_/orders-2-after-canary', '/runs/new', '/runs/new?placement=search&rollback=search-2'],
+  ...[
+    '/reports',
+    '/reports/fleet-member-canary-eu/mc-orders-2-canary',
+    '/strategies',
+    '/strategies/_/guarded',
+    '/clusters',
+    '/clusters/prod-edge-1',
+  ],
+  ...[
+    '/placements',
+    '/placements/_/checkout',
+    '/me',
+    '/options',
+    '/options?q=state',
+    '/options/kiln/kiln-firing',
+    '/options/hub/StagedUpdateStrategy',
+  ],
+  ['/approvals/_/orders-2-after-canary', 'Approve anyway…'],
+  ['/runs/_/checkout-2', 'Stop…'],
+  ['/runs/_/checkout-2', 'Help on state'],
+  ['/runs/_/notifier-1', 'Start…'],
+  ['/runs/_/notifier-1', 'More actions'],
+  ['/runs/_/notifier-1', 'More actions', 'Discard…'],
+  ['/me', 'Find'],
+].map((view) => [view].flat());
+
+async function expectSound(page, view) {
+  await expect(page.getByText('Loading…')).toHaveCount(0);
+  const { violations } = await new AxeBuilder({ page }).withTags(WCAG).analyze();
+  const broken = violations.flatMap(({ id, nodes }) =>
+    nodes.slice(0, 2).map(({ html }) => `${id}: ${html.slice(0, 150)}`),
+  );
+  const overflowing = [];
+  const size = page.viewportSize();
+  for (const width of [375, 1024, 1600]) {
+    await page.setViewportSize({ width, height: size.height });
+    const overflows = () =>
+      [document.documentElement, ...document.querySelectorAll('dialog > *, .card')].some(
+        (box) => box.scrollWidth > box.clientWidth + 1,
+      );
+    if (await page.evaluate(overflows)) overflowing.push(width);
+  }
+  await page.setViewportSize(size);
+  const raw = /yaml|options/.test(view) ? undefined : RAW_WORDS.exec(await page.locator('body').innerText())?.[0];
+  expect.soft({ view, broken, overflowing, raw }).toEqual({ view, broken: [], overflowing: [], raw: undefined });
+}
+
+/** A name of 63 characters, 31 stages, and 1,000 clusters in one stage. */
+function extremes() {
+  const long = (start) => start.padEnd(63, 'x');
+  const clusters = Object.fromEntries(
+    Array.from({ length: 1000 }, (_, index) => [
+      long(`c${index}`),
+      index < 600 ? UPDATED : index < 610 ? UPDATING : [],
+    ]),
+  );
+  const atGate = {
+    before: ['Approval'],
+    gates: { 'before Approval': [condition('ApprovalRequestCreated')] },
+    conditions: [progressing('StageUpdatingWaiting')],
+  };
+  const stages = Array.from({ length: 31 }, (_, index) => ({
+    name: long(`s${index}`),
+    clusters: { [long(`c${index}`)]: [] },
+    after: ['TimedWait', 'Approval'],
+    ...(!index && atGate),
+  }));
+  const request = rawApproval(`before-${long('s0')}`);
+  request.spec.parentStageRollout = long('long');
+  const items = [
+    rawRun({ name: long('long'), conditions: [INITIALIZED, progressing('UpdateRunWaiting')], stages }),
+    rawRun({ name: 'wide', stages: [{ name: 'everything', clusters }] }),
+    request,
+  ];
+  const file = join(
+    writeFiles(temporaryFolder(), {
+      'a-file-with-a-rather-long-name-for-the-hub.json': JSON.stringify({ kind: 'List', items }),
+    }),
+  );
+  return {
+    file,
+    paths: [
+      '/runs',
+      `/runs/_/${long('long')}`,
+      '/runs/_/wide',
+      '/runs/_/wide?tab=timeline',
+      '/approvals',
+      `/approvals/_/${request.metadata.name}`,
+      '/reports',
+    ],
+  };
+}
+
+for (const [colorScheme, width] of [
+  ['light', 1280],
+  ['dark', 375],
+]) {
+  test.describe(`${colorScheme}, ${width} px wide`, () => {
+    test.use({ colorScheme, viewport: { width, height: 800 } });
+    test.setTimeout(400_000);
+
+    test('every page and dialog passes axe, fits every width, and shows no raw value', async ({ page, dashboard }) => {
+      const { url } = await dashboard(['demo', '--options', 'fixtures/options']);
+      for (const [path, ...buttons] of VIEWS) {
+        await open(page, url + path);
+        for (const name of buttons) await page.getByRole('button', { name }).first().click();
+        if (buttons.includes('Find')) await expect(page.getByRole('option', { name: /search-2/ })).toBeVisible();
+        await expectSound(page, [path, ...buttons].join(' '));
+      }
+      for (const path of ['/nothing', '/auth/signed-out']) {
+        await page.goto(url + path);
+        await expectSound(page, path);
+      }
+    });
+
+    test('so do the extremes, and a stale page', async ({ page, dashboard }) => {
+      const { file, paths } = extremes();
+      const saved = await dashboard(['view', file]);
+      for (const path of paths) {
+        await open(page, saved.url + path);
+        await expectSound(page, path);
+      }
+      await saved.stop();
+      await expect(page.getByRole('banner')).toContainText('Stale since');
+      await expectSound(page, 'stale');
+    });
+  });
+}
+
+test("makes the README's picture", async ({ page, dashboard }, info) => {
+  const { url } = await dashboard(['demo']);
+  await page.setViewportSize({ width: 1360, height: 760 });
+  await open(page, `${url}/runs/_/checkout-2?tab=changes`);
+  await expect(page.getByRole('link', { name: 'Changes (5)' })).toBeVisible();
+  await page.screenshot({ path: process.env.README_PICTURE ?? info.outputPath('run.png') });
+});

@@ -1,0 +1,59 @@
+import { readFileSync } from 'node:fs';
+import { load } from 'js-yaml';
+import { expect, it } from 'vitest';
+import { flagOf, ONLY_FOR, settingsSchema } from './definitions';
+import { parseSettings } from './parse';
+
+const documented = Object.fromEntries(
+  Object.values(load(readFileSync('lib/settings/configuration.yaml', 'utf8')).configs)
+    .flat()
+    .flatMap(Object.entries),
+);
+const parse = (args, environment = {}) => parseSettings('serve', args.split(' ').filter(Boolean), environment).settings;
+
+it('documents every setting and no other, with its real default and command', () => {
+  const defaults = settingsSchema.parse({});
+  const real = Object.keys(settingsSchema.shape).map((key) => [
+    flagOf(key),
+    String(defaults[key] ?? ''),
+    ONLY_FOR[key],
+  ]);
+  const written = Object.entries(documented).map(([flag, fields]) => [
+    flag,
+    fields.default?.replaceAll('`', '') ?? '',
+    fields.commands,
+  ]);
+  expect(written.sort()).toEqual(real.sort());
+});
+
+it('takes each flag as a variable, and lets the flag win', () => {
+  const environment = {
+    ROLLOUTS_BASE_PATH: '/ops/',
+    ROLLOUTS_PORT: '1',
+    ROLLOUTS_READ_ONLY: 'true',
+    ROLLOUTS_HOST: '',
+  };
+  expect(parse('--port 2', environment)).toMatchObject({
+    basePath: '/ops',
+    port: 2,
+    readOnly: true,
+    host: '127.0.0.1',
+  });
+});
+
+it.each([
+  ['--host 0.0.0.0', /--auth local would give everyone/],
+  ['--public-url https://ops.example', /--auth local would give everyone/],
+  ['--auth proxy --host 0.0.0.0', /any client name itself/],
+  ['--auth oidc', /needs --public-url, --oidc-issuer, --oidc-client-id, ROLLOUTS_COOKIE_KEYS/],
+  [
+    `--auth oidc --public-url http://ops.example --oidc-issuer https://id.example --oidc-client-id a --cookie-keys ${'k'.repeat(32)}`,
+    /must use https/,
+  ],
+  ['--auth proxy --proxy-secret short', /^--proxy-secret must have at least 32 characters\.$/],
+  ['--base-path /a"b', /--base-path must be a path/],
+  ['--port 70000', /--port must be a whole number/],
+  ['--prot 1', /--prot/],
+])('refuses %s', (args, message) => {
+  expect(() => parse(args)).toThrow(message);
+});
