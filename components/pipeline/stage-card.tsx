@@ -52,20 +52,22 @@ export function StageCard({ stage, namespace, run, removal, uncounted }: Props) 
       className={`card h-full space-y-1.5 p-3 ${stage.state === 'current' ? 'border-(--tone)' : ''}`}
     >
       <div className="flex flex-wrap items-start gap-x-1">
-        <h3 className="min-w-0 font-semibold">
-          {run ? (
-            <FilterLink set={only} onClick={showTable} className="inline-block min-h-6 hover:underline">
-              {title}
-            </FilterLink>
-          ) : (
-            title
+        <div className="flex min-w-0 items-start gap-1">
+          <h3 className="min-w-0 font-semibold">
+            {run ? (
+              <FilterLink set={only} onClick={showTable} className="inline-block min-h-6 hover:underline">
+                {title}
+              </FilterLink>
+            ) : (
+              title
+            )}
+          </h3>
+          {run && (
+            <span className="-mt-0.5 flex shrink-0">
+              <CopyLink path={withQuery(pathOf('runs', run), { stage: name })} to={`stage ${title}`} />
+            </span>
           )}
-        </h3>
-        {run && (
-          <span className="-mt-0.5 flex">
-            <CopyLink path={withQuery(pathOf('runs', run), { stage: name })} to={`stage ${title}`} />
-          </span>
-        )}
+        </div>{' '}
         <span className="ml-auto whitespace-nowrap text-muted">
           {run ? `${done}/${clusters.length}` : !uncounted && count(clusters.length, 'cluster')}
         </span>

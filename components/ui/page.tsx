@@ -25,9 +25,7 @@ export function Page({ title, parent, path, actions, children }: Props) {
         <div className="min-w-0 text-lg">
           {parent && (
             <span className="text-muted">
-              <Link href={parent.path} className="hover:underline">
-                {parent.label}
-              </Link>
+              <Link href={parent.path}>{parent.label}</Link>
               {' / '}
             </span>
           )}
