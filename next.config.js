@@ -4,6 +4,8 @@ const config = {
   outputFileTracingRoot: import.meta.dirname,
   // Replaced at start, so that one build serves under any path: see bin/server/web-app.ts.
   basePath: '/__BASE_PATH__',
+  // The first paint then waits for nothing but the page.
+  experimental: { inlineCss: true },
   poweredByHeader: false,
   generateEtags: false,
   images: { unoptimized: true },

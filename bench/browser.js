@@ -27,7 +27,8 @@ const firstRows = (bench, url, selector) =>
           look();
         }).then(async (time) => Math.max(time, (await painted).getEntries()[0].startTime));
       }, selector);
-      await sleep(300);
+      // A new window keeps the browser busy for a moment.
+      await sleep(1500);
       await page.goto(url);
       return page.evaluate(() => window.shown);
     }),
@@ -88,7 +89,7 @@ export async function measureBrowser(bench) {
     inbox: '/approvals',
     'the 1,000-cluster run': '/runs/_/wide',
   })) {
-    const time = await firstRows(bench, url + path, '[data-row]');
+    const time = await firstRows(bench, url + path, '[data-row], .tiles > i');
     figure(
       `First rows: ${name}`,
       `${ms(time)}, ${ratio(time / baseline)}`,

@@ -48,11 +48,15 @@ function buildWeb() {
   cpSync('public', 'dist/web/public', { recursive: true });
   rmSync('dist/web/server.js');
   writeFileSync('dist/web/package.json', '{}\n');
-  const withBasePath = filesIn('dist/web/.next').filter((file) => readFileSync(file).includes('__BASE_PATH__'));
-  writeFileSync(
-    'dist/web/base-path-files.json',
-    JSON.stringify(withBasePath.map((file) => file.slice('dist/web/'.length))),
-  );
+
+  // dist/web serves at the root as it is. For a sub-path, a copy of it gets these files anew.
+  const templates = {};
+  for (const file of filesIn('dist/web/.next').filter((each) => readFileSync(each).includes('__BASE_PATH__'))) {
+    const text = readFileSync(file, 'utf8');
+    templates[file.slice('dist/web/'.length)] = text;
+    writeFileSync(file, text.replace(/\\*\/__BASE_PATH__/g, ''));
+  }
+  writeFileSync('dist/base-path-templates.json', JSON.stringify(templates));
 }
 
 async function buildCommand() {

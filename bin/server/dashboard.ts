@@ -1,4 +1,6 @@
 import type { Server } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
 import { createAuthenticator } from '@/lib/auth/identify';
 import { EventStreams } from '@/lib/http/event-streams';
 import { installRuntime, type HubLabel, type Runtime } from '@/lib/http/runtime';
@@ -20,6 +22,7 @@ import { answerProbe, sendText } from './probes';
 import { loadWebApp } from './web-app';
 
 const SHUTDOWN_MS = 1200;
+const HEAD_START_MS = 500;
 
 interface Start {
   settings: Settings;
@@ -89,14 +92,19 @@ export async function startDashboard(start: Start): Promise<void> {
   const url = (publicUrl ? new URL(publicUrl).origin : `http://${hostname}:${port}`) + basePath;
   stopOnSignal(runtime, server);
 
-  const checked = checkHub(runtime, url);
-  const app = loadWebApp(basePath, { hostname, port });
+  // On a large machine V8 lets garbage grow to several times the live heap before it collects.
+  setFlagsFromString('--heap-growing-percent=40');
+  const checked = checkHub(runtime, url).then(() => hub.start());
+  // Loading the pages blocks the process, so the watches are sent first and the hub works meanwhile.
+  const app = Promise.race([checked, sleep(HEAD_START_MS)])
+    .then(() => sleep(50))
+    .then(() => loadWebApp(basePath, { hostname, port }));
   server.on('request', frontDoor(runtime, app));
   ops?.server.on('request', async (request, response) => {
     if (!(await answerProbe(hub, request.url?.split('?')[0] ?? '', response, true)))
       sendText(response, 404, 'not found\n');
   });
-  await Promise.all([checked.then(() => hub.start()), app]);
+  await Promise.all([checked, app]);
 
   for (const problem of runtime.options.files.sources().flatMap(({ problems }) => problems))
     runtime.log.warn({ problem }, 'option file');

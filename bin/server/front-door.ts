@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { isRefusal, Refusal } from '@/lib/auth/refusal';
 import { asCookieHeader } from '@/lib/auth/sealed-cookie';
 import type { Sessions } from '@/lib/auth/sessions';
-import { failureOf } from '@/lib/http/route';
+import { failureOf, hubFor } from '@/lib/http/route';
 import type { Runtime } from '@/lib/http/runtime';
 import { isLoopback } from '@/lib/settings/safety';
 import { withPageStatus } from './page-status';
@@ -14,10 +14,12 @@ const PUBLIC_FILE = /^\/(_next\/static\/|icon\.svg$)/;
 const NOT_A_PAGE = /^\/(api|1\.0)\//;
 
 function setSecurityHeaders(request: IncomingMessage, response: ServerResponse): void {
+  const nonce = `'nonce-${randomBytes(16).toString('base64')}'`;
   const policy = [
     "default-src 'none'",
-    `script-src 'nonce-${randomBytes(16).toString('base64')}' 'strict-dynamic'`,
-    ...['style-src', 'img-src', 'connect-src', 'form-action'].map((directive) => `${directive} 'self'`),
+    `script-src ${nonce} 'strict-dynamic'`,
+    `style-src ${nonce} 'self'`,
+    ...['img-src', 'connect-src', 'form-action'].map((directive) => `${directive} 'self'`),
     "base-uri 'none'",
     "frame-ancestors 'none'",
   ].join('; ');
@@ -34,6 +36,9 @@ function setSecurityHeaders(request: IncomingMessage, response: ServerResponse):
 function isLoopbackRequest(request: IncomingMessage): boolean {
   return isLoopback((request.headers.host ?? '').replace(/:\d+$/, ''));
 }
+
+const headersOf = ({ headers }: IncomingMessage) =>
+  new Headers(Object.entries(headers).map(([name, value]): [string, string] => [name, String(value)]));
 
 const redirect = (response: ServerResponse, location: string) =>
   void response.writeHead(302, { location, 'cache-control': 'no-store' }).end();
@@ -52,7 +57,7 @@ async function renewSession(sessions: Sessions, request: IncomingMessage, respon
 }
 
 /** What comes before every page and route. It grants nothing: each of those identifies the viewer again. */
-export function frontDoor({ settings, hub, authenticator }: Runtime, app: Promise<Handler>): Handler {
+export function frontDoor({ settings, hub, authenticator, streams }: Runtime, app: Promise<Handler>): Handler {
   const { basePath } = settings;
 
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -83,6 +88,8 @@ export function frontDoor({ settings, hub, authenticator }: Runtime, app: Promis
     if (signedOut && isDocument)
       return redirect(response, `${basePath}/auth/sign-in?return=${encodeURIComponent(url.slice(basePath.length))}`);
     if (signedOut && !NOT_A_PAGE.test(path)) throw new Refusal(401, 'not-signed-in', 'You are not signed in.');
+    if (path === '/api/events' && request.method === 'GET')
+      return streams.open(await hubFor(headersOf(request)), response);
     return isDocument ? withPageStatus(response, () => handler(request, response)) : handler(request, response);
   }
 

@@ -6,6 +6,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { messageOf } from '@/lib/text/file-error';
 
+import { staticFiles } from './static-files';
+
 export type Handler = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
 
 const BUILT = fileURLToPath(new URL('../web', import.meta.url));
@@ -20,8 +22,8 @@ function copyWithBasePath(basePath: string): string {
   for (const part of ['.next', 'public', 'package.json'])
     cpSync(join(BUILT, part), join(folder, part), { recursive: true });
   symlinkSync(join(BUILT, 'node_modules'), join(folder, 'node_modules'), 'junction');
-  for (const file of readJson(join(BUILT, 'base-path-files.json')) as string[]) {
-    const text = readFileSync(join(folder, file), 'utf8');
+  const templates = readJson(join(BUILT, '../base-path-templates.json')) as Record<string, string>;
+  for (const [file, text] of Object.entries(templates)) {
     // In a regular expression the placeholder's slash is escaped, and so must ours be.
     writeFileSync(
       join(folder, file),
@@ -35,9 +37,11 @@ function copyWithBasePath(basePath: string): string {
 export async function loadWebApp(basePath: string, address: { hostname: string; port: number }): Promise<Handler> {
   let dir: string;
   try {
-    dir = copyWithBasePath(basePath);
+    dir = basePath ? copyWithBasePath(basePath) : BUILT;
   } catch (error) {
-    throw new Error(`The dashboard needs a temporary folder that it may write to; set TMPDIR. (${messageOf(error)})`);
+    throw new Error(
+      `With a base path, the dashboard needs a temporary folder that it may write to; set TMPDIR. (${messageOf(error)})`,
+    );
   }
   const { config } = readJson(join(dir, '.next/required-server-files.json')) as { config: unknown };
   // What the standalone build's own server.js does before it listens.
@@ -50,5 +54,7 @@ export async function loadWebApp(basePath: string, address: { hostname: string; 
   const { log } = console;
   console.log = () => undefined;
   const loading = getRequestHandlers({ dir, ...address, isDev: false, quiet: true, onDevServerCleanup: undefined });
-  return (await loading.finally(() => (console.log = log))).requestHandler;
+  const { requestHandler } = await loading.finally(() => (console.log = log));
+  const serveStatic = staticFiles(join(dir, '.next/static'), `${basePath}/_next/static`);
+  return async (request, response) => (serveStatic(request, response) ? undefined : requestHandler(request, response));
 }

@@ -33,12 +33,7 @@ export function ClusterTiles({ clusters, onPick }: { clusters: ClusterView[]; on
       onClick={pick}
     >
       {tiles.map(({ name, state }) => (
-        <i
-          key={name}
-          title={`${name}: ${CLUSTER_LOOK[state].label}`}
-          data-state={state}
-          data-tone={CLUSTER_LOOK[state].tone}
-        />
+        <i key={name} title={`${name}: ${CLUSTER_LOOK[state].label}`} data-state={state} />
       ))}
     </div>
   );

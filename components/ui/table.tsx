@@ -18,7 +18,7 @@ interface Props<Row> {
 
 export function Table<Row>({ label, columns, rows, keyOf }: Props<Row>) {
   return (
-    <div className="card">
+    <div className="card [contain-intrinsic-size:auto_30rem] [content-visibility:auto]">
       <table aria-label={label} className="table-rows">
         <thead>
           <tr>

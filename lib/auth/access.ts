@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import pLimit from 'p-limit';
+import pLimit, { type LimitFunction } from 'p-limit';
 import { z } from 'zod';
 import type { KubeClient } from '@/lib/kube/client';
 import { asKubeError, causeOf } from '@/lib/kube/errors';
@@ -8,7 +8,9 @@ import type { Viewer } from './viewer';
 
 // Pages ask again every 5 s, so a revoked right is off the screen within 20 s.
 const EXPIRES_MS = 14_000;
-const RENEW_AFTER_MS = 10_000;
+const RENEW_AFTER_MS = { least: 7000, spread: 3000 };
+// Each review in flight is a connection, and a burst of new ones stalls both the hub and the dashboard.
+const MOST_REVIEWS = { perViewer: 6, inAll: 12 };
 const MOST_DECISIONS = 20_000;
 
 export interface Right {
@@ -37,12 +39,14 @@ export function describeRight({ verb, group, resource, subresource, namespace }:
 /** What one viewer may do, as the hub's own authorizer says. */
 export class Rights {
   private readonly decisions = new Map<string, Decision>();
-  private readonly limit = pLimit(8);
+  private readonly limit = pLimit(MOST_REVIEWS.perViewer);
+  private readonly renewAfterMs = RENEW_AFTER_MS.least + Math.random() * RENEW_AFTER_MS.spread;
 
   constructor(
     private readonly client: KubeClient,
     /** Null when the viewer is the dashboard's own user. */
     private readonly viewer: Viewer | null,
+    private readonly sharedLimit: LimitFunction,
   ) {}
 
   /** Never cached: for the checks before a write. */
@@ -74,7 +78,7 @@ export class Rights {
       this.decisions.set(key, (decision = { allowed: false, at: 0, pending: null }));
     }
     const age = Date.now() - decision.at;
-    if (age < RENEW_AFTER_MS) return decision.allowed;
+    if (age < this.renewAfterMs) return decision.allowed;
     decision.pending ??= this.renew(right, decision);
     return age < EXPIRES_MS ? decision.allowed : decision.pending;
   }
@@ -92,13 +96,14 @@ export class Rights {
       decision.at = askedAt;
       return decision.allowed;
     };
-    const pending = this.limit(ask).finally(() => (decision.pending = null));
+    const pending = this.limit(() => this.sharedLimit(ask)).finally(() => (decision.pending = null));
     pending.catch(() => undefined);
     return pending;
   }
 }
 
 export class Access {
+  private readonly limit = pLimit(MOST_REVIEWS.inAll);
   private readonly viewers = new LRUCache<string, Rights>({
     max: 2000,
     ttl: 60_000,
@@ -114,7 +119,7 @@ export class Access {
   of(viewer: Viewer): Rights {
     const key = JSON.stringify([viewer.name, viewer.groups]);
     let rights = this.viewers.get(key);
-    if (!rights) this.viewers.set(key, (rights = new Rights(this.client, this.isLocal ? null : viewer)));
+    if (!rights) this.viewers.set(key, (rights = new Rights(this.client, this.isLocal ? null : viewer, this.limit)));
     return rights;
   }
 }

@@ -1,7 +1,7 @@
 import type { Status, StreamEvent } from '@/lib/rollouts/views/status';
 import { ask, BASE_PATH, type Failure } from './api';
 
-// The server speaks every 2.5 s. Silence and one poll together stay under 10 s.
+// The server speaks at least every 2.5 s. Silence and one poll together stay under 10 s.
 const SILENCE_MS = 5000;
 const POLL_TIMEOUT_MS = 3500;
 const POLL_MS = 2000;

@@ -17,7 +17,7 @@ export function rereader(queries: QueryClient): (changes: StreamEvent['changes']
       if (query.state.fetchStatus === 'fetching') await query.promise?.catch(() => undefined);
       const start = performance.now();
       await query.fetch().catch(() => undefined);
-      const gap = Math.min(LONGEST_GAP_MS, Math.max(LEAST_GAP_MS, 2 * (performance.now() - start)));
+      const gap = Math.min(LONGEST_GAP_MS, Math.max(LEAST_GAP_MS, performance.now() - start));
       await new Promise((resolve) => setTimeout(resolve, gap));
     }
     busy.delete(query);

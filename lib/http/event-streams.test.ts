@@ -1,7 +1,9 @@
+import { once } from 'node:events';
+import { createServer, get } from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, it } from 'vitest';
-import { anonymousViewer } from '@/lib/auth/viewer';
 import { startSimulation } from '@/demo/demo-hub';
+import { anonymousViewer } from '@/lib/auth/viewer';
 import { Hub } from '@/lib/hub/hub';
 import { KubeClient } from '@/lib/kube/client';
 import { Credentials } from '@/lib/kube/credentials';
@@ -9,33 +11,40 @@ import { createLog } from '@/lib/telemetry/log';
 import { Metrics } from '@/lib/telemetry/metrics';
 import { EventStreams } from './event-streams';
 
-it('holds a bounded backlog for a reader that has stopped, and then tells it to read everything again', async () => {
+it('holds a bounded backlog for a browser that has stopped reading, and then tells it to read everything again', async () => {
   const { kubeconfig, close } = await startSimulation();
-  const hub = new Hub({
-    client: new KubeClient(new Credentials(() => kubeconfig)),
-    settings: { auth: 'anonymous' },
-    log: createLog('error'),
-    metrics: new Metrics(),
-  });
+  const client = new KubeClient(new Credentials(() => kubeconfig));
+  const hub = new Hub({ client, settings: { auth: 'anonymous' }, log: createLog('error'), metrics: new Metrics() });
   hub.start();
   await hub.whenLoaded();
   const streams = new EventStreams(hub, 1);
-  const reader = streams.open(hub.as(anonymousViewer()), new AbortController().signal).body.getReader();
-  const next = async () => new TextDecoder().decode((await reader.read()).value);
-  const change = (name) => hub.emit('changes', [{ kind: 'runs', namespace: null, name }]);
-  change('first');
-  while (!(await next()).includes('first'));
+  let held;
+  const server = createServer((_, response) => streams.open(hub.as(anonymousViewer()), (held = response)));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const [reply] = await once(get(`http://127.0.0.1:${server.address().port}`), 'response');
+  let [text, bytes] = ['', 0];
+  reply.on('data', (chunk) => ([text, bytes] = [text.slice(-200) + chunk, bytes + chunk.length]));
+  const changes = Array.from({ length: 100 }, (_, index) => ({
+    kind: 'runs',
+    namespace: null,
+    name: `${index}`.padEnd(200, 'x'),
+  }));
+  hub.emit('changes', changes);
+  await expect.poll(() => bytes).toBeGreaterThan(20_000);
 
-  for (let index = 0; index < 20_000; index++) {
-    change(`run-${index}`);
+  // About 100 MB, far more than the system's own buffers take.
+  reply.pause();
+  for (let batch = 0; batch < 4000; batch++) {
+    hub.emit('changes', changes);
     await nextTurn();
   }
-  let backlog = 0;
-  while (!(await next()).includes('"changes":"all"')) backlog++;
-  expect(backlog).toBeLessThan(20);
+  expect(held.writableLength).toBeLessThan(200_000);
+  reply.resume();
+  await expect.poll(() => text, { timeout: 10_000 }).toContain('"changes":"all"');
 
-  await reader.cancel();
-  expect(streams.count).toBe(0);
+  reply.destroy();
+  await expect.poll(() => streams.count).toBe(0);
+  server.close();
   hub.stop();
   close();
-}, 20_000);
+}, 30_000);

@@ -1,62 +1,90 @@
+import type { ServerResponse } from 'node:http';
 import { Refusal } from '@/lib/auth/refusal';
 import type { Change, Hub } from '@/lib/hub/hub';
-import { getStatus, visibleChanges } from '@/lib/hub/queries/status';
+import { toList } from '@/lib/hub/needs';
+import { getStatus } from '@/lib/hub/queries/status';
 import type { ViewerHub } from '@/lib/hub/viewer-hub';
-import type { StreamEvent } from '@/lib/rollouts/views/status';
+import type { Status, StreamEvent } from '@/lib/rollouts/views/status';
 
 const HEARTBEAT_MS = 2500;
 const MOST_NAMED = 200;
-const MOST_QUEUED_EVENTS = 16;
+const MOST_PENDING = 10_000;
 
-const encoder = new TextEncoder();
+interface News {
+  changes: Change[] | 'all';
+  /** Whether the status may differ from the last one. */
+  recount: boolean;
+  heartbeat?: boolean;
+}
+
+const scopeKey = ({ kind, namespace }: Change) => `${kind} ${namespace}`;
 
 /** One tab's stream. While its reader lags, changes are dropped for a single "all", so memory stays bounded. */
 class Stream {
-  private pending: Change[] = [];
-  private missedSome = false;
+  private pending: Change[] | 'all' = [];
   private heartbeatDue = false;
   private sending = false;
-  private ended = false;
+  // Both are kept until the next heartbeat: every change goes to hundreds of streams.
+  private readonly mayList = new Map<string, boolean>();
+  private status: Promise<Status> | null = null;
 
   constructor(
     readonly hub: ViewerHub,
-    private readonly controller: ReadableStreamDefaultController<Uint8Array>,
-    private readonly onEnd: () => void,
+    private readonly response: ServerResponse,
   ) {}
 
-  notify(changes: Change[] | 'all' | 'heartbeat'): void {
+  notify({ changes, recount, heartbeat = false }: News): void {
     if (Date.now() >= this.hub.viewer.validUntil) return this.end();
-    const lagging = (this.controller.desiredSize ?? 0) <= 0 || this.pending.length > 50 * MOST_NAMED;
-    if (changes === 'heartbeat') this.heartbeatDue = true;
-    else if (changes === 'all' || lagging) this.missedSome = true;
+    const lagging = this.response.writableNeedDrain;
+    if (recount) this.status = null;
+    this.heartbeatDue ||= heartbeat;
+    if (
+      this.pending === 'all' ||
+      changes === 'all' ||
+      (lagging && changes.length) ||
+      this.pending.length > MOST_PENDING
+    )
+      this.pending = 'all';
     else this.pending = this.pending.concat(changes);
     if (!lagging && !this.sending) this.send().catch(() => this.end());
   }
 
-  end(cancelled = false): void {
-    if (this.ended) return;
-    this.ended = true;
-    this.onEnd();
-    if (!cancelled) this.controller.close();
+  end(): void {
+    this.response.end();
+  }
+
+  /** A review that fails denies. */
+  private async review(changes: Change[]): Promise<void> {
+    const reviews = [...new Map(changes.map((change) => [scopeKey(change), change]))].map(async ([key, change]) => {
+      this.mayList.set(key, await this.hub.allows(toList(change.kind, change.namespace)).catch(() => false));
+    });
+    await Promise.all(reviews);
   }
 
   private async send(): Promise<void> {
     this.sending = true;
-    while (!this.ended && (this.pending.length || this.missedSome || this.heartbeatDue)) {
-      const { pending, missedSome, heartbeatDue } = this;
-      Object.assign(this, { pending: [], missedSome: false, heartbeatDue: false });
-      const changes = await visibleChanges(this.hub, pending);
-      if (!changes.length && !missedSome && !heartbeatDue) continue;
+    while (this.pending.length || this.heartbeatDue) {
+      const { pending, heartbeatDue } = this;
+      Object.assign(this, { pending: [], heartbeatDue: false });
+      if (heartbeatDue) this.mayList.clear();
+      const named = pending === 'all' ? [] : pending;
+      const unreviewed = named.filter((change) => !this.mayList.has(scopeKey(change)));
+      if (unreviewed.length) await this.review(unreviewed);
+      const visible = named.filter((change) => this.mayList.get(scopeKey(change)));
+      if (!visible.length && pending !== 'all' && !heartbeatDue) continue;
       const event: StreamEvent = {
-        status: await getStatus(this.hub),
-        changes: missedSome || changes.length > MOST_NAMED ? 'all' : changes,
+        status: { ...(await (this.status ??= getStatus(this.hub))), now: this.hub.index.now() },
+        changes: pending === 'all' || visible.length > MOST_NAMED ? 'all' : visible,
       };
-      if (!this.ended) this.controller.enqueue(encoder.encode(`data: ${JSON.stringify(event)}\n\n`));
+      if (!this.response.writableEnded) this.response.write(`data: ${JSON.stringify(event)}\n\n`);
     }
     this.sending = false;
   }
 }
 
+const HEARTBEAT: News = { changes: [], recount: true, heartbeat: true };
+
+/** Written straight to Node's responses: through Next.js, 200 streams would take half a core. */
 export class EventStreams {
   private readonly streams = new Set<Stream>();
 
@@ -64,17 +92,16 @@ export class EventStreams {
     hub: Hub,
     private readonly perViewer: number,
   ) {
-    const tell = (news: Parameters<Stream['notify']>[0]) => this.streams.forEach((stream) => stream.notify(news));
-    hub.on('changes', tell);
-    hub.on('state', () => tell('all'));
-    setInterval(() => tell('heartbeat'), HEARTBEAT_MS).unref();
+    const tell = (news: News) => this.streams.forEach((stream) => stream.notify(news));
+    hub.on('changes', (changes, recount) => tell({ changes, recount }));
+    hub.on('state', () => tell({ changes: 'all', recount: true }));
   }
 
   get count(): number {
     return this.streams.size;
   }
 
-  open(hub: ViewerHub, disconnected: AbortSignal): Response {
+  open(hub: ViewerHub, response: ServerResponse): void {
     if ([...this.streams].filter((other) => other.hub.viewer.name === hub.viewer.name).length >= this.perViewer) {
       throw new Refusal(
         429,
@@ -82,25 +109,23 @@ export class EventStreams {
         `One viewer may have ${this.perViewer} event streams open. Close some tabs.`,
       );
     }
-    let stream: Stream;
-    const start = (controller: ReadableStreamDefaultController<Uint8Array>) => {
-      stream = new Stream(hub, controller, () => this.streams.delete(stream));
-      this.streams.add(stream);
-      // The headers wait for the first chunk.
-      controller.enqueue(encoder.encode(': open\n\n'));
-      stream.notify('heartbeat');
-      if (disconnected.aborted) stream.end();
-    };
-    const body = new ReadableStream({ start, cancel: () => stream.end(true) }, { highWaterMark: MOST_QUEUED_EVENTS });
-    disconnected.addEventListener('abort', () => stream.end(true));
-    return new Response(body, {
-      headers: {
-        'content-type': 'text/event-stream; charset=utf-8',
-        'cache-control': 'no-store, no-transform',
-        'x-accel-buffering': 'no',
-        connection: 'close',
-      },
+    if (response.destroyed) return;
+    const stream = new Stream(hub, response);
+    this.streams.add(stream);
+    // Each at its own pace, so that their access reviews do not all fall due together.
+    const heartbeat = setInterval(() => stream.notify(HEARTBEAT), HEARTBEAT_MS * (0.8 + Math.random() / 5));
+    response.once('close', () => {
+      clearInterval(heartbeat);
+      this.streams.delete(stream);
     });
+    response.writeHead(200, {
+      'content-type': 'text/event-stream; charset=utf-8',
+      'cache-control': 'no-store, no-transform',
+      'x-accel-buffering': 'no',
+      connection: 'close',
+    });
+    response.write(': open\n\n');
+    stream.notify(HEARTBEAT);
   }
 
   endAll(): void {

@@ -12,7 +12,8 @@ export const oldestFirst: Order<HubObject> = (a, b) =>
 export const newestFirst: Order<HubObject> = (a, b) => oldestFirst(b, a);
 
 export interface CollectionEvents {
-  changed(kind: WatchedKind, ref: Ref): void;
+  /** `moved` is false for an update that leaves the object where it is in every list. */
+  changed(kind: WatchedKind, ref: Ref, moved: boolean): void;
   stateChanged(feed: Feed): void;
 }
 
@@ -28,6 +29,8 @@ export class Collection<Item extends HubObject> {
     readonly kind: WatchedKind,
     readonly read: (raw: unknown) => Item,
     private readonly events: CollectionEvents,
+    /** All that decides an object's place in a list. Without it, every update may move it. */
+    private readonly standingOf?: (item: Item) => string,
   ) {
     this.feeds = KINDS[kind].twins.map((twin) => new Feed(twin, this.store(twin.namespaced), events.stateChanged));
   }
@@ -65,17 +68,19 @@ export class Collection<Item extends HubObject> {
     const remove = (ref: Ref) => {
       if (!this.slots.delete(keyOf(ref))) return;
       this.forgetOrders();
-      this.events.changed(this.kind, { namespace: ref.namespace, name: ref.name });
+      this.events.changed(this.kind, { namespace: ref.namespace, name: ref.name }, true);
     };
     return {
       remove,
       put: (ref, raw) => {
         const item = this.read(raw);
         const slot = this.slots.get(keyOf(ref));
-        if (slot?.item.uid !== item.uid || slot.item.problem !== item.problem) this.forgetOrders();
+        const before = slot?.item.uid === item.uid && slot.item.problem === item.problem ? slot.item : null;
+        if (!before) this.forgetOrders();
         if (slot) slot.item = item;
         else this.slots.set(keyOf(ref), { item });
-        this.events.changed(this.kind, ref);
+        const { standingOf } = this;
+        this.events.changed(this.kind, ref, !before || !standingOf || standingOf(before) !== standingOf(item));
       },
       retain: (isListed) => {
         for (const { item } of [...this.slots.values()])

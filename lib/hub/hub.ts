@@ -10,6 +10,7 @@ import { readMember } from '@/lib/rollouts/objects/member';
 import { readReport, readTracker } from '@/lib/rollouts/objects/report';
 import { readRun } from '@/lib/rollouts/objects/run';
 import { readStrategy } from '@/lib/rollouts/objects/strategy';
+import { standingOf } from '@/lib/rollouts/phase';
 import { keyOf, type Ref } from '@/lib/rollouts/ref';
 import type { Settings } from '@/lib/settings/definitions';
 import type { Log } from '@/lib/telemetry/log';
@@ -19,9 +20,11 @@ import { Collection, type CollectionEvents } from './collection';
 import type { Feed } from './feed';
 import { ViewerHub } from './viewer-hub';
 
-const BATCH_MS = 30;
+const BATCH_MS = 15;
 // A watch that is reset and back at once has lost nothing.
 const STALE_AFTER_MS = 1000;
+// An API server answers 429 to the first watch of a kind, until it has filled its cache.
+const LOAD_PATIENCE_MS = 6000;
 // Open pages ask every 5 s, so each of them finds a read that is newer than its last.
 const SHARED_READ_MS = 4000;
 
@@ -37,12 +40,12 @@ export interface HubOptions {
 }
 
 /** The live index of one hub. It knows no viewer: everything that people see goes through `as`. */
-export class Hub extends EventEmitter<{ changes: [Change[]]; state: [] }> {
+export class Hub extends EventEmitter<{ changes: [changes: Change[], moved: boolean]; state: [] }> {
   private readonly events: CollectionEvents = {
-    changed: (kind, ref) => this.noteChange({ kind, ...ref }),
+    changed: (kind, ref, moved) => this.noteChange({ kind, ...ref }, moved),
     stateChanged: (feed) => this.noteState(feed),
   };
-  readonly runs = new Collection('runs', readRun, this.events);
+  readonly runs = new Collection('runs', readRun, this.events, standingOf);
   readonly approvals = new Collection('approvals', readApproval, this.events);
   readonly strategies = new Collection('strategies', readStrategy, this.events);
   readonly clusters = new Collection('clusters', readMember, this.events);
@@ -59,10 +62,10 @@ export class Hub extends EventEmitter<{ changes: [Change[]]; state: [] }> {
   });
   /** Once true it stays true, so that pages can explain an outage. */
   loaded = false;
-  /** Grows with every change, for what is worked out once for all viewers. */
-  revision = 0;
+  private readonly surveys = new LRUCache<string, object>({ max: 100 });
   private readonly stopping = new AbortController();
   private batch = new Map<string, Change>();
+  private batchMoved = false;
 
   constructor(readonly options: HubOptions) {
     super();
@@ -95,6 +98,17 @@ export class Hub extends EventEmitter<{ changes: [Change[]]; state: [] }> {
     return WATCHED_KINDS.flatMap((kind) => this[kind].feeds);
   }
 
+  /**
+   * A pass over all runs or requests, shared until a request changes, or a run comes, goes or changes its phase.
+   * It should hold a run's name, not the run, which other updates replace.
+   */
+  survey<Result extends object>(key: unknown[], pass: () => Result): Result {
+    const text = JSON.stringify(key);
+    const result = (this.surveys.get(text) as Result | undefined) ?? pass();
+    this.surveys.set(text, result);
+    return result;
+  }
+
   now(): number {
     return this.options.frozenAt ?? Date.now();
   }
@@ -113,8 +127,11 @@ export class Hub extends EventEmitter<{ changes: [Change[]]; state: [] }> {
     return lasting.sort((a, b) => a.since - b.since)[0] ?? null;
   }
 
-  private noteChange(change: Change): void {
-    this.revision++;
+  private noteChange(change: Change, moved: boolean): void {
+    if (moved && (change.kind === 'runs' || change.kind === 'approvals')) {
+      if (this.surveys.size) this.surveys.clear();
+      this.batchMoved = true;
+    }
     if (!this.loaded) return;
     if (this.batch.size === 0) setTimeout(() => this.flush(), BATCH_MS).unref();
     this.batch.set(`${change.kind} ${keyOf(change)}`, change);
@@ -123,17 +140,24 @@ export class Hub extends EventEmitter<{ changes: [Change[]]; state: [] }> {
   private flush(): void {
     const changes = [...this.batch.values()];
     this.batch = new Map();
-    this.emit('changes', changes);
+    this.emit('changes', changes, this.batchMoved);
+    this.batchMoved = false;
   }
 
   private noteState({ twin, state, failure }: Feed): void {
-    this.revision++;
+    this.surveys.clear();
     const level = failure ? 'warn' : this.loaded ? 'info' : 'debug';
     this.options.log[level]({ resource: twin.plural, state, problem: failure?.reason }, 'watch');
-    // One failing kind must not keep the others from being shown, but there is nothing to show without runs.
-    const settled = (feed: Feed) =>
-      feed.state !== 'loading' || (feed.failure !== null && !this.runs.feeds.includes(feed));
-    this.loaded ||= this.feeds().every(settled);
+    if (failure && !this.loaded) setTimeout(() => this.loaded || this.noteProgress(), LOAD_PATIENCE_MS + 50).unref();
+    this.noteProgress();
+  }
+
+  /** One failing kind must not keep the others from being shown, but there is nothing to show without runs. */
+  private noteProgress(): void {
+    const givenUp = ({ failure }: Feed) => failure !== null && Date.now() - failure.noticedAt >= LOAD_PATIENCE_MS;
+    this.loaded ||= this.feeds().every(
+      (feed) => feed.state !== 'loading' || (givenUp(feed) && !this.runs.feeds.includes(feed)),
+    );
     this.emit('state');
   }
 }

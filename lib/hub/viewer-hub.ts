@@ -18,6 +18,8 @@ export interface Need {
 /** Where a viewer may list a kind. Null stands for its cluster-scoped twin. */
 export interface Visibility {
   anywhere: boolean;
+  /** Equal for viewers who may list the same. */
+  key: string;
   has(namespace: string | null): boolean;
 }
 
@@ -99,6 +101,7 @@ export class ViewerHub {
     const settled = answers.some((answer) => typeof answer !== 'boolean') ? await Promise.all(answers) : answers;
     const allowed = new Set(candidates.filter((_, index) => settled[index]));
     return {
+      key: [clusterScoped, everywhere, ...allowed].join(),
       anywhere: clusterScoped || everywhere || allowed.size > 0,
       has: (namespace) => (namespace === null ? clusterScoped : everywhere || allowed.has(namespace)),
     };
@@ -126,7 +129,7 @@ export class ViewerHub {
   }
 
   /** A right over all namespaces, or over the whole namespace, saves a review for each object. */
-  private async allows(need: Need): Promise<boolean> {
+  async allows(need: Need): Promise<boolean> {
     const { namespace, name, ...wide } = need;
     if (await this.rights.allows(rightOf({ ...wide, namespace: namespace && ALL_NAMESPACES }))) return true;
     if (namespace && (await this.rights.allows(rightOf({ ...wide, namespace })))) return true;

@@ -47,6 +47,12 @@ export function phaseOf(run: Run, find: FindApproval): Phase {
   return 'running';
 }
 
+/** Equal for two versions of a run that have the same phase and filters, whatever their requests say. */
+export function standingOf(run: Run): string {
+  const gates = currentStage(run)?.gates.map(({ request, opened, passed }) => [request, opened, passed]);
+  return JSON.stringify([phaseOf(run, () => undefined), run.state, run.placement, run.strategy, gates]);
+}
+
 export function actionsOf(run: Run): ('start' | 'stop')[] {
   if (run.problem || run.result || run.state === null) return [];
   return run.state === 'Run' ? ['stop'] : ['start'];

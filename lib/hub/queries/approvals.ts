@@ -3,7 +3,7 @@ import { notFound } from '@/lib/hub/errors';
 import type { Hub } from '@/lib/hub/hub';
 import { toApprove, toGet } from '@/lib/hub/needs';
 import { factOf, findObject } from '@/lib/hub/reads';
-import type { ViewerHub } from '@/lib/hub/viewer-hub';
+import type { ViewerHub, Visibility } from '@/lib/hub/viewer-hub';
 import type { Fact } from '@/lib/rollouts/findings/facts';
 import type { Approval } from '@/lib/rollouts/objects/approval';
 import type { Run } from '@/lib/rollouts/objects/run';
@@ -12,7 +12,7 @@ import { labelOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { releaseOf, releaseSummary } from '@/lib/rollouts/release';
 import { needsApproving, type ApprovalState } from '@/lib/rollouts/states';
 import type { ApprovalDetail, ApprovalList, ApprovalRow } from '@/lib/rollouts/views/approval';
-import { inScope, openList, pageOf, Ranking, searcher, tally, type ListFilter } from './listing';
+import { inScope, openList, pageOf, Ranking, searcher, tally, unpaged, type ListFilter } from './listing';
 import { runbookFor } from './runs';
 
 export interface ApprovalFilter extends ListFilter {
@@ -66,28 +66,40 @@ function approvalRow(approval: Approval, run: Run | null | undefined): ApprovalR
 }
 
 /** Oldest first, with the open requests of stopped runs at the end. */
-export async function listApprovals(hub: ViewerHub, filter: ApprovalFilter): Promise<ApprovalList> {
-  const { approvals } = hub.index;
-  const { visible, notices } = await openList(hub, 'approvals', filter);
-  const runsVisible = await hub.visibility('runs', () => approvals.namespaces().filter(visible.has));
+function surveyApprovals(
+  { approvals }: Hub,
+  filter: ApprovalFilter,
+  visible: Visibility,
+  runOf: (approval: Approval) => Run | null | undefined,
+) {
   const matches = searcher(filter.q);
 
   const counts: Record<string, number> = {};
-  const ranking = new Ranking<[Approval, Run | null | undefined]>();
+  const ranking = new Ranking<Approval>();
   for (const approval of approvals.sorted('oldest', oldestFirst)) {
     if (!visible.has(approval.namespace) || !inScope(approval, filter) || approval.run !== (filter.run ?? approval.run))
       continue;
-    const run = runsVisible.has(approval.namespace) ? indexedRun(hub.index, approval) : undefined;
+    const run = runOf(approval);
     if (filter.placement !== undefined && run?.placement !== filter.placement) continue;
     if (!matches(() => [labelOf(approval), approval.run, approval.stage, run?.placement])) continue;
     const state = approvalState(approval, run);
     const parked = needsApproving(state) && isParked(run);
     if (!parked) tally(counts, state);
-    if (filter.state?.includes(state) ?? true) ranking.add(Number(parked), [approval, run]);
+    if (filter.state?.includes(state) ?? true) ranking.add(Number(parked), approval);
   }
 
-  const found = ranking.items();
-  return { items: pageOf(found, filter).map((pair) => approvalRow(...pair)), total: found.length, notices, counts };
+  return { found: ranking.items(), counts };
+}
+
+export async function listApprovals(hub: ViewerHub, filter: ApprovalFilter): Promise<ApprovalList> {
+  const { index } = hub;
+  const { visible, notices } = await openList(hub, 'approvals', filter);
+  const runsVisible = await hub.visibility('runs', () => index.approvals.namespaces().filter(visible.has));
+  const runOf = (approval: Approval) => (runsVisible.has(approval.namespace) ? indexedRun(index, approval) : undefined);
+  const key = ['approvals', unpaged(filter), visible.key, runsVisible.key];
+  const { found, counts } = index.survey(key, () => surveyApprovals(index, filter, visible, runOf));
+  const items = pageOf(found, filter).map((approval) => approvalRow(approval, runOf(approval)));
+  return { items, total: found.length, notices, counts };
 }
 
 export async function requireApproval(

@@ -58,7 +58,7 @@ export async function getCluster(hub: ViewerHub, name: string): Promise<ClusterD
   const member = await findObject(hub, hub.index.clusters, ref);
   if (!member) throw notFound('cluster', ref);
   const { visible, runs: unfinished } = await unfinishedRuns(hub);
-  const approvalsOf = await approvalFinder(hub, visible.has);
+  const { approvalsOf } = await approvalFinder(hub, visible.has);
   const runs = unfinished.flatMap((run) =>
     stagesOf(run).flatMap((stage) => {
       const cluster = stage.clusters.find((candidate) => candidate.name === name);

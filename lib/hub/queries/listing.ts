@@ -82,6 +82,8 @@ export function searcher(query: string | undefined): (texts: () => (string | nul
 export const pageOf = <Item>(items: Item[], { limit, offset }: ListFilter): Item[] =>
   items.slice(offset, offset + limit);
 
+export const unpaged = ({ limit, offset, ...filter }: ListFilter): object => filter;
+
 /** Orders by rank in one pass, and keeps the given order within a rank. */
 export class Ranking<Item> {
   private readonly ranks: Item[][] = [];

@@ -3,7 +3,7 @@ import { notFound } from '@/lib/hub/errors';
 import type { Hub } from '@/lib/hub/hub';
 import { toApprove, toChange, toCreate, toDiscard, toGet, toList } from '@/lib/hub/needs';
 import { fetchObject, findObject, indexFact, shared } from '@/lib/hub/reads';
-import type { ViewerHub } from '@/lib/hub/viewer-hub';
+import type { ViewerHub, Visibility } from '@/lib/hub/viewer-hub';
 import { toYaml } from '@/lib/rollouts/changes';
 import { withoutManagedFields } from '@/lib/rollouts/download';
 import type { Fact } from '@/lib/rollouts/findings/facts';
@@ -14,7 +14,7 @@ import { compareText, keyOf, labelOf, sibling, type Ref } from '@/lib/rollouts/r
 import { runRow } from '@/lib/rollouts/run-row';
 import { ATTENTION, PHASES, type Phase } from '@/lib/rollouts/states';
 import type { ObjectYaml, RunDetail, RunList } from '@/lib/rollouts/views/run';
-import { inScope, openList, pageOf, Ranking, searcher, tally, type ListFilter } from './listing';
+import { inScope, openList, pageOf, Ranking, searcher, tally, unpaged, type ListFilter } from './listing';
 
 export const RUN_SORTS = ['attention', 'newest', 'oldest', 'name', 'placement'] as const;
 
@@ -44,23 +44,19 @@ export const approvalsBeside =
     index.approvals.get(sibling(run, name));
 
 /** For many runs at once: each finds its requests only where the viewer may list them. */
-export async function approvalFinder(
-  hub: ViewerHub,
-  isShown: (namespace: string) => boolean,
-): Promise<(run: Run) => FindApproval> {
+export async function approvalFinder(hub: ViewerHub, isShown: (namespace: string) => boolean) {
   const visible = await hub.visibility('approvals', () => hub.index.approvals.namespaces().filter(isShown));
-  return (run) => (!run.result && visible.has(run.namespace) ? approvalsBeside(hub.index, run) : NO_APPROVALS);
+  const approvalsOf = (run: Run) =>
+    !run.result && visible.has(run.namespace) ? approvalsBeside(hub.index, run) : NO_APPROVALS;
+  return { approvalsOf, key: visible.key };
 }
 
-export async function listRuns(hub: ViewerHub, filter: RunFilter): Promise<RunList> {
-  const { runs } = hub.index;
-  const { visible, notices } = await openList(hub, 'runs', filter);
-  const approvalsOf = await approvalFinder(hub, visible.has);
+function surveyRuns({ runs }: Hub, filter: RunFilter, visible: Visibility, approvalsOf: (run: Run) => FindApproval) {
   const matches = searcher(filter.q);
   const order = ORDERS[filter.sort];
 
   const counts: Record<string, number> = {};
-  const ranking = new Ranking<Run>();
+  const ranking = new Ranking<Ref>();
   for (const run of order ? runs.sorted(filter.sort, order) : runs.all()) {
     if (!visible.has(run.namespace) || !inScope(run, filter)) continue;
     if (run.placement !== (filter.placement ?? run.placement) || run.strategy !== (filter.strategy ?? run.strategy))
@@ -68,13 +64,23 @@ export async function listRuns(hub: ViewerHub, filter: RunFilter): Promise<RunLi
     if (!matches(() => [labelOf(run), run.placement, run.strategy])) continue;
     const phase = phaseOf(run, approvalsOf(run));
     tally(counts, phase);
-    if (filter.phase?.includes(phase) ?? true) ranking.add(filter.sort === 'attention' ? (RANKS[phase] ?? 0) : 0, run);
+    if (filter.phase?.includes(phase) ?? true)
+      ranking.add(filter.sort === 'attention' ? (RANKS[phase] ?? 0) : 0, sibling(run, run.name));
   }
 
-  const found = ranking.items();
-  const now = hub.index.asOf('runs');
-  const items = pageOf(found, filter).map((run) => runRow(run, approvalsOf(run), now));
-  return { items, total: found.length, notices, counts, namespaces: runs.namespaces().filter(visible.has) };
+  return { found: ranking.items(), counts, namespaces: runs.namespaces().filter(visible.has) };
+}
+
+export async function listRuns(hub: ViewerHub, filter: RunFilter): Promise<RunList> {
+  const { index } = hub;
+  const { visible, notices } = await openList(hub, 'runs', filter);
+  const { approvalsOf, key } = await approvalFinder(hub, visible.has);
+  const { found, ...totals } = index.survey(['runs', unpaged(filter), visible.key, key], () =>
+    surveyRuns(index, filter, visible, approvalsOf),
+  );
+  const now = index.asOf('runs');
+  const runs = pageOf(found, filter).flatMap((run) => index.runs.get(run) ?? []);
+  return { items: runs.map((run) => runRow(run, approvalsOf(run), now)), total: found.length, notices, ...totals };
 }
 
 export async function requireRun(hub: ViewerHub, ref: Ref): Promise<Run> {

@@ -1,29 +1,36 @@
 import { isRefusal } from '@/lib/auth/refusal';
-import type { Change, Hub } from '@/lib/hub/hub';
+import type { Hub } from '@/lib/hub/hub';
 import { toApprove, toChange, toCreate, toDiscard, toGet, toList } from '@/lib/hub/needs';
 import type { ViewerHub } from '@/lib/hub/viewer-hub';
-import type { Approval } from '@/lib/rollouts/objects/approval';
 import { namespaceOf } from '@/lib/rollouts/ref';
 import type { Status, ViewerDetail } from '@/lib/rollouts/views/status';
 import { waitingApprovals } from './approvals';
 import { candidateNamespaces } from './listing';
 
-// Every stream asks after every change, so one pass over the requests serves them all.
-const passes = new WeakMap<Hub, { revision: number; open: Approval[]; waiting: Set<Approval> }>();
-
-/** Counts as the inbox does, but reviews only the namespaces in which a request is open. */
-async function countWaiting(hub: ViewerHub): Promise<number> {
-  const { index } = hub;
-  let pass = passes.get(index);
-  if (pass?.revision !== index.revision) {
-    const open = index.approvals.all().filter((a) => !a.accepted && !a.countsAsApproved && !a.problem);
-    passes.set(index, (pass = { revision: index.revision, open, waiting: new Set(waitingApprovals(index)) }));
+/** By scope: the requests that are open, and those among them whose run is neither stopped nor over. */
+function surveyOpenRequests(index: Hub): Map<string | null, { open: number; waiting: number }> {
+  const waiting = new Set(waitingApprovals(index));
+  const scopes = new Map<string | null, { open: number; waiting: number }>();
+  for (const approval of index.approvals.all()) {
+    if (approval.accepted || approval.countsAsApproved || approval.problem) continue;
+    const before = scopes.get(approval.namespace) ?? { open: 0, waiting: 0 };
+    scopes.set(approval.namespace, { open: before.open + 1, waiting: before.waiting + Number(waiting.has(approval)) });
   }
-  const { open, waiting } = pass;
-  const namespaces = () => [...new Set(open.flatMap(({ namespace }) => namespace ?? []))];
-  const visible = await hub.visibility('approvals', namespaces);
-  const runsVisible = await hub.visibility('runs', () => namespaces().filter(visible.has));
-  return open.filter((a) => visible.has(a.namespace) && (waiting.has(a) || !runsVisible.has(a.namespace))).length;
+  return scopes;
+}
+
+/** Counts as the inbox does. Every stream asks after every change, so it reviews no more than the count needs. */
+async function countWaiting(hub: ViewerHub): Promise<number> {
+  const scopes = hub.index.survey(['open requests'], () => surveyOpenRequests(hub.index));
+  let total = 0;
+  await Promise.all(
+    [...scopes].map(async ([namespace, { open, waiting }]) => {
+      if (!(await hub.allows(toList('approvals', namespace)))) return;
+      const seen = open === waiting || (await hub.allows(toList('runs', namespace))) ? waiting : open;
+      total += seen;
+    }),
+  );
+  return total;
 }
 
 /** Never fails: it is how a page learns what is wrong. */
@@ -39,22 +46,6 @@ export async function getStatus(hub: ViewerHub): Promise<Status> {
     if (!isRefusal(error)) throw error;
     return { ...status, stale: stale ?? { since: null, reason: error.message } };
   }
-}
-
-/** The changes that the viewer may know of. A review that fails denies. */
-export async function visibleChanges(hub: ViewerHub, changes: Change[]): Promise<Change[]> {
-  const decisions = new Map<string, Promise<string | null>>();
-  const denials = changes.map(({ kind, namespace }) => {
-    const key = `${kind} ${namespace}`;
-    if (!decisions.has(key))
-      decisions.set(
-        key,
-        hub.denial(toList(kind, namespace)).catch(() => 'unknown'),
-      );
-    return decisions.get(key);
-  });
-  const settled = await Promise.all(denials);
-  return changes.filter((_, index) => settled[index] === null);
 }
 
 /** Who the viewer is, and what they may do in one scope. */

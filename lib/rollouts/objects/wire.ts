@@ -29,17 +29,15 @@ export function timeOf(value: unknown): string | null {
 
 export const time = z.unknown().optional().transform(timeOf);
 
-// No transforms here: a large hub has 200,000 conditions, and few of their fields are ever read.
-const condition = z.object({
-  type: z.string(),
-  status: z.union([z.string(), z.boolean()]).nullish(),
-  reason: z.string().nullish(),
-  message: z.string().nullish(),
-  lastTransitionTime: z.unknown().optional(),
-  observedGeneration: z.number().nullish(),
-});
+type WireCondition = Record<string, unknown> & { type: string };
 
-export const conditions = z.array(condition).nullish();
+// Checked in place, and read field by field when asked for: a large hub has 200,000, and a schema would copy each.
+export const conditions = z
+  .custom<WireCondition[]>(
+    (all) => Array.isArray(all) && all.every((one) => isRecord(one) && typeof one.type === 'string'),
+    'expected a list of conditions',
+  )
+  .nullish();
 
 export interface Condition {
   /** Null when the hub says Unknown. */
@@ -56,10 +54,10 @@ export function conditionOf(all: z.infer<typeof conditions>, type: string): Cond
   const { status } = found;
   return {
     holds: typeof status === 'boolean' ? status : status === 'True' ? true : status === 'False' ? false : null,
-    reason: found.reason ?? '',
-    message: found.message ?? '',
+    reason: typeof found.reason === 'string' ? found.reason : '',
+    message: typeof found.message === 'string' ? found.message : '',
     at: timeOf(found.lastTransitionTime),
-    observedGeneration: found.observedGeneration ?? null,
+    observedGeneration: typeof found.observedGeneration === 'number' ? found.observedGeneration : null,
   };
 }
 

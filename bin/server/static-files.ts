@@ -1,0 +1,35 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { extname, join, sep } from 'node:path';
+import { gzipSync } from 'node:zlib';
+
+const TYPES: Partial<Record<string, string>> = { '.js': 'text/javascript', '.css': 'text/css' };
+
+/**
+ * Serves the built scripts and styles, each compressed once. Next.js would compress them again for every browser,
+ * which takes longer than rendering the page. The returned function says whether it has answered.
+ */
+export function staticFiles(
+  folder: string,
+  prefix: string,
+): (request: IncomingMessage, response: ServerResponse) => boolean {
+  const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => TYPES[extname(name)]);
+  const files = new Map(names.map((name) => [`${prefix}/${name.replaceAll(sep, '/')}`, name]));
+  const compressed = new Map<string, Buffer>();
+
+  return (request, response) => {
+    const name = files.get(request.url ?? '');
+    if (!name || request.method !== 'GET' || !request.headers['accept-encoding']?.includes('gzip')) return false;
+    const body = compressed.get(name) ?? gzipSync(readFileSync(join(folder, name)));
+    compressed.set(name, body);
+    response.writeHead(200, {
+      'content-type': `${TYPES[extname(name)]}; charset=utf-8`,
+      'content-encoding': 'gzip',
+      'content-length': body.length,
+      'cache-control': 'public, max-age=31536000, immutable',
+      vary: 'accept-encoding',
+    });
+    response.end(body);
+    return true;
+  };
+}
