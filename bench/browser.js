@@ -7,7 +7,16 @@ import { range, runName } from './scale';
 export async function inColdPage({ browser, headers }, work) {
   const context = await browser.newContext({ extraHTTPHeaders: headers });
   try {
-    return await work(await context.newPage());
+    const [page, errors] = [await context.newPage(), []];
+    page.on(
+      'console',
+      (message) =>
+        message.type() === 'error' && !message.text().startsWith('Failed to load') && errors.push(message.text()),
+    );
+    const result = await work(page);
+    // A page without its styles or scripts would be quicker.
+    if (errors.length) throw new Error(errors[0]);
+    return result;
   } finally {
     await context.close();
   }

@@ -8,7 +8,7 @@ import type { Runtime } from '@/lib/http/runtime';
 import { isLoopback } from '@/lib/settings/safety';
 import { withPageStatus } from './page-status';
 import { answerProbe, sendError } from './probes';
-import type { Handler } from './web-app';
+import { STYLE_HASHES, type Handler } from './web-app';
 
 const PUBLIC_FILE = /^\/(_next\/static\/|icon\.svg$)/;
 const NOT_A_PAGE = /^\/(api|1\.0)\//;
@@ -18,7 +18,7 @@ function setSecurityHeaders(request: IncomingMessage, response: ServerResponse):
   const policy = [
     "default-src 'none'",
     `script-src ${nonce} 'strict-dynamic'`,
-    `style-src ${nonce} 'self'`,
+    `style-src 'self' ${STYLE_HASHES.join(' ')}`,
     ...['img-src', 'connect-src', 'form-action'].map((directive) => `${directive} 'self'`),
     "base-uri 'none'",
     "frame-ancestors 'none'",

@@ -1,9 +1,21 @@
+import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { extname, join, sep } from 'node:path';
 import { gzipSync } from 'node:zlib';
 
 const TYPES: Partial<Record<string, string>> = { '.js': 'text/javascript', '.css': 'text/css' };
+
+/** For the content security policy. Next.js puts these styles into each page, without a nonce. */
+export function styleHashes(folder: string): string[] {
+  const styles = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => extname(name) === '.css');
+  return styles.map(
+    (name) =>
+      `'sha256-${createHash('sha256')
+        .update(readFileSync(join(folder, name)))
+        .digest('base64')}'`,
+  );
+}
 
 /**
  * Serves the built scripts and styles, each compressed once. Next.js would compress them again for every browser,

@@ -6,11 +6,12 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { messageOf } from '@/lib/text/file-error';
 
-import { staticFiles } from './static-files';
+import { staticFiles, styleHashes } from './static-files';
 
 export type Handler = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
 
 const BUILT = fileURLToPath(new URL('../web', import.meta.url));
+export const STYLE_HASHES = styleHashes(join(BUILT, '.next/static'));
 const PLACEHOLDER = /(\\*)\/__BASE_PATH__/g;
 
 const readJson = (file: string): unknown => JSON.parse(readFileSync(file, 'utf8'));

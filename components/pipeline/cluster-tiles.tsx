@@ -29,7 +29,7 @@ export function ClusterTiles({ clusters, onPick }: { clusters: ClusterView[]; on
         .map(({ words }) => words)
         .join(', ')}`}
       data-dense={tiles.length > DENSE_FROM || undefined}
-      className={`tiles flex flex-wrap items-center gap-0.5 ${onPick ? '*:cursor-pointer' : ''}`}
+      className={`tiles flex min-h-5 flex-wrap content-center items-center gap-0.5 ${onPick ? '*:cursor-pointer' : ''}`}
       onClick={pick}
     >
       {tiles.map(({ name, state }) => (

@@ -5,6 +5,13 @@ import type { GateView, RunDetail, StageView } from '@/lib/rollouts/views/run';
 import { GateCard } from './gate-card';
 import { StageCard } from './stage-card';
 
+// Each breakpoint with the rems that it has room for.
+const SCREENS = [
+  ['lg', 61],
+  ['xl', 77],
+  ['2xl', 93],
+] as const;
+
 const gatesAt = (stage: StageView, when: GateView['when']) => stage.gates.filter((gate) => gate.when === when);
 
 function Step({ className, children }: { className: string; children: ReactNode }) {
@@ -34,8 +41,8 @@ export function Pipeline({ stages, namespace, run, narrow, uncounted }: Props) {
   const gateSteps = stages
     .flatMap((stage) => [gatesAt(stage, 'before'), gatesAt(stage, 'after')])
     .filter((g) => g.length);
-  const steps = stages.length + gateSteps.length + (run?.removal ? 1 : 0);
-  const across = narrow || steps > 10 ? undefined : steps > 7 ? '2xl' : 'lg';
+  const rems = 9.75 * (stages.length + (run?.removal ? 1 : 0)) + 7.75 * gateSteps.length;
+  const across = narrow ? undefined : SCREENS.find(([, room]) => rems <= room)?.[0];
 
   const gates = (stage: StageView, when: GateView['when']) =>
     gatesAt(stage, when).length > 0 && (
@@ -53,7 +60,7 @@ export function Pipeline({ stages, namespace, run, narrow, uncounted }: Props) {
   return (
     <section aria-label="Pipeline" data-across={across}>
       <h2 className="sr-only">Pipeline</h2>
-      <ol className="flex max-w-4xl flex-col across:max-w-none across:flex-row across:items-start">
+      <ol className="flex flex-col across:flex-row across:items-start">
         {stages.map((stage, index) => (
           <Fragment key={index}>
             {gates(stage, 'before')}

@@ -49,9 +49,9 @@ export function StageCard({ stage, namespace, run, removal, uncounted }: Props) 
   return (
     <div
       data-tone={look?.tone}
-      className={`card h-full space-y-1.5 p-3 ${stage.state === 'current' ? 'border-(--tone)' : ''}`}
+      className={`card flex flex-col gap-x-5 gap-y-1.5 px-3 py-2 sm:flex-row sm:flex-wrap sm:items-start across:flex-col across:flex-nowrap across:items-stretch across:py-3 ${stage.state === 'current' ? 'border-(--tone)' : ''}`}
     >
-      <div className="flex flex-wrap items-start gap-x-1">
+      <div className="flex flex-wrap items-start justify-between gap-x-1 sm:w-52 across:w-auto">
         <div className="flex min-w-0 items-start gap-1">
           <h3 className="min-w-0 font-semibold">
             {run ? (
@@ -68,13 +68,17 @@ export function StageCard({ stage, namespace, run, removal, uncounted }: Props) 
             </span>
           )}
         </div>{' '}
-        <span className="ml-auto whitespace-nowrap text-muted">
+        <span className="whitespace-nowrap text-muted">
           {run ? `${done}/${clusters.length}` : !uncounted && count(clusters.length, 'cluster')}
         </span>
       </div>
-      {look && <State look={look} />}
+      {look && (
+        <div className="sm:w-40 across:w-auto">
+          <State look={look} />
+        </div>
+      )}
       {clusters.length > 0 && <ClusterTiles clusters={clusters} onPick={run && pick} />}
-      <div className="flex flex-wrap gap-x-3 gap-y-1 text-xs/5 text-muted">
+      <div className="flex flex-wrap gap-x-3 gap-y-1 text-xs/5 text-muted empty:hidden sm:ml-auto across:ml-0">
         {tally
           .filter(({ state }) => state !== 'succeeded' && state !== 'pending')
           .map(({ state, words }) => (

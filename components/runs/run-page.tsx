@@ -14,7 +14,7 @@ import { ObjectLink } from '@/components/ui/object-link';
 import { Facts, Page } from '@/components/ui/page';
 import { State } from '@/components/ui/state';
 import { Ago, Headline } from '@/components/ui/time';
-import { healthAtGate, sources } from '@/lib/client/sources';
+import { healthAtGate, requestAtGate, sources } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
 import { labelOf, pathOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { deedsOf } from '@/lib/rollouts/timeline';
@@ -29,6 +29,7 @@ const WANTED = { Initialize: 'not started', Run: 'set to run', Stop: 'set to sto
 
 function Summary({ run }: { run: RunDetail }) {
   const { namespace, version, previousVersion } = run;
+  const request = requestAtGate(run);
   const lastDeed = deedsOf(run).at(-1);
   return (
     <div className="space-y-1.5">
@@ -36,7 +37,12 @@ function Summary({ run }: { run: RunDetail }) {
         <State look={PHASE_LOOK[run.phase]} />
       </p>
       <p className="text-base font-medium sm:text-lg">
-        <Headline sentence={run.sentence} />
+        <Headline sentence={run.sentence} />{' '}
+        {request && run.phase === 'awaiting-approval' && (
+          <Link href={pathOf('approvals', request)} className="link text-sm font-normal whitespace-nowrap">
+            Review it
+          </Link>
+        )}
       </p>
       <Facts>
         {run.placement && (

@@ -83,10 +83,15 @@ export const sources = {
   viewer: (filters: Filters) => source<ViewerDetail>(withQuery('/viewer', { namespace: filters.namespace })),
 };
 
-/** The health at the gate where a run stands, if it stands at one. */
-export function healthAtGate(run: RunDetail): Source<Health> | null {
+/** The request of the gate where a run stands, if it stands at one. */
+export function requestAtGate(run: RunDetail): Ref | null {
   const open = run.stages.flatMap(({ gates }) => gates).find(({ state, approval }) => state === 'open' && approval);
-  return open?.request ? sources.health(sibling(run, open.request)) : null;
+  return open?.request ? sibling(run, open.request) : null;
+}
+
+export function healthAtGate(run: RunDetail): Source<Health> | null {
+  const request = requestAtGate(run);
+  return request && sources.health(request);
 }
 
 /** What the form for a new run offers. */

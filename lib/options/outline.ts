@@ -7,7 +7,7 @@ export interface SourceOutline extends Pick<OptionSource, 'name' | 'origin' | 'p
 
 /** A source's table of contents. A kind is listed once, in its default version. */
 export function outlineOf({ name, origin, problems, groups: all }: OptionSource): SourceOutline {
-  const groups = all.filter(({ isDefault }) => isDefault);
+  const groups = all.filter(({ isDefault, options }) => isDefault && options.length > 0);
   const entities = [...new Set(groups.map(({ entity }) => entity))].map((entity) => ({
     name: entity,
     groups: groups

@@ -168,3 +168,11 @@ it('a rollback goes to an earlier version that survives, and stops only a run th
     undefined,
   ]);
 });
+
+it("reads times with an offset or a space, and generations written as text, like the hub's own", () => {
+  const raw = rawApproval('after-one', [
+    { ...APPROVED, observedGeneration: '2', lastTransitionTime: '2026-03-01 17:30:00+0530' },
+  ]);
+  raw.metadata.generation = '2';
+  expect(readApproval(raw)).toMatchObject({ countsAsApproved: true, record: { at: timeAt(0) } });
+});

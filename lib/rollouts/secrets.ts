@@ -141,9 +141,9 @@ function maskCondition(condition: unknown): unknown {
 export function maskPlacementStatus(status: unknown): unknown {
   if (!isRecord(status)) return status;
   return mapValues(status, (value, key) => {
-    if (!Array.isArray(value)) return value;
-    if (key === 'placementStatuses') return value.map(maskPlacementStatus);
-    if (key === 'conditions') return value.map(maskCondition);
-    return key.endsWith('Placements') ? value.map(maskResource) : value;
+    const each = (mask: (entry: unknown) => unknown) => (Array.isArray(value) ? value.map(mask) : value);
+    if (key === 'placementStatuses') return each(maskPlacementStatus);
+    if (key === 'conditions') return each(maskCondition);
+    return key.endsWith('Placements') ? each(maskResource) : value;
   });
 }

@@ -1,5 +1,4 @@
 import { parseArgs, type ParseArgsConfig } from 'node:util';
-import { codeOf, messageOf } from '@/lib/text/file-error';
 
 /** Node's parser, with errors of one line that say what to do. */
 export function parseFlags<const Options extends NonNullable<ParseArgsConfig['options']>>(
@@ -10,10 +9,10 @@ export function parseFlags<const Options extends NonNullable<ParseArgsConfig['op
   try {
     return parseArgs({ args, options, allowPositionals: true });
   } catch (error) {
-    const flag = /'(?:-\w, )?(--?[^' ]*)/.exec(messageOf(error))?.[1] ?? 'A flag';
-    const takesNone = /does not take/.test(messageOf(error));
+    const flag = /'(?:-\w, )?(--?[^' ]*)/.exec((error as Error).message)?.[1] ?? 'A flag';
+    const takesNone = /does not take/.test((error as Error).message);
     const fault =
-      codeOf(error) === 'ERR_PARSE_ARGS_UNKNOWN_OPTION'
+      (error as NodeJS.ErrnoException).code === 'ERR_PARSE_ARGS_UNKNOWN_OPTION'
         ? `is not a flag of ${command}`
         : takesNone
           ? 'takes no value'

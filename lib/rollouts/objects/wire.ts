@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { hubTime } from '@/lib/rollouts/duration';
 import type { Ref } from '@/lib/rollouts/ref';
 
 /** Go writes an empty list or object as null or leaves it out. */
@@ -21,11 +22,18 @@ export const textMap = z
   .nullish()
   .transform((map) => map ?? {});
 
+const WITH_ZONE = /^\d{4}-\d\d-\d\d[T ][\d:.]+(Z|[+-]\d\d:?\d\d)$/;
+
+/** In the hub's own form, so that times compare as text. A saved file may spell them another way. */
 export function timeOf(value: unknown): string | null {
-  return typeof value === 'string' && /^\d{4}-\d\d-\d\dT/.test(value) && !Number.isNaN(Date.parse(value))
-    ? value
-    : null;
+  const time = typeof value === 'string' && WITH_ZONE.test(value) ? Date.parse(value) : NaN;
+  if (typeof value !== 'string' || Number.isNaN(time)) return null;
+  return value[10] === 'T' && value[19] === 'Z' ? value : hubTime(time);
 }
+
+/** Some tools write numbers as text. */
+const numberOf = (value: unknown): number | null =>
+  typeof value === 'number' ? value : typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : null;
 
 export const time = z.unknown().optional().transform(timeOf);
 
@@ -57,7 +65,7 @@ export function conditionOf(all: z.infer<typeof conditions>, type: string): Cond
     reason: typeof found.reason === 'string' ? found.reason : '',
     message: typeof found.message === 'string' ? found.message : '',
     at: timeOf(found.lastTransitionTime),
-    observedGeneration: typeof found.observedGeneration === 'number' ? found.observedGeneration : null,
+    observedGeneration: numberOf(found.observedGeneration),
   };
 }
 
@@ -66,7 +74,7 @@ const metadata = z.object({
   namespace: z.string().nullish(),
   uid: z.string().catch(''),
   resourceVersion: z.string().catch(''),
-  generation: z.number().catch(1),
+  generation: z.preprocess(numberOf, z.number()).catch(1),
   creationTimestamp: time,
   deletionTimestamp: time,
   labels: textMap.catch({}),
