@@ -2,6 +2,9 @@ import { parseSettings } from '@/lib/settings/parse';
 import { messageOf } from '@/lib/text/file-error';
 import { version } from '@/package.json';
 
+// A dependency loads `punycode`, and the warning of newer Nodes would come before every message of ours.
+process.noDeprecation = true;
+
 const wantsHelp = (args: string[]) => args.includes('--help') || args.includes('-h');
 
 // Each command is loaded when it is needed, so that `options generate` and errors do not wait for a server's code.

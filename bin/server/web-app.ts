@@ -1,4 +1,13 @@
-import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
@@ -16,12 +25,18 @@ const PLACEHOLDER = /(\\*)\/__BASE_PATH__/g;
 
 const readJson = (file: string): unknown => JSON.parse(readFileSync(file, 'utf8'));
 
+/** `cpSync` would keep the modes of a read-only installation. */
+function copyWritable(from: string, to: string): void {
+  if (!statSync(from).isDirectory()) return writeFileSync(to, readFileSync(from));
+  mkdirSync(to);
+  for (const name of readdirSync(from)) copyWritable(join(from, name), join(to, name));
+}
+
 /** Next.js fixes its base path at build time. A copy with the placeholder replaced lets one build serve any. */
 function copyWithBasePath(basePath: string): string {
   const folder = mkdtempSync(join(tmpdir(), 'fleet-rollouts-'));
   process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
-  for (const part of ['.next', 'public', 'package.json'])
-    cpSync(join(BUILT, part), join(folder, part), { recursive: true });
+  for (const part of ['.next', 'public', 'package.json']) copyWritable(join(BUILT, part), join(folder, part));
   symlinkSync(join(BUILT, 'node_modules'), join(folder, 'node_modules'), 'junction');
   const templates = readJson(join(BUILT, '../base-path-templates.json')) as Record<string, string>;
   for (const [file, text] of Object.entries(templates)) {

@@ -10,7 +10,7 @@ import { StateIcon } from './state';
 
 const TYPING_MS = 80;
 
-export function SearchBox({ label, name = 'q' }: { label: string; name?: string }) {
+function SearchBox({ label, name = 'q' }: { label: string; name?: string }) {
   const value = useFilters()[name] ?? '';
   const input = useRef<HTMLInputElement>(null);
   const typing = useRef<number>(undefined);

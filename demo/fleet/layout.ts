@@ -5,9 +5,9 @@ import { addMember, addStrategy } from './builder';
 const numbered = (prefix: string, amount: number) =>
   Array.from({ length: amount }, (_, index) => `${prefix}-${index + 1}`);
 
-export const STAGING = numbered('staging', 2);
-export const CANARY = ['canary-ap', 'canary-eu', 'canary-us'];
-export const PRODUCTION = [...numbered('prod-eu', 12), ...numbered('prod-us', 14), ...numbered('prod-ap', 8)];
+const STAGING = numbered('staging', 2);
+const CANARY = ['canary-ap', 'canary-eu', 'canary-us'];
+const PRODUCTION = [...numbered('prod-eu', 12), ...numbered('prod-us', 14), ...numbered('prod-ap', 8)];
 export const SILENT_CLUSTER = 'prod-edge-1';
 export const EVERYWHERE = [...STAGING, ...CANARY, ...PRODUCTION];
 export const EUROPE = [...STAGING, 'canary-eu', ...PRODUCTION.filter((name) => name.includes('-eu-')).slice(0, 6)];

@@ -9,7 +9,7 @@ export const byName: Order<Ref> = (a, b) =>
   compareText(a.name, b.name) || compareText(a.namespace ?? '', b.namespace ?? '');
 export const oldestFirst: Order<HubObject> = (a, b) =>
   compareText(a.createdAt ?? '', b.createdAt ?? '') || byName(a, b);
-export const newestFirst: Order<HubObject> = (a, b) => oldestFirst(b, a);
+const newestFirst: Order<HubObject> = (a, b) => oldestFirst(b, a);
 
 export interface CollectionEvents {
   /** `moved` is false for an update that leaves the object where it is in every list. */

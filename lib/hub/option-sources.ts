@@ -8,7 +8,7 @@ import type { Hub } from './hub';
 const KEEP_MS = 60_000;
 const RETRY_MS = 5000;
 
-export function dashboardSource(configurationYaml: string): OptionSource {
+function dashboardSource(configurationYaml: string): OptionSource {
   const content = readOptionText(configurationYaml, 'configuration.yaml');
   return { name: 'dashboard', origin: "This dashboard's own settings", substitutions: {}, problems: [], ...content };
 }

@@ -1,7 +1,6 @@
-export const PLACEMENT_GROUP = 'placement.kubernetes-fleet.io';
-export const CLUSTER_GROUP = 'cluster.kubernetes-fleet.io';
-export const ADD_ON_GROUP = 'autoapprove.kubernetes-fleet.io';
-export const GROUPS = [PLACEMENT_GROUP, CLUSTER_GROUP, ADD_ON_GROUP];
+const PLACEMENT_GROUP = 'placement.kubernetes-fleet.io';
+const CLUSTER_GROUP = 'cluster.kubernetes-fleet.io';
+const ADD_ON_GROUP = 'autoapprove.kubernetes-fleet.io';
 
 /** The hub's own kinds come in twins that the dashboard treats as one. */
 export interface Twin {

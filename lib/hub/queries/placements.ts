@@ -31,7 +31,7 @@ function namesIn(hub: ViewerHub, namespace: string | null): Promise<Ref[] | null
 }
 
 /** From metadata alone: the placements of a large fleet are hundreds of megabytes. */
-export async function placementNames(
+async function placementNames(
   hub: ViewerHub,
   filter: Pick<ListFilter, 'namespace'>,
 ): Promise<{ refs: Ref[]; notices: string[] }> {
