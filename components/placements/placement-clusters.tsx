@@ -10,7 +10,7 @@ import { State } from '@/components/ui/state';
 import { Table } from '@/components/ui/table';
 import { useFilters } from '@/lib/client/use-filters';
 import type { PlacementDetail } from '@/lib/rollouts/views/fleet';
-import { DIFFERING, FAILING } from './summary';
+import { DIFFERING, failureLook } from './summary';
 
 type Placed = PlacementDetail['clusters'][number];
 type Decision = NonNullable<PlacementDetail['scheduling']>['decisions'][number];
@@ -20,7 +20,7 @@ const neutral = (label: string): Look => ({ label, icon: CircleMinus, tone: 'neu
 
 function lookOf(placed: Placed | undefined, decision: Decision | undefined): Look {
   if (!placed) return neutral(decision?.selected ? 'Not reported' : 'Not selected');
-  if (placed.failures.length) return FAILING;
+  if (placed.failures.length) return failureLook(placed);
   if (placed.differences.length) return DIFFERING;
   return placed.available ? AVAILABLE : neutral(placed.version === null ? 'Not rolled out' : 'Not reported');
 }

@@ -6,7 +6,7 @@ import { Ago } from '@/components/ui/time';
 import { labelOf } from '@/lib/rollouts/ref';
 import type { PlacementDetail } from '@/lib/rollouts/views/fleet';
 import { count } from '@/lib/rollouts/wording';
-import { DIFFERING, FAILING } from './summary';
+import { DIFFERING, failureLook } from './summary';
 
 type Cluster = PlacementDetail['clusters'][number];
 
@@ -33,13 +33,12 @@ const Value = ({ value }: { value: string | null }) =>
     <code className="line-clamp-6 whitespace-pre-wrap">{value || '""'}</code>
   );
 
-function ClusterTrouble({ cluster: { name, failures, differences }, open }: { cluster: Cluster; open: boolean }) {
+function ClusterTrouble({ cluster, open }: { cluster: Cluster; open: boolean }) {
+  const { name, failures, differences } = cluster;
   const summary = (
     <span className="flex flex-wrap gap-x-4">
       <code className="font-semibold">{name}</code>
-      {failures.length > 0 && (
-        <State look={FAILING} label={count(failures.length, 'resource fails', 'resources fail')} />
-      )}
+      {failures.length > 0 && <State look={failureLook(cluster)} />}
       {differences.length > 0 && (
         <State look={DIFFERING} label={count(differences.length, 'resource differs', 'resources differ')} />
       )}

@@ -1,13 +1,18 @@
-import { CircleX, GitCompare } from 'lucide-react';
+import { CircleX, Clock, GitCompare } from 'lucide-react';
 import type { Look } from '@/components/ui/looks';
 import { State } from '@/components/ui/state';
-import type { PlacementRow } from '@/lib/rollouts/views/fleet';
+import type { PlacementDetail, PlacementRow } from '@/lib/rollouts/views/fleet';
 import { count } from '@/lib/rollouts/wording';
 
 type Summary = NonNullable<PlacementRow['summary']>;
 
-export const FAILING: Look = { label: 'Failing', icon: CircleX, tone: 'danger' };
+const FAILING: Look = { label: 'Apply fails', icon: CircleX, tone: 'danger' };
+const UNAVAILABLE: Look = { label: 'Not available', icon: Clock, tone: 'attention' };
 export const DIFFERING: Look = { label: 'Differs', icon: GitCompare, tone: 'attention' };
+
+/** A resource is unavailable for a while in every healthy update, so only a failed apply is called a failure. */
+export const failureLook = ({ failures }: PlacementDetail['clusters'][number]): Look =>
+  failures.some(({ step }) => step === 'apply') ? FAILING : UNAVAILABLE;
 
 export const versionsText = ({ versions }: Summary): string =>
   versions
@@ -17,11 +22,12 @@ export const versionsText = ({ versions }: Summary): string =>
     )
     .join(', ') || 'no cluster';
 
-export function Trouble({ summary: { failing, differing } }: { summary: Summary }) {
+export function Trouble({ summary: { failing, unavailable, differing } }: { summary: Summary }) {
   return (
-    failing + differing > 0 && (
+    failing + unavailable + differing > 0 && (
       <span className="inline-flex flex-wrap gap-x-4">
-        {failing > 0 && <State look={FAILING} label={`Failing on ${failing}`} />}
+        {failing > 0 && <State look={FAILING} label={`Apply fails on ${failing}`} />}
+        {unavailable > 0 && <State look={UNAVAILABLE} label={`Not available on ${unavailable}`} />}
         {differing > 0 && <State look={DIFFERING} label={`Differs on ${differing}`} />}
       </span>
     )

@@ -35,6 +35,7 @@ function Pods({ pods }: Pick<ReportDetail, 'pods'>) {
           { title: 'Workload', cell: ({ kind, namespace, workload }) => `${kind ?? ''} ${namespace}/${workload}` },
         ]}
       />
+      {!found.length && <p className="text-muted">No pod matches.</p>}
       <Pager total={found.length} />
     </>
   );

@@ -83,6 +83,7 @@ export function StartDialog({ seen }: { seen: RunDetail }) {
 function StopEffect({ run }: { run: RunDetail }) {
   const clusters = [...run.stages, ...(run.removal ? [run.removal] : [])].flatMap((stage) => stage.clusters);
   const named = (...states: string[]) => clusters.filter(({ state }) => states.includes(state)).map(({ name }) => name);
+  const reached = run.stages.flatMap((stage) => stage.clusters).filter(({ state }) => state !== 'pending').length;
   const [inFlight, stuck] = [named('updating', 'stuck'), named('stuck')];
   return (
     <ul className="list-disc space-y-1.5 pl-5">
@@ -96,8 +97,8 @@ function StopEffect({ run }: { run: RunDetail }) {
         {stuck.length > 0 && ` The run stays “Stopping” for as long as it is stuck on ${listNames(stuck)}.`}
       </li>
       <li>
-        <strong>Nothing is rolled back.</strong> What has {versionName(run.version)} keeps it:{' '}
-        {count(run.progress.done, 'cluster')} so far.
+        <strong>Nothing is rolled back.</strong> The run has reached {count(reached, 'cluster')} so far, where{' '}
+        {versionName(run.version)} stays.
       </li>
       <li>
         <strong>A running wait starts again</strong>, counted from the stop.

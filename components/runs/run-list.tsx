@@ -48,7 +48,7 @@ export function RunList() {
   return (
     <Page title="Runs" actions={newRun}>
       <FilterBar search="Filter by name, placement or strategy" linked={['placement', 'strategy']}>
-        <div className="flex gap-2 *:flex-1 max-sm:w-full">
+        <div className="flex gap-2 max-sm:w-full max-sm:*:flex-1">
           <FilterChoice
             name="namespace"
             label="Scope"

@@ -6,7 +6,7 @@ import { useEffect } from 'react';
 import type { Look } from '@/components/ui/looks';
 import { Message } from '@/components/ui/message';
 import { State } from '@/components/ui/state';
-import { Ago } from '@/components/ui/time';
+import { Age } from '@/components/ui/time';
 import { useConnection, useLive, useSession } from '@/lib/client/live';
 import { exactTime } from '@/lib/rollouts/duration';
 
@@ -68,7 +68,7 @@ export function StaleBanner() {
       </span>{' '}
       {reason && since && (
         <>
-          Last current <Ago at={since} />.{' '}
+          It has lasted <Age since={since} />.{' '}
         </>
       )}
       {loss?.failure.status === 401 ? (

@@ -99,6 +99,12 @@ test('gives replies that fit its OpenAPI document, on every route in it', async 
   expect(fits(responses[200], { items: [{}] })).toBeDefined();
 });
 
+test('tells a resource that cannot be applied from one that is only not available', async ({ world }) => {
+  const summaryOf = async (name) => (await world.api(`/api/placements/_/${name}`)).body.summary;
+  expect(await summaryOf('inventory')).toMatchObject({ failing: 1, unavailable: 0 });
+  expect(await summaryOf('search')).toMatchObject({ failing: 0, unavailable: 1 });
+});
+
 test('shows no Secret value on any page, route or download', async ({ world }) => {
   const values = ['sample-token-0', 'sample-token-1', 'sample-token-local'].flatMap((value) => [value, btoa(value)]);
   const paths = [

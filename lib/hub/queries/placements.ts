@@ -72,7 +72,8 @@ function summarize(placement: Placement): PlacementRow['summary'] {
   return {
     staged: placement.rollout === 'External',
     versions: versions.sort((a, b) => Number(b.version ?? -1) - Number(a.version ?? -1)),
-    failing: clusters.filter(({ failures }) => failures.length > 0).length,
+    failing: clusters.filter(({ failures }) => failures.some(({ step }) => step === 'apply')).length,
+    unavailable: clusters.filter(({ failures }) => failures.some(({ step }) => step === 'available')).length,
     differing: clusters.filter(({ differences }) => differences.length > 0).length,
   };
 }

@@ -76,7 +76,8 @@ const placementRow = ref.extend({
     .object({
       staged: z.boolean(),
       versions: z.array(z.object({ version: z.string().nullable(), clusters: z.int() })),
-      failing: z.int(),
+      failing: z.int().describe('Clusters on which a resource cannot be applied'),
+      unavailable: z.int().describe('Clusters on which one is not available, as in every update'),
       differing: z.int(),
     })
     .nullable(),
