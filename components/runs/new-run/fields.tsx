@@ -1,19 +1,15 @@
 'use client';
 
-import { useId, useState, type ReactNode } from 'react';
+import { useId, type ReactNode } from 'react';
 import { Notices } from '@/components/ui/callout';
 import { FailureNotice } from '@/components/ui/loaded';
 import { Ago } from '@/components/ui/time';
-import type { Filters } from '@/lib/client/filters';
 import { choices } from '@/lib/client/sources';
-import { setFilters, useFilters } from '@/lib/client/use-filters';
 import { useSource, type Reading } from '@/lib/client/use-source';
 import { keyOf, labelOf, type Ref } from '@/lib/rollouts/ref';
 import type { List } from '@/lib/rollouts/views/shared';
 import { count, listNames } from '@/lib/rollouts/wording';
 import type { Draft } from './use-draft';
-
-const edit = (changes: Filters) => setFilters(changes, 'replaceState');
 
 function Field({ label, children }: { label: string; children: (id: string) => ReactNode }) {
   const id = useId();
@@ -68,26 +64,17 @@ function Picker({ label, reading, chosen, disabled, onPick }: PickerProps) {
   );
 }
 
-function VersionChoice({
-  value,
-  checked,
-  title,
-  children,
-}: {
-  value: string;
+interface ChoiceProps {
   checked: boolean;
   title: string;
+  onPick: () => void;
   children: ReactNode;
-}) {
+}
+
+function VersionChoice({ checked, title, onPick, children }: ChoiceProps) {
   return (
     <label className="flex cursor-pointer gap-2.5 px-3 py-2 has-checked:bg-sunken">
-      <input
-        type="radio"
-        name="version"
-        checked={checked}
-        className="mt-1 accent-ink"
-        onChange={() => edit({ version: value })}
-      />
+      <input type="radio" name="version" checked={checked} className="mt-1 accent-ink" onChange={onPick} />
       <span className="min-w-0">
         <span className="font-medium">{title}</span> <span className="text-muted">{children}</span>
       </span>
@@ -95,7 +82,7 @@ function VersionChoice({
   );
 }
 
-function Versions({ draft: { versions, version: chosen, rollback, undone } }: { draft: Draft }) {
+function Versions({ draft: { versions, version: chosen, rollback, undone, edit } }: { draft: Draft }) {
   const items = (versions.data?.items ?? []).filter(
     ({ version }) => version === chosen || !undone.data || version !== undone.data.version,
   );
@@ -104,17 +91,22 @@ function Versions({ draft: { versions, version: chosen, rollback, undone } }: { 
       <legend className="font-medium">Version</legend>
       <div className="card divide-y divide-line overflow-hidden empty:hidden">
         {!rollback && (
-          <VersionChoice value="" checked={!chosen} title="What is on the hub now">
+          <VersionChoice onPick={() => edit({ version: '' })} checked={!chosen} title="What is on the hub now">
             <span className="block">It starts only after a check that the hub did not reuse old content.</span>
           </VersionChoice>
         )}
         {chosen && !items.some(({ version }) => version === chosen) && (
-          <VersionChoice value={chosen} checked title={`Version ${chosen}`}>
+          <VersionChoice onPick={() => edit({ version: chosen })} checked title={`Version ${chosen}`}>
             {versions.data && 'is not on the hub'}
           </VersionChoice>
         )}
         {items.map(({ version, createdAt, clusters, images, complete }) => (
-          <VersionChoice key={version} value={version} checked={version === chosen} title={`Version ${version}`}>
+          <VersionChoice
+            key={version}
+            onPick={() => edit({ version })}
+            checked={version === chosen}
+            title={`Version ${version}`}
+          >
             made <Ago at={createdAt} />, on {count(clusters, 'cluster')}
             {!complete && ', incomplete'}
             <code className="block text-xs/5">{listNames(images)}</code>
@@ -130,26 +122,19 @@ function Versions({ draft: { versions, version: chosen, rollback, undone } }: { 
   );
 }
 
-function Name({ suggested }: { suggested: string | undefined }) {
-  const { name: inUrl = '' } = useFilters();
-  // The URL follows a keystroke too late to control an input.
-  const [typed, setTyped] = useState<string | null>(null);
+function Name({ draft: { name = '', edit }, suggested }: { draft: Draft; suggested: string | undefined }) {
   return (
     <Field label="Name">
       {(id) => (
         <input
           id={id}
-          value={typed ?? inUrl}
+          value={name}
           placeholder={suggested}
           autoComplete="off"
           autoCapitalize="none"
           spellCheck={false}
           className="field w-full font-mono"
-          onBlur={() => setTyped(null)}
-          onChange={({ target }) => {
-            setTyped(target.value);
-            edit({ name: target.value.trim() });
-          }}
+          onChange={({ target }) => edit({ name: target.value.trim() })}
         />
       )}
     </Field>
@@ -157,7 +142,7 @@ function Name({ suggested }: { suggested: string | undefined }) {
 }
 
 export function Fields({ draft, suggestedName }: { draft: Draft; suggestedName: string | undefined }) {
-  const { namespace, placement, strategy } = draft;
+  const { namespace, placement, strategy, edit } = draft;
   const placements = useSource(choices.placements());
   const strategies = useSource(placement && choices.strategies(namespace));
   const pickPlacement = (picked: Ref) =>
@@ -180,7 +165,7 @@ export function Fields({ draft, suggestedName }: { draft: Draft; suggestedName: 
             onPick={({ name }) => edit({ strategy: name })}
           />
           <Versions draft={draft} />
-          <Name suggested={suggestedName} />
+          <Name draft={draft} suggested={suggestedName} />
           <label className="flex min-h-6 items-center gap-2">
             <input
               type="checkbox"

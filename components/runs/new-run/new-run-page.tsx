@@ -11,7 +11,6 @@ import { Empty, Page } from '@/components/ui/page';
 import { useSession } from '@/lib/client/live';
 import { sources } from '@/lib/client/sources';
 import { useAction } from '@/lib/client/use-action';
-import { setFilters } from '@/lib/client/use-filters';
 import { useSource } from '@/lib/client/use-source';
 import { pathOf } from '@/lib/rollouts/ref';
 import type { NewRunReply } from '@/lib/rollouts/views/evidence';
@@ -49,7 +48,7 @@ export function NewRunPage() {
     setSent(draft);
     const { data, failure } = await creation.send({ ...draft.request, name, comment });
     // A second try must use the same name, or a run whose reply was lost would be made twice.
-    if (failure) return setFilters({ name }, 'replaceState');
+    if (failure) return draft.edit({ name });
     if (data.outcome === 'held') return;
     toast(data.message);
     router.push(pathOf('runs', data.run));

@@ -1,13 +1,19 @@
 import { useState } from 'react';
+import { filtersOf, type Filters } from '@/lib/client/filters';
 import { choices, sources } from '@/lib/client/sources';
-import { useFilters } from '@/lib/client/use-filters';
+import { setFilters, useFilters } from '@/lib/client/use-filters';
 import { isSettled, useSource } from '@/lib/client/use-source';
 import { namespaceOf, sibling } from '@/lib/rollouts/ref';
 import { rollbackVersion, runToStop } from '@/lib/rollouts/rollback';
 
-/** The form's state is its URL. What the URL leaves open is suggested from the placement's runs. */
+/** The form is filled from its URL, and keeps that current. What the URL leaves open is suggested from the placement's runs. */
 export function useDraft() {
-  const filters = useFilters();
+  // The router's copy of the URL lags, and a submit must never send the choice before the last.
+  const [filters, setOwnFilters] = useState(useFilters());
+  function edit(changes: Filters) {
+    setOwnFilters((before) => filtersOf(Object.entries({ ...before, ...changes })));
+    setFilters(changes, 'replaceState');
+  }
   const namespace = namespaceOf(filters.namespace ?? '_');
   const placement = filters.placement ? sibling({ namespace }, filters.placement) : null;
   const versions = useSource(placement && sources.versions(placement));
@@ -44,6 +50,8 @@ export function useDraft() {
       }
     : null;
   return {
+    edit,
+    name: filters.name,
     namespace,
     placement,
     strategy,
