@@ -12,10 +12,15 @@ Usage:
   fleet-rollouts options generate DIR  write option files from comments
   fleet-rollouts notify test FILE      send a sample to each target of --notify
 
-For pipelines, straight from a kubeconfig:
+For pipelines and alert handlers, straight from a kubeconfig:
+  fleet-rollouts list                  the runs, those that need a person first
   fleet-rollouts release PLACEMENT     make a run, check it and start it
   fleet-rollouts wait RUN              until it has succeeded, or needs an approval
   fleet-rollouts status RUN            its sentence, stages and findings
+  fleet-rollouts approve RUN           the gate where it stands
+  fleet-rollouts stop RUN...           one run or many
+  fleet-rollouts resume RUN            a run that was stopped
+  fleet-rollouts rollback RUN [--now]  through its gates, or at once
   fleet-rollouts dump RUN              it and its related objects, masked, for view
 
 Add --help to a command for its flags.`;
@@ -39,6 +44,31 @@ Sends a sample to each target in FILE. Exits with 1 if one fails, and with 2 for
   --public-url URL  where its link leads`;
 
 const PIPELINE: Partial<Record<string, string>> = {
+  list: `list [flags]
+
+  -n, --namespace NS only this namespace, or _ for cluster-scoped runs
+  --placement NAME   only this placement's
+  --phase A,B        only these phases, such as stuck,awaiting-approval`,
+  approve: `approve RUN [flags]
+
+  --gate WHEN-STAGE  only this gate, such as before-canary, so that a repeat approves no other
+  --comment TEXT     for the approval's record
+  --despite CODE     approve despite this objection, with a comment; may be repeated`,
+  stop: `stop RUN... [flags]
+
+  --comment TEXT     for each run's history`,
+  resume: `resume RUN [flags]
+
+  --comment TEXT     for the run's history
+  --despite CODE     resume despite this objection, with a comment; may be repeated`,
+  rollback: `rollback RUN [--now] [flags]
+
+  --now              restore the affected clusters at once, with no gate; needs --comment
+  --version VERSION  a number or a label; without it, the last one known to be good
+  --comment TEXT     the reason
+  --strategy NAME    without --now: instead of the run's own
+  --despite CODE     without --now: go on despite this blocker; may be repeated
+  --dry-run          check and write nothing`,
   status: 'status RUN [flags]\n',
   dump: 'dump RUN [flags]\n',
   wait: `wait RUN [flags]
@@ -48,7 +78,7 @@ const PIPELINE: Partial<Record<string, string>> = {
   release: `release PLACEMENT --strategy NAME [flags]
 
   --strategy NAME    the strategy, in the placement's scope
-  --version NUMBER   without it, what is on the hub now
+  --version VERSION  a number or a label; without it, what is on the hub now
   --name NAME        of the run; repeating the command with it makes no second run
   --comment TEXT     for the run's history
   --despite CODE     start despite this blocker; may be repeated
@@ -60,7 +90,7 @@ const PIPELINE_END = `  --kubeconfig FILE  the kubeconfig of the hub
   -o json            print JSON
 
 RUN and PLACEMENT are NAME, or NAMESPACE/NAME.
-Exit codes: 0 as asked; 1 for a failed, stopped or deleted run, or a blocker;
+Exit codes: 0 as asked; 1 for a failed, stopped or deleted run, a blocker or an objection;
 2 for bad usage, a missing right or no hub; 3 for a time-out.`;
 
 function serverHelp(command: string): string {

@@ -1,11 +1,16 @@
+import { approve, resume } from '@/bin/pipeline/decide';
+import { list } from '@/bin/pipeline/list';
 import { release } from '@/bin/pipeline/release';
+import { rollback } from '@/bin/pipeline/rollback';
 import { failureOfCommand } from '@/bin/pipeline/session';
 import { dump, status } from '@/bin/pipeline/status';
+import { stop } from '@/bin/pipeline/stop';
 import { wait } from '@/bin/pipeline/wait';
+import { eventsPosted } from '@/lib/hub/actions/audit';
 import { oneLine } from '@/lib/rollouts/words/wording';
 import { notify } from './notify';
 
-const COMMANDS = { status, dump, release, wait, notify };
+const COMMANDS = { list, status, dump, release, wait, approve, stop, resume, rollback, notify };
 
 const flushed = (stream: NodeJS.WriteStream) => new Promise((resolve) => stream.write('', resolve));
 
@@ -18,6 +23,6 @@ export async function runForExitCode(command: keyof typeof COMMANDS, args: strin
     console.error(oneLine(failure.message));
     return failure.exit;
   });
-  await Promise.all([process.stdout, process.stderr].map(flushed));
+  await Promise.all([eventsPosted(), ...[process.stdout, process.stderr].map(flushed)]);
   process.exit(exit);
 }

@@ -47,6 +47,7 @@ function onDemand({ catalog, settings }: Subject): Need[] {
   const actions = [
     ...onKinds(catalog, ['approvals'], ['patch'], 'to approve (or set --read-only)', { subresource: 'status' }),
     ...onKinds(catalog, ['runs'], ['create', 'patch', 'delete'], 'to act on runs (or set --read-only)'),
+    ...onKinds(catalog, ['strategies'], ['create', 'delete'], 'for Restore now', { optional: true }),
   ];
   return [
     ...onKinds(catalog, PLAIN_KINDS, ['get', 'list'], 'to read them on demand'),
@@ -59,7 +60,9 @@ function ownNeeds({ catalog, settings }: Subject): Need[] {
   const reviews = { group: 'authorization.k8s.io', resource: 'subjectaccessreviews', verbs: ['create'] };
   const crds = { group: 'apiextensions.k8s.io', resource: 'customresourcedefinitions', verbs: ['get'] };
   const events = { group: '', resource: 'events', verbs: ['create'] };
+  const sweeping = onKinds(catalog, ['strategies'], ['delete'], 'to sweep up after a restore', { optional: true });
   return [
+    ...(writes(settings) && settings.access === 'impersonate' ? sweeping : []),
     ...onKinds(catalog, WATCHED_KINDS, ['list', 'watch'], 'to follow the hub'),
     ...(settings.auth === 'local' ? [] : [{ ...reviews, purpose: 'to ask what a viewer may do' }]),
     { ...crds, purpose: 'for the fullest option documentation', optional: true },

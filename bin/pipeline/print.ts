@@ -2,16 +2,25 @@ import { styleText } from 'node:util';
 import { clustersThatChange, diffSummary, overviewSummary, unchangedSummary } from '@/lib/rollouts/changes/summary';
 import { groupBy } from '@/lib/rollouts/lists';
 import { labelOf } from '@/lib/rollouts/ref';
+import { tallyOf } from '@/lib/rollouts/runs/tiles';
+import type { Deed } from '@/lib/rollouts/runs/timeline';
 import type { Changes } from '@/lib/rollouts/views/changes';
-import type { Findings } from '@/lib/rollouts/views/evidence';
+import type { Findings, Health } from '@/lib/rollouts/views/evidence';
 import type { RunRow, StageView } from '@/lib/rollouts/views/run';
-import { count, listNames, oneLine } from '@/lib/rollouts/words/wording';
+import { count, despite, listNames, oneLine } from '@/lib/rollouts/words/wording';
 import { exactJson } from '@/lib/text/exact-json';
 
 // Whatever comes from the hub goes through `oneLine`, so it can neither steer a terminal nor pass for a line of ours.
 
 const COLOURS = {
-  ...({ stuck: 'red', failed: 'red', unreadable: 'red', blocker: 'red', succeeded: 'green' } as const),
+  ...({
+    stuck: 'red',
+    failed: 'red',
+    unreadable: 'red',
+    blocker: 'red',
+    unhealthy: 'red',
+    succeeded: 'green',
+  } as const),
   ...({ 'awaiting-approval': 'yellow', stopped: 'yellow', ready: 'yellow', warning: 'yellow' } as const),
 };
 
@@ -37,10 +46,14 @@ export function findingLines({ items, unchecked }: Pick<Findings, 'items' | 'unc
   ];
 }
 
-export function stageLines(stages: StageView[]): string[] {
+/** `down` are the clusters of the finding `went-down`. */
+export function stageLines(stages: StageView[], down: string[]): string[] {
   const width = Math.max(0, ...stages.map(({ name }) => name.length));
   return stages.map(({ name, state, clusters, gates }) => {
-    const done = clusters.filter((cluster) => cluster.state === 'succeeded').length;
+    const done = clusters.filter((cluster) => cluster.state === 'succeeded' && !cluster.takenBackBy).length;
+    const troubles = tallyOf(clusters, down)
+      .filter((each) => each.state === 'down' || each.state === 'taken-back')
+      .map((each) => `${each.amount} ${each.state.replace('-', ' ')}`);
     const words = gates.map(
       (gate) => `${gate.type === 'unknown' ? gate.hubType : gate.type} ${gate.when}: ${gate.state}`,
     );
@@ -48,7 +61,7 @@ export function stageLines(stages: StageView[]): string[] {
       oneLine(name).padEnd(width),
       coloured(state.padEnd(9)),
       `${done}/${clusters.length}`.padEnd(9),
-      oneLine(words.join(', ')),
+      oneLine([...troubles, ...words].join(', ')),
     ];
     return `  - ${columns.join('  ')}`.trimEnd();
   });
@@ -82,3 +95,14 @@ export function changeLines(changes: Changes): string[] {
     texts.flatMap((text) => (text ? lead + oneLine(text) : []));
   return [...lines(summaries), ...lines(details, '  - '), ...lines([unchangedSummary(changes)])];
 }
+
+export const printLines = (lines: (string | false | null)[]): void => console.log(lines.filter(Boolean).join('\n'));
+
+/** Says nothing of a run whose health is not tracked. */
+export function healthLines({ overall, summary, caveat, earlier }: Health): string[] {
+  const parts = caveat ? [earlier?.summary, summary, caveat] : [summary, earlier?.summary];
+  return overall === 'untracked' ? [] : [`health ${coloured(overall)}: ${oneLine(parts.filter(Boolean).join(' '))}`];
+}
+
+export const deedLine = ({ at, by, did, overrode, comment }: Deed): string =>
+  oneLine(`${at ?? 'At an unknown time'} ${by} ${did}${despite(overrode)}${comment ? `: ${comment}` : ''}`);

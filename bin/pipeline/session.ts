@@ -1,13 +1,17 @@
 import type { ParseArgsConfig } from 'node:util';
+import { z } from 'zod';
 import { LocalIdentity } from '@/lib/auth/local';
 import { asRefusal } from '@/lib/hub/errors';
 import { FleetIndex } from '@/lib/hub/fleet-index';
+import { versionLabelled } from '@/lib/hub/queries/labels';
 import { Viewpoint } from '@/lib/hub/viewpoint';
 import { KubeClient } from '@/lib/kube/client';
 import { credentialsFor } from '@/lib/kube/credentials';
 import { causeOf } from '@/lib/kube/errors';
 import type { HubChoice } from '@/lib/kube/kubeconfig';
-import { objectPath, refOf } from '@/lib/rollouts/views/inputs';
+import type { Ref } from '@/lib/rollouts/ref';
+import { FINDING_CODES } from '@/lib/rollouts/states';
+import { actionBody, objectPath, refOf } from '@/lib/rollouts/views/inputs';
 import { parseFlags } from '@/lib/settings/arguments';
 import { noLog } from '@/lib/telemetry/log';
 import { Metrics } from '@/lib/telemetry/metrics';
@@ -23,30 +27,66 @@ const SHARED = {
   output: { type: 'string', short: 'o' },
 } as const;
 
-export function parseCommand<const Own extends NonNullable<ParseArgsConfig['options']>>(
-  command: string,
-  noun: string,
-  args: string[],
-  own: Own,
-) {
+type Flags = NonNullable<ParseArgsConfig['options']>;
+
+export const TEXT = { type: 'string' } as const;
+export const DESPITE = { despite: { ...TEXT, multiple: true } } as const;
+
+/** For a command that takes any number of arguments. */
+export function parseOptions<const Own extends Flags>(command: string, args: string[], own: Own) {
   const { values, positionals } = parseFlags(command, args, { ...SHARED, ...own });
   const { kubeconfig, context, output } = values as Partial<Record<keyof typeof SHARED, string>>;
-  const [subject = '', extra] = positionals;
-  const [name = '', scope = '_', ...more] = subject.split('/').reverse();
-  if (extra !== undefined || more.length || !objectPath.safeParse({ scope, name }).success)
-    throw new Error(
-      `${command} takes one ${noun}, as NAME or NAMESPACE/NAME. See \`fleet-rollouts ${command} --help\`.`,
-    );
   if (output !== undefined && output !== 'json') throw new Error('-o takes only json.');
   // An empty value is most likely a variable that was not set, and must not choose the default.
   const empty = Object.entries(values).find(([, value]) => value === '');
   if (empty) throw new Error(`--${empty[0]} needs a value.`);
+
   const { ROLLOUTS_KUBECONFIG, ROLLOUTS_CONTEXT } = process.env;
   const hub = {
     kubeconfig: kubeconfig ?? (ROLLOUTS_KUBECONFIG || undefined),
     context: context ?? (ROLLOUTS_CONTEXT || undefined),
   };
-  return { values, ref: refOf({ scope, name }), hub, asJson: output === 'json' };
+  return { values, positionals, hub, asJson: output === 'json' };
+}
+
+/** `takes` says what the command wants, for the error. */
+export function refFrom(subject: string | undefined, command: string, takes: string): Ref {
+  const [name = '', scope = '_', ...more] = (subject ?? '').split('/').reverse();
+  if (more.length || !objectPath.safeParse({ scope, name }).success)
+    throw new Error(`${command} takes ${takes}, as NAME or NAMESPACE/NAME. See \`fleet-rollouts ${command} --help\`.`);
+  return refOf({ scope, name });
+}
+
+export function parseCommand<const Own extends Flags>(command: string, noun: string, args: string[], own: Own) {
+  const { positionals, ...parsed } = parseOptions(command, args, own);
+  return { ...parsed, ref: refFrom(positionals.length === 1 ? positionals[0] : undefined, command, `one ${noun}`) };
+}
+
+/** The routes' own checks, with a flag's name in the error. */
+export function checked<Schema extends z.ZodType>(schema: Schema, given: unknown): z.output<Schema> {
+  const parsed = schema.safeParse(given);
+  if (parsed.success) return parsed.data;
+  const [{ path = [], message = '' } = {}] = parsed.error.issues;
+  throw new Error(`${path[0] === 'placement' ? 'The placement' : `--${String(path[0])}`} ${message}.`);
+}
+
+export const commentFrom = (comment: string | undefined): string =>
+  checked(actionBody.pick({ comment: true }), { comment }).comment;
+
+export function despiteFrom(given: string[] | undefined): string[] {
+  const codes = given?.flatMap((list) => list.split(',')) ?? [];
+  if (codes.every((code) => code === 'unhealthy' || FINDING_CODES.some((known) => known === code))) return codes;
+  throw new Error('--despite takes the code of a blocker or another objection, such as override-fails or went-down.');
+}
+
+/** A whole number is always the index, even if a version has it as its label. */
+export function versionFrom(
+  viewpoint: Viewpoint,
+  placement: Ref,
+  given: string | undefined,
+): Promise<string> | string | undefined {
+  if (given === undefined || /^\d+$/.test(given)) return given?.replace(/^0+(?=\d)/, '');
+  return versionLabelled(viewpoint, placement, given);
 }
 
 /** The kubeconfig's own user, with an index that is empty until it is focused. */
@@ -66,5 +106,6 @@ export function failureOfCommand(error: unknown): { exit: number; message: strin
   const refusal = asRefusal(error);
   if (!refusal) return { exit: EXIT.usage, message: messageOf(error) };
   const isOfRollout = refusal.status === 409 || refusal.code === 'not-found';
+  if (refusal.code === 'not-initialized') return { exit: EXIT.timeOut, message: refusal.message };
   return { exit: isOfRollout ? EXIT.rollout : EXIT.usage, message: refusal.message };
 }

@@ -1,28 +1,42 @@
 import { focusOnRun } from '@/lib/hub/focus';
 import { downloadRun } from '@/lib/hub/queries/download';
-import { getFindings } from '@/lib/hub/queries/facts';
-import { getRun } from '@/lib/hub/queries/runs';
+import { findingsOf } from '@/lib/hub/queries/facts';
+import { healthOfRun } from '@/lib/hub/queries/health';
+import { detailOf } from '@/lib/hub/queries/runs';
+import { clustersDown } from '@/lib/rollouts/approvals/objections';
 import { labelOf } from '@/lib/rollouts/ref';
 import { releaseName } from '@/lib/rollouts/releases/names';
 import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
 import { hasEndedBadly, standingBlockers } from '@/lib/rollouts/runs/pipeline-verdicts';
-import { oneLine } from '@/lib/rollouts/words/wording';
-import { findingLines, printJson, runLine, stageLines } from './print';
+import { hasUpdated } from '@/lib/rollouts/runs/tiles';
+import { deedsOf } from '@/lib/rollouts/runs/timeline';
+import { HUB_LAGS, oneLine } from '@/lib/rollouts/words/wording';
+import { deedLine, findingLines, healthLines, printJson, runLine, stageLines } from './print';
 import { connect, EXIT, parseCommand } from './session';
 
 export async function status(args: string[]): Promise<number> {
   const { ref, hub, asJson } = parseCommand('status', 'run', args, {});
   const viewpoint = await connect(hub);
-  await focusOnRun(viewpoint, ref);
-  const [run, findings] = await Promise.all([getRun(viewpoint, ref), getFindings(viewpoint, ref)]);
-  if (asJson) printJson({ ...run, findings: findings.items, unchecked: findings.unchecked });
+  const read = await focusOnRun(viewpoint, ref, true);
+  const [run, findings, health] = await Promise.all([
+    detailOf(viewpoint, read),
+    findingsOf(viewpoint, read),
+    healthOfRun(viewpoint, read),
+  ]);
+  if (asJson) printJson({ ...run, findings: findings.items, unchecked: findings.unchecked, health });
   else {
     const lines = findingLines(findings);
+    const isWell = !lines.length && health.overall !== 'unhealthy';
     const title = oneLine(`Run ${labelOf(run)}, of ${run.placement} ${releaseName(run)}`);
     const parts = [
       [title, runLine(run)],
-      stageLines(stagesWithRemoval(run)),
-      lines.length ? lines : ['The checks found nothing wrong.'],
+      stageLines(stagesWithRemoval(run), clustersDown(findings.items)),
+      [
+        ...lines,
+        ...healthLines(health),
+        ...(isWell ? [`The checks found nothing wrong.${hasUpdated(run) ? ` ${HUB_LAGS}` : ''}`] : []),
+      ],
+      deedsOf(run).map(deedLine),
     ];
     console.log(
       parts

@@ -1,28 +1,33 @@
-import { runRow } from '@/lib/rollouts/runs/row';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Refusal } from '@/lib/auth/refusal';
-import { notFound } from '@/lib/hub/errors';
+import { asRefusal, notFound } from '@/lib/hub/errors';
 import { toGet } from '@/lib/hub/needs';
+import { wentDownOf } from '@/lib/hub/queries/facts';
 import { fetchEach } from '@/lib/hub/queries/named';
+import { approvalsBeside } from '@/lib/hub/queries/runs';
 import { fetchRun } from '@/lib/hub/reads';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { causeOf, isKubeError } from '@/lib/kube/errors';
-import { readApproval } from '@/lib/rollouts/objects/approval';
+import type { Run } from '@/lib/rollouts/objects/run';
 import { labelOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { currentStage } from '@/lib/rollouts/runs/phase';
 import { waitVerdict } from '@/lib/rollouts/runs/pipeline-verdicts';
+import { runRow } from '@/lib/rollouts/runs/row';
+import type { Finding } from '@/lib/rollouts/views/evidence';
 import type { RunRow } from '@/lib/rollouts/views/run';
 import { hubTime, parseGoDuration } from '@/lib/rollouts/words/duration';
 import { oneLine } from '@/lib/rollouts/words/wording';
-import { printJson, runLine } from './print';
+import { findingLines, printJson, printLines, runLine } from './print';
 import { connect, EXIT, parseCommand } from './session';
 
 const ASK_EVERY_MS = 1000;
 // An API server that is starting refuses for a moment what it will allow.
 const REFUSALS_FOR_MS = 30_000;
+// That check reads a binding for each cluster.
+const CHECK_EVERY_MS = 5000;
 
 /** Null if it is gone. A server that is starting has no such kind yet, so only one that is ready is believed. */
-async function rowOf(viewpoint: Viewpoint, ref: Ref): Promise<{ row: RunRow; deleting: boolean } | null> {
+async function rowOf(viewpoint: Viewpoint, ref: Ref): Promise<{ row: RunRow; run: Run } | null> {
   const again = () =>
     viewpoint.client
       .requireReady()
@@ -38,10 +43,27 @@ async function rowOf(viewpoint: Viewpoint, ref: Ref): Promise<{ row: RunRow; del
     'approvals',
     names.map((name) => sibling(run, name)),
   ).catch((error: unknown) => (isKubeError(error, 403) ? [] : Promise.reject(error)));
-  const requests = raws.map(readApproval);
+  viewpoint.index.approvals.feedFor(run.namespace)?.fill(raws);
   return {
-    row: runRow(run, (name) => requests.find((each) => each.name === name), Date.now()),
-    deleting: run.deleting,
+    row: runRow(run, approvalsBeside(viewpoint.index, run), Date.now()),
+    run,
+  };
+}
+
+/** Keeps `went-down` current. A check that fails leaves what was known, and the wait goes on. */
+function downWatcher(viewpoint: Viewpoint) {
+  let [checkedAt, hasSaid, findings] = [0, false, [] as Finding[]];
+  return async (run: Run, isLast: boolean): Promise<Finding[]> => {
+    if (!isLast && Date.now() - checkedAt < CHECK_EVERY_MS) return findings;
+    const checked = await wentDownOf(viewpoint.afresh(), run).catch((error: unknown) => {
+      const refusal = asRefusal(error);
+      return refusal
+        ? { items: findings, unchecked: [{ code: 'went-down' as const, reason: refusal.message }] }
+        : Promise.reject(error);
+    });
+    if (checked.unchecked.length && !hasSaid) console.error(findingLines({ ...checked, items: [] }).join('\n'));
+    [checkedAt, hasSaid, findings] = [Date.now(), checked.unchecked.length > 0, checked.items];
+    return findings;
   };
 }
 
@@ -49,10 +71,11 @@ async function follow(
   viewpoint: Viewpoint,
   ref: Ref,
   goal: 'gate' | 'done',
-  print: (row: RunRow) => void,
+  print: (row: RunRow, findings: Finding[]) => void,
 ): Promise<number> {
   await viewpoint.require(toGet('runs', ref));
   let [uid, said, outage, refusedSince] = ['', '', '', 0];
+  const checkDown = downWatcher(viewpoint);
   for (; ; await sleep(ASK_EVERY_MS)) {
     const found = await rowOf(viewpoint, ref).catch((error: unknown) => {
       if (!isKubeError(error)) throw error;
@@ -63,15 +86,16 @@ async function follow(
     if (found === undefined) continue;
     [outage, refusedSince] = ['', 0];
     if (!found && !uid) throw notFound('run', ref);
-    if (!found || found.deleting || found.row.uid !== (uid ||= found.row.uid))
+    if (!found || found.run.deleting || found.row.uid !== (uid ||= found.row.uid))
       throw new Refusal(404, 'not-found', `Run ${labelOf(ref)} was deleted.`);
 
-    const { row } = found;
-    // By its parts, so that an age which grows is no change.
-    const state = JSON.stringify([row.phase, row.sentence, row.progress]);
-    if (state !== said) print(row);
-    said = state;
+    const { row, run } = found;
     const verdict = waitVerdict(row.phase, goal);
+    const findings = await checkDown(run, verdict !== null);
+    // By its parts, so that an age which grows is no change.
+    const state = JSON.stringify([row.phase, row.sentence, row.progress, findings]);
+    if (state !== said) print(row, findings);
+    said = state;
     if (verdict) return verdict === 'reached' ? EXIT.asAsked : EXIT.rollout;
   }
 }
@@ -86,10 +110,10 @@ export async function wait(args: string[]): Promise<number> {
   if (!timeoutMs || timeoutMs >= 2 ** 31)
     throw new Error('--timeout takes a duration of up to 24 days, such as 90s, 30m or 2h.');
 
-  function print(row: RunRow): void {
+  function print(row: RunRow, findings: Finding[]): void {
     const time = hubTime(Date.now());
-    if (asJson) printJson({ time, ...row });
-    else console.log(`${time} ${runLine(row)}`);
+    if (asJson) printJson({ time, ...row, findings });
+    else printLines([`${time} ${runLine(row)}`, ...findingLines({ items: findings, unchecked: [] })]);
   }
   const timedOut = sleep(timeoutMs).then(() => {
     console.error(`Timed out after ${timeout}. The run goes on.`);

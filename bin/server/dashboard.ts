@@ -9,6 +9,7 @@ import { WriteLimit } from '@/lib/http/write-limit';
 import { FleetIndex } from '@/lib/hub/fleet-index';
 import { OptionSources } from '@/lib/hub/option-sources';
 import { fleetSamples } from '@/lib/hub/queries/samples';
+import { keepSweeping } from '@/lib/hub/sweeper';
 import { KubeClient } from '@/lib/kube/client';
 import type { Credentials } from '@/lib/kube/credentials';
 import { causeOf } from '@/lib/kube/errors';
@@ -120,5 +121,7 @@ export async function startDashboard(start: Start): Promise<void> {
     runtime.log.warn({ problem }, 'option file');
   await index.whenLoaded();
   notifier?.start();
+  const { command, auth, readOnly } = start.settings;
+  if (command !== 'view' && auth !== 'anonymous' && !readOnly) void keepSweeping(index);
   console.log(`Fleet Rollouts is ready at ${url}`);
 }

@@ -1,8 +1,9 @@
 'use client';
 
 import { chooseInAddress } from '@/components/changes/changes-panel';
-import { overriddenText } from '@/components/evidence/overridden';
+import { despiteText } from '@/components/evidence/overridden';
 import { MissingRun } from '@/components/runs/missing-run';
+import { RollbackLine } from '@/components/runs/rollback/rollback-line';
 import { Denial } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { RunbookLink } from '@/components/ui/link';
@@ -33,7 +34,7 @@ function Decision({ approval: { record, state, acceptedAt, runStopped } }: { app
     <Callout tone={APPROVAL_LOOK[state].tone}>
       <p>
         Approved by <strong>{approverName(record)}</strong> <Ago at={record.at} />
-        {record.overrode.length > 0 && `, despite ${overriddenText(record.overrode)}`}.{' '}
+        {despiteText(record.overrode)}.{' '}
         {state === 'approved' &&
           `The hub ${runStopped ? 'accepts it once the run is resumed' : 'has not accepted it yet'}.`}
         {state === 'ignored' && 'The hub ignores that approval. Approving again repairs it.'}
@@ -75,6 +76,7 @@ function Approval({ approval }: { approval: ApprovalDetail }) {
         <p className="text-base font-medium">
           <Message text={approval.summary} />
         </p>
+        {approval.rollback && <RollbackLine of={approval.rollback} namespace={approval.namespace} />}
         {needsApproving(approval.state) && <Denial action="approve" denial={approval.denial} />}
       </div>
       <Decision approval={approval} />

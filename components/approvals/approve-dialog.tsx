@@ -2,9 +2,10 @@
 
 import { usePathname } from 'next/navigation';
 import { useState } from 'react';
+import { ActionDialog } from '@/components/actions/action-dialog';
 import { overriddenText } from '@/components/evidence/overridden';
+import { RollbackLine } from '@/components/runs/rollback/rollback-line';
 import type { OpenDialog } from '@/components/shell/reopened-dialog';
-import { ActionDialog } from '@/components/ui/action-dialog';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Loaded } from '@/components/ui/loaded';
@@ -75,6 +76,7 @@ export function ApproveDialog({ request }: { request: Request }) {
                 {current.placement} <Journey of={current} />
               </p>
             )}
+            {current.rollback && <RollbackLine of={current.rollback} namespace={current.namespace} />}
             {current.runStopped && <RunIsStopped />}
             <Evidence approval={current} choice={choice} onChoose={setChoice} />
           </>

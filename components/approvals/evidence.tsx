@@ -4,12 +4,14 @@ import { ChangesPanel } from '@/components/changes/changes-panel';
 import { findingsTitle, RunFindings } from '@/components/evidence/findings';
 import { HealthPanel } from '@/components/evidence/health';
 import { ReleasePanel } from '@/components/evidence/release';
+import { RollBackButton } from '@/components/runs/rollback/roll-back-dialog';
 import { Message } from '@/components/ui/message';
 import { Section } from '@/components/ui/page';
 import { changesAtGate, sources, type DiffChoice } from '@/lib/client/sources';
 import { isSettled, useSource } from '@/lib/client/use-source';
 import { objections } from '@/lib/rollouts/approvals/objections';
 import { sibling } from '@/lib/rollouts/ref';
+import { hasUpdated } from '@/lib/rollouts/runs/tiles';
 import type { ApprovalDetail } from '@/lib/rollouts/views/approval';
 
 export function useEvidence(approval: ApprovalDetail | undefined) {
@@ -20,7 +22,7 @@ export function useEvidence(approval: ApprovalDetail | undefined) {
     findings,
     health,
     settled: isSettled(findings) && isSettled(health),
-    objections: objections(findings.data?.items ?? [], health.data?.verdict ?? null),
+    objections: objections(findings.data?.items ?? [], health.data?.overall ?? null),
   };
 }
 
@@ -35,11 +37,17 @@ interface Props {
 /** What an approver needs before the click. The page and the dialog show the same. */
 export function Evidence({ approval, choice, onChoose, roomy }: Props) {
   const { findings, health } = useEvidence(approval);
+  const run = useSource(sources.run(sibling(approval, approval.run))).data;
   return (
     <div className={`grid items-start gap-x-8 gap-y-5 ${roomy ? 'lg:grid-cols-2' : ''}`}>
       <div className="min-w-0 space-y-5">
         <Section title={findingsTitle(findings.data?.items, health.data)}>
-          <RunFindings reading={findings} health={health.data} />
+          <RunFindings
+            reading={findings}
+            health={health.data}
+            updated={run && hasUpdated(run)}
+            rollBack={run && <RollBackButton run={run} />}
+          />
         </Section>
         <Section title={approval.state === 'accepted' ? 'What it released' : 'What it releases'}>
           {approval.release && approval.state !== 'obsolete' ? (

@@ -1,8 +1,8 @@
 'use client';
 
 import { useEffect, useRef, useState } from 'react';
-import { FINDING_NAMES } from '@/components/evidence/findings';
-import { SEVERITY_LOOK, VERDICT_LOOK } from '@/components/ui/looks';
+import { FINDING_NAMES } from '@/components/evidence/finding-names';
+import { SEVERITY_LOOK, TILE_LOOK, VERDICT_LOOK } from '@/components/ui/looks';
 import { State } from '@/components/ui/state';
 import { sources } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
@@ -13,12 +13,20 @@ import { count, listNames } from '@/lib/rollouts/words/wording';
 // Each one reads a placement and its bindings from the hub.
 const RECHECK_MS = 15_000;
 
-function Words({ glance: { health, blockers, warnings, complete } }: { glance: Glance }) {
+function Words({ glance: { health, ofOldVersion, wentDown, blockers, warnings: all, complete } }: { glance: Glance }) {
   const look = VERDICT_LOOK[health ?? 'unknown'];
-  const label = health === 'healthy' || health === 'unhealthy' ? look.label : `Health ${look.label.toLowerCase()}`;
+  const isJudged = health === 'healthy' || health === 'unhealthy';
+  const label = !isJudged
+    ? `Health ${look.label.toLowerCase()}`
+    : ofOldVersion
+      ? `${look.label} on the old version`
+      : look.label;
+  const warnings = all - Number(wentDown.length > 0);
   return (
     <>
-      <State look={look} label={label} />
+      {wentDown.length > 0 && <State look={TILE_LOOK.down} label={`Went down: ${listNames(wentDown)}`} />}
+      {/* The old version's health says nothing for the new one, so it is never green. */}
+      <State look={ofOldVersion && health === 'healthy' ? VERDICT_LOOK.untracked : look} label={label} />
       {blockers.length > 0 && (
         <State
           look={SEVERITY_LOOK.blocker}
@@ -26,7 +34,7 @@ function Words({ glance: { health, blockers, warnings, complete } }: { glance: G
         />
       )}
       {warnings > 0 && <State look={SEVERITY_LOOK.warning} label={count(warnings, 'warning')} />}
-      {!blockers.length && !warnings && health !== 'unhealthy' && (
+      {!blockers.length && !all && health !== 'unhealthy' && (
         <span className="text-muted">{complete ? 'No blocker' : 'No blocker found, but not all was checked'}</span>
       )}
     </>

@@ -1,5 +1,6 @@
 'use client';
 
+import { despiteText } from '@/components/evidence/overridden';
 import { Chip, Chips, FilterBar } from '@/components/ui/filter-bar';
 import { Link } from '@/components/ui/link';
 import { Listing } from '@/components/ui/listing';
@@ -16,6 +17,7 @@ import { approverName } from '@/lib/rollouts/approvals/record';
 import { keyOf, pathOf } from '@/lib/rollouts/ref';
 import { APPROVAL_STATES, needsApproving } from '@/lib/rollouts/states';
 import type { ApprovalRow } from '@/lib/rollouts/views/approval';
+import { rollbackTitle } from '@/lib/rollouts/words/wording';
 import { approvalTitle } from './approval-title';
 import { DesktopSwitch } from './desktop-switch';
 import { AtAGlance } from './glance';
@@ -37,7 +39,10 @@ function Rows({ label, approvals }: { label: string; approvals: ApprovalRow[] })
           </div>
           <div className="max-lg:order-last max-lg:col-span-2">
             <p>
-              {approval.record && approval.state !== 'ignored' && `Approved by ${approverName(approval.record)}. `}
+              {approval.rollback && `${rollbackTitle(approval.rollback.kind, approval.rollback.run)}. `}
+              {approval.record &&
+                approval.state !== 'ignored' &&
+                `Approved by ${approverName(approval.record)}${despiteText(approval.record.overrode)}. `}
               {approval.state !== 'accepted' && <Message text={approval.summary} />}
             </p>
             {needsApproving(approval.state) && <AtAGlance request={approval} />}

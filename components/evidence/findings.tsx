@@ -11,49 +11,25 @@ import { Message } from '@/components/ui/message';
 import { Names } from '@/components/ui/names';
 import { ObjectLink } from '@/components/ui/object-link';
 import { State } from '@/components/ui/state';
+import { Age, Countdown } from '@/components/ui/time';
 import type { Reading } from '@/lib/client/use-source';
+import { recommendsRollback, unhealthyClusters } from '@/lib/rollouts/approvals/objections';
 import { keyOf, type Ref } from '@/lib/rollouts/ref';
-import type { FindingCode } from '@/lib/rollouts/states';
 import type { Finding, Findings, Health } from '@/lib/rollouts/views/evidence';
-import { count, listNames } from '@/lib/rollouts/words/wording';
+import { count, HUB_LAGS, listNames } from '@/lib/rollouts/words/wording';
+import { FINDING_NAMES } from './finding-names';
 
 const MOST_NAMED = 4;
-
-export const FINDING_NAMES = {
-  'plan-changed': 'a changed plan',
-  'cluster-unassigned': 'a cluster in no stage',
-  'cluster-in-two-stages': 'a cluster in two stages',
-  'sort-label-invalid': 'an invalid sorting label',
-  'placement-missing': 'a missing placement',
-  'placement-not-external': 'a placement that is not External',
-  'placement-not-scheduled': 'a placement that is not scheduled',
-  'strategy-missing': 'a missing strategy',
-  'strategy-invalid': 'an invalid strategy',
-  'version-missing': 'a missing version',
-  'name-taken': 'a name in use',
-  'run-failed': 'a failed run',
-  'override-fails': 'a failing override',
-  'sync-failed': 'a Work that cannot be written',
-  'cause-unknown': 'a stuck cluster',
-  'override-left-out': 'an override that is left out',
-  'auto-approval': 'approvals with no person',
-  'tracker-missing': 'a missing tracker',
-  'apply-failed': 'a failed apply',
-  'not-available': 'an unavailable resource',
-  'old-version-reused': 'reused old content',
-  'overlapping-run': 'an overlapping run',
-  'approval-ignored': 'an ignored approval',
-  'removes-clusters': 'removals',
-  'cluster-unhealthy': 'an unhealthy cluster',
-  'cluster-healed': 'a healed cluster',
-  'diff-only': 'a diff-only placement',
-} satisfies Record<FindingCode, string>;
 
 interface Offers {
   /** What stands beside each run that a finding names, where the page can act on it. */
   besideRun?: (run: Ref & { discardable: boolean }) => ReactNode;
   below?: (finding: Finding) => ReactNode;
-  /** The health at the open gate. A run with unhealthy workloads must not be called free of trouble. */
+  /** Stands in a finding that recommends a rollback. */
+  rollBack?: ReactNode;
+  /** Some clusters have the run's version, and all that is known of them is the hub's word. */
+  updated?: boolean;
+  /** The run's health. A run with unhealthy workloads must not be called free of trouble. */
   health?: Health;
 }
 
@@ -73,7 +49,7 @@ function Resources({ resources }: { resources: NonNullable<Finding['resources']>
   );
 }
 
-function FindingItem({ finding, besideRun, below }: { finding: Finding } & Offers) {
+function FindingItem({ finding, besideRun, below, rollBack }: { finding: Finding } & Offers) {
   const look = SEVERITY_LOOK[finding.severity];
   return (
     <li data-tone={look.tone} className="tinted flex gap-x-3 gap-y-1 rounded-lg border px-3 py-2 max-sm:flex-col">
@@ -84,6 +60,17 @@ function FindingItem({ finding, besideRun, below }: { finding: Finding } & Offer
         <p>
           <Message text={finding.message} />
         </p>
+        {finding.since && (
+          <p className="font-medium">
+            Down for <Age since={finding.since} />.
+            {finding.goesOnAt && (
+              <>
+                {' '}
+                More clusters follow in <Countdown until={finding.goesOnAt} />.
+              </>
+            )}
+          </p>
+        )}
         {finding.resources && <Resources resources={finding.resources} />}
         {finding.clusters.length > MOST_NAMED && (
           <Disclosure summary={`${count(finding.clusters.length, 'cluster')} by name`}>
@@ -97,6 +84,7 @@ function FindingItem({ finding, besideRun, below }: { finding: Finding } & Offer
           </div>
         ))}
         {below?.(finding)}
+        {recommendsRollback(finding) && rollBack}
       </div>
     </li>
   );
@@ -118,8 +106,14 @@ function Unchecked({ unchecked }: Pick<Findings, 'unchecked'>) {
   );
 }
 
-export function FindingList({ items, unchecked, health, ...offers }: Pick<Findings, 'items' | 'unchecked'> & Offers) {
-  const unhealthy = health?.clusters.filter(({ verdict }) => verdict === 'unhealthy').map(({ name }) => name) ?? [];
+export function FindingList({
+  items,
+  unchecked,
+  health,
+  updated,
+  ...offers
+}: Pick<Findings, 'items' | 'unchecked'> & Offers) {
+  const unhealthy = unhealthyClusters(health);
   return (
     <div className="space-y-2">
       {items.length > 0 && (
@@ -134,9 +128,9 @@ export function FindingList({ items, unchecked, health, ...offers }: Pick<Findin
       )}
       {unchecked.length > 0 && <Unchecked unchecked={unchecked} />}
       {!items.length && !unchecked.length && !unhealthy.length && (
-        <p className="flex items-center gap-1.5 text-muted">
-          <Icon of={CircleCheck} className="size-4" />
-          The checks of the run found nothing wrong.
+        <p className="flex gap-1.5 text-muted">
+          <Icon of={CircleCheck} className="mt-0.5 size-4 shrink-0" />
+          The checks of the run found nothing wrong.{updated && ` ${HUB_LAGS}`}
         </p>
       )}
     </div>
@@ -145,7 +139,7 @@ export function FindingList({ items, unchecked, health, ...offers }: Pick<Findin
 
 /** A heading for findings, which claims no fault where none was found. */
 export function findingsTitle(items: Finding[] | undefined, health?: Health): string {
-  const isWrong = health?.verdict === 'unhealthy' || items?.some(({ severity }) => severity !== 'note');
+  const isWrong = health?.overall === 'unhealthy' || items?.some(({ severity }) => severity !== 'note');
   return isWrong ? 'What is wrong' : 'Checks';
 }
 

@@ -12,7 +12,7 @@ import { Ago } from '@/components/ui/time';
 import type { Reading } from '@/lib/client/use-source';
 import { pathOf } from '@/lib/rollouts/ref';
 import { VERDICTS } from '@/lib/rollouts/states';
-import type { Health } from '@/lib/rollouts/views/evidence';
+import type { Health, Judgement } from '@/lib/rollouts/views/evidence';
 
 const AT_A_TIME = 20;
 
@@ -64,21 +64,48 @@ function ClusterHealth({ clusters }: Pick<Health, 'clusters'>) {
   );
 }
 
+function Judged({
+  of: { verdict, summary, clusters },
+  title,
+  caveat,
+}: {
+  of: Judgement;
+  title?: string;
+  caveat?: string | null;
+}) {
+  return (
+    <div className="space-y-2">
+      {title && <h3 className="font-medium">{title}</h3>}
+      <p>
+        <span className="mr-2">
+          <State look={VERDICT_LOOK[verdict]} />
+        </span>{' '}
+        <Message text={summary} />
+      </p>
+      {caveat && <Callout>{caveat}</Callout>}
+      {clusters.some(({ report, problem }) => report ?? problem) && <ClusterHealth clusters={clusters} />}
+    </div>
+  );
+}
+
+/** The clusters that have the run's version come first, since only they say anything of it. */
+function Groups({ health }: { health: Health }) {
+  const { earlier, caveat } = health;
+  if (!earlier) return <Judged of={health} caveat={caveat} />;
+  const own = <Judged of={health} caveat={caveat} title={caveat ? 'Not updated yet' : 'This stage'} />;
+  return (
+    <div className="space-y-4">
+      {!caveat && own}
+      <Judged of={earlier} title={caveat ? 'Updated so far' : 'Earlier stages'} />
+      {caveat && own}
+    </div>
+  );
+}
+
 export function HealthPanel({ reading }: { reading: Reading<Health> }) {
   return (
     <Loaded reading={reading} missing="Health cannot be shown.">
-      {({ verdict, summary, caveat, clusters }) => (
-        <div className="space-y-2">
-          <p>
-            <span className="mr-2">
-              <State look={VERDICT_LOOK[verdict]} />
-            </span>{' '}
-            <Message text={summary} />
-          </p>
-          {caveat && <Callout>{caveat}</Callout>}
-          {clusters.some(({ report, problem }) => report ?? problem) && <ClusterHealth clusters={clusters} />}
-        </div>
-      )}
+      {(health) => <Groups health={health} />}
     </Loaded>
   );
 }

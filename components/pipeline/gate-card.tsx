@@ -1,4 +1,6 @@
 import { ApproveButton } from '@/components/approvals/approve-dialog';
+import { SafeChoices } from '@/components/approvals/safe-choices';
+import { despiteText } from '@/components/evidence/overridden';
 import { FieldHelp } from '@/components/options/field-help';
 import { Link, RunbookLink } from '@/components/ui/link';
 import { APPROVAL_LOOK, GATE_LOOK, PHASE_LOOK, type Look } from '@/components/ui/looks';
@@ -6,10 +8,11 @@ import { State } from '@/components/ui/state';
 import { Countdown } from '@/components/ui/time';
 import { useClock } from '@/lib/client/live';
 import { approverName } from '@/lib/rollouts/approvals/record';
-import { formatWait } from '@/lib/rollouts/words/duration';
 import { pathOf, sibling } from '@/lib/rollouts/ref';
+import { requestAtGate } from '@/lib/rollouts/runs/detail';
 import { needsApproving } from '@/lib/rollouts/states';
 import type { GateView, RunDetail } from '@/lib/rollouts/views/run';
+import { formatWait } from '@/lib/rollouts/words/duration';
 import { gateName } from '@/lib/rollouts/words/wording';
 
 function lookOf({ type, state, approval }: GateView, run: RunDetail): Look {
@@ -33,19 +36,23 @@ function TimeLeft({ endsAt }: { endsAt: string }) {
   );
 }
 
+const BUTTON = 'text-sm whitespace-nowrap across:my-1 across:w-full across:px-1';
+
 interface Props {
   gate: GateView;
   stage: string;
   namespace: string | null;
   run?: RunDetail;
+  objected?: boolean;
 }
 
-export function GateCard({ gate, stage, namespace, run }: Props) {
+export function GateCard({ gate, stage, namespace, run, objected }: Props) {
   const { type, state, approval } = gate;
   const look = run && lookOf(gate, run);
   const request = approval && gate.request ? { ...sibling({ namespace }, gate.request), uid: approval.uid } : null;
   const titles = { approval: 'Approval', wait: `Wait ${formatWait(gate.waitTime)}`, unknown: `Gate “${gate.hubType}”` };
   const isOpen = state === 'open';
+  const hasApprovalBeside = run && requestAtGate(run) !== null;
   return (
     <div
       role="group"
@@ -63,14 +70,21 @@ export function GateCard({ gate, stage, namespace, run }: Props) {
       {look && <State look={look} />}
       {gate.endsAt && run?.state !== 'Stop' && <TimeLeft endsAt={gate.endsAt} />}
       {approval?.record && approval.state !== 'ignored' && (
-        <p className="text-muted">by {approverName(approval.record)}</p>
+        <p className="text-muted">
+          by {approverName(approval.record)}
+          {despiteText(approval.record.overrode)}
+        </p>
       )}
       {run?.runbook && isOpen && <RunbookLink url={run.runbook} />}
+      {run && objected && isOpen && (type === 'approval' || !hasApprovalBeside) && (
+        <SafeChoices run={run} className={BUTTON} />
+      )}
       {run && request && approval && needsApproving(approval.state) && (
         <ApproveButton
+          anyway={objected}
           request={request}
           denial={run.denials.approve}
-          className="ml-auto text-sm whitespace-nowrap across:my-1 across:w-full across:px-0"
+          className={objected ? BUTTON : `ml-auto ${BUTTON}`}
         />
       )}
     </div>

@@ -31,13 +31,17 @@ interface Props {
   namespace: string | null;
   /** Absent for stages that are only planned. */
   run?: RunDetail;
+  /** The clusters of the finding `went-down`. */
+  down?: string[];
+  /** Something speaks against going on. */
+  objected?: boolean;
   /** Always runs down, for a column that is narrower than the screen. */
   narrow?: boolean;
   /** Which clusters the stages select is not known, which is not the same as none. */
   uncounted?: boolean;
 }
 
-export function Pipeline({ stages, namespace, run, narrow, uncounted }: Props) {
+export function Pipeline({ stages, namespace, run, down, objected, narrow, uncounted }: Props) {
   const gateSteps = stages
     .flatMap((stage) => [gatesAt(stage, 'before'), gatesAt(stage, 'after')])
     .filter((g) => g.length);
@@ -48,13 +52,13 @@ export function Pipeline({ stages, namespace, run, narrow, uncounted }: Props) {
     gatesAt(stage, when).length > 0 && (
       <Step className="flex flex-col gap-1.5 sm:flex-row across:max-w-44 across:flex-[1_1_7rem] across:flex-col">
         {gatesAt(stage, when).map((gate, index) => (
-          <GateCard key={index} gate={gate} stage={stage.name} namespace={namespace} run={run} />
+          <GateCard key={index} gate={gate} stage={stage.name} namespace={namespace} run={run} objected={objected} />
         ))}
       </Step>
     );
   const card = (stage: StageView, removal = false) => (
     <Step className={stage.clusters.length > 60 ? 'across:flex-[6_1_14rem]' : 'across:flex-[2_1_9rem]'}>
-      <StageCard stage={stage} namespace={namespace} run={run} removal={removal} uncounted={uncounted} />
+      <StageCard stage={stage} namespace={namespace} run={run} down={down} removal={removal} uncounted={uncounted} />
     </Step>
   );
   return (

@@ -1,15 +1,16 @@
 import { FieldHelp } from '@/components/options/field-help';
 import { CopyLink } from '@/components/ui/copy';
 import { FilterLink } from '@/components/ui/link';
-import { CLUSTER_LOOK } from '@/components/ui/looks';
+import { TILE_LOOK } from '@/components/ui/looks';
 import { State } from '@/components/ui/state';
 import { Age } from '@/components/ui/time';
 import { setFilters } from '@/lib/client/use-filters';
-import { formatSpan } from '@/lib/rollouts/words/duration';
 import { pathOf, withQuery } from '@/lib/rollouts/ref';
+import { tallyOf, type TileState } from '@/lib/rollouts/runs/tiles';
 import type { RunDetail, StageView } from '@/lib/rollouts/views/run';
+import { formatSpan } from '@/lib/rollouts/words/duration';
 import { count } from '@/lib/rollouts/words/wording';
-import { ClusterTiles, tallyOf } from './cluster-tiles';
+import { ClusterTiles, tallyText } from './cluster-tiles';
 import { stageLook } from './stage-look';
 
 function Duration({ stage: { state, startedAt, endedAt } }: { stage: StageView }) {
@@ -31,16 +32,28 @@ interface Props {
   namespace: string | null;
   /** Absent for a stage that is only planned. */
   run?: RunDetail;
+  /** The clusters of the finding `went-down`. */
+  down?: string[];
   removal?: boolean;
   uncounted?: boolean;
 }
 
-export function StageCard({ stage, namespace, run, removal, uncounted }: Props) {
+export function StageCard({ stage, namespace, run, down, removal, uncounted }: Props) {
   const { name, clusters, settings } = stage;
   const title = removal ? 'Removal' : name;
-  const look = run && stageLook(stage.state, run.phase);
-  const tally = tallyOf(clusters);
-  const done = tally.find(({ state }) => state === 'succeeded')?.amount ?? 0;
+  const tally = tallyOf(clusters, down);
+  const amountOf = (wanted: TileState) => tally.find(({ state }) => state === wanted)?.amount ?? 0;
+  const done = amountOf('succeeded') + amountOf('down');
+  // A stage that is over must not stay green once its clusters no longer are.
+  const since =
+    stage.state !== 'succeeded'
+      ? null
+      : amountOf('down')
+        ? 'down'
+        : amountOf('taken-back') && !done
+          ? 'taken-back'
+          : null;
+  const look = run && (since ? TILE_LOOK[since] : stageLook(stage.state, run.phase));
   const only = { tab: undefined, stage: name, cluster: undefined, q: undefined };
   function pick(cluster: string) {
     setFilters({ ...only, cluster });
@@ -77,12 +90,15 @@ export function StageCard({ stage, namespace, run, removal, uncounted }: Props) 
           <State look={look} />
         </div>
       )}
-      {clusters.length > 0 && <ClusterTiles clusters={clusters} onPick={run && pick} />}
+      {clusters.length > 0 && <ClusterTiles clusters={clusters} down={down} onPick={run && pick} />}
       <div className="flex flex-wrap gap-x-3 gap-y-1 text-xs/5 text-muted empty:hidden sm:ml-auto across:ml-0">
         {tally
-          .filter(({ state }) => state !== 'succeeded' && state !== 'pending')
-          .map(({ state, words }) => (
-            <State key={state} look={CLUSTER_LOOK[state]} label={words} />
+          .filter(
+            ({ state, amount }) =>
+              state !== 'succeeded' && state !== 'pending' && (state !== since || amount < clusters.length),
+          )
+          .map((each) => (
+            <State key={each.state} look={TILE_LOOK[each.state]} label={tallyText(each)} />
           ))}
         {stage.state === 'skipped' && <span>No cluster matches.</span>}
         {removal && <span>Removes the resources from {count(clusters.length, 'cluster')}.</span>}

@@ -1,4 +1,4 @@
-import { overriddenText } from '@/components/evidence/overridden';
+import { despiteText } from '@/components/evidence/overridden';
 import { Callout } from '@/components/ui/callout';
 import { Section } from '@/components/ui/page';
 import { Ago } from '@/components/ui/time';
@@ -10,7 +10,7 @@ export function DeedLine({ deed: { by, did, at, comment, overrode }, brief }: { 
   return (
     <p className={brief ? 'line-clamp-2' : 'whitespace-pre-wrap'}>
       <span className="font-medium">{by}</span> {did} <Ago at={at} />
-      {overrode.length > 0 && `, despite ${overriddenText(overrode)}`}
+      {despiteText(overrode)}
       {comment ? (
         <>
           : <q>{comment}</q>

@@ -1,7 +1,7 @@
 'use client';
 
 import { Download, Ellipsis, Play, RotateCw, Square, Trash2, Undo2 } from 'lucide';
-import { useId } from 'react';
+import { useId, type ReactNode } from 'react';
 import { Button, Denial } from '@/components/ui/button';
 import { Icon } from '@/components/ui/icon';
 import { Link } from '@/components/ui/link';
@@ -9,8 +9,10 @@ import { useOverlays } from '@/components/ui/overlays';
 import { sources } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
 import type { Ref } from '@/lib/rollouts/ref';
+import { hasUpdated } from '@/lib/rollouts/runs/tiles';
 import type { RunDetail } from '@/lib/rollouts/views/run';
-import { newRunPath, rollbackPath } from './new-run/address';
+import { newRunPath } from './new-run/address';
+import { RollBackButton, RollBackDialog } from './rollback/roll-back-dialog';
 import { DiscardDialog, downloadUrl, StartDialog, StopDialog } from './run-dialogs';
 
 const ITEM =
@@ -35,10 +37,10 @@ function MoreActions({ run }: { run: RunDetail }) {
   const id = useId();
   const { open } = useOverlays();
   const denial = run.discardable ? run.denials.discard : UNDER_WAY;
-  function discard() {
+  function show(dialog: ReactNode) {
     // Focus goes back to the menu's button first, so that the dialog can return it there.
     document.getElementById(id)?.hidePopover();
-    open(<DiscardDialog seen={run} />);
+    open(dialog);
   }
   return (
     <>
@@ -49,13 +51,18 @@ function MoreActions({ run }: { run: RunDetail }) {
         <Link href={newRunPath(run)} className={ITEM}>
           <Icon of={RotateCw} className="size-4" /> Run again…
         </Link>
-        <Link href={rollbackPath(run)} className={ITEM}>
+        <button type="button" className={ITEM} onClick={() => show(<RollBackDialog seen={run} />)}>
           <Icon of={Undo2} className="size-4" /> Roll back…
-        </Link>
+        </button>
         <a href={downloadUrl(run)} download className={ITEM}>
           <Icon of={Download} className="size-4" /> Download for offline viewing
         </a>
-        <button type="button" disabled={denial !== null} className={`${ITEM} text-danger`} onClick={discard}>
+        <button
+          type="button"
+          disabled={denial !== null}
+          className={`${ITEM} text-danger`}
+          onClick={() => show(<DiscardDialog seen={run} />)}
+        >
           <Icon of={Trash2} className="size-4" /> Discard…
         </button>
         <div className="px-2.5">
@@ -69,6 +76,7 @@ function MoreActions({ run }: { run: RunDetail }) {
 export function RunActions({ run }: { run: RunDetail }) {
   const { open } = useOverlays();
   const { phase, actions, denials } = run;
+  const isTakenBack = run.takenBack > 0 && !hasUpdated(run);
   return (
     <>
       {phase === 'failed' && (
@@ -76,14 +84,12 @@ export function RunActions({ run }: { run: RunDetail }) {
           Run again…
         </Link>
       )}
-      {['stuck', 'stopping', 'stopped', 'failed'].includes(phase) && run.previousVersion !== null && (
-        <Link href={rollbackPath(run)} className="button">
-          Roll back…
-        </Link>
+      {['stuck', 'stopping', 'stopped', 'failed'].includes(phase) && run.previousVersion !== null && !isTakenBack && (
+        <RollBackButton run={run} />
       )}
       {actions.includes('start') && (
         <Button
-          variant={phase === 'stopping' ? 'plain' : 'primary'}
+          variant={phase === 'stopping' || isTakenBack ? 'plain' : 'primary'}
           denial={denials.change}
           onClick={() => open(<StartDialog seen={run} />)}
         >

@@ -1,10 +1,9 @@
 'use client';
 
-import { troubledFirst } from '@/components/pipeline/cluster-tiles';
 import { StageSettings } from '@/components/pipeline/stage-settings';
 import { FilterBar, FilterChoice } from '@/components/ui/filter-bar';
 import { Pager, usePaging } from '@/components/ui/listing';
-import { CLUSTER_LOOK } from '@/components/ui/looks';
+import { TILE_LOOK } from '@/components/ui/looks';
 import { ClusterLink } from '@/components/ui/object-link';
 import { Empty } from '@/components/ui/page';
 import { State } from '@/components/ui/state';
@@ -13,7 +12,9 @@ import { Ago } from '@/components/ui/time';
 import { sources } from '@/lib/client/sources';
 import { useFilters } from '@/lib/client/use-filters';
 import { useSource } from '@/lib/client/use-source';
+import { clustersDown } from '@/lib/rollouts/approvals/objections';
 import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
+import { tilesOf } from '@/lib/rollouts/runs/tiles';
 import type { ClusterView, RunDetail, StageView } from '@/lib/rollouts/views/run';
 import { formatSpan } from '@/lib/rollouts/words/duration';
 
@@ -30,7 +31,8 @@ function Time({ cluster: { startedAt, endedAt } }: { cluster: ClusterView }) {
 export function RunClusters({ run }: { run: RunDetail }) {
   const filters = useFilters();
   const { offset, limit } = usePaging();
-  const errors = useSource(sources.findings(run)).data?.items.flatMap(({ resources }) => resources ?? []) ?? [];
+  const findings = useSource(sources.findings(run)).data?.items ?? [];
+  const errors = findings.flatMap(({ resources }) => resources ?? []);
   const stages = stagesWithRemoval(run);
   const titleOf = (stage: StageView) => (stage === run.removal ? 'Removal' : stage.name);
   const chosen = stages.find(({ name }) => name === filters.stage);
@@ -59,11 +61,16 @@ export function RunClusters({ run }: { run: RunDetail }) {
       {found.length ? (
         <Table
           label="Clusters"
-          rows={troubledFirst(found).slice(offset, offset + limit)}
+          rows={tilesOf(found, clustersDown(findings)).slice(offset, offset + limit)}
           keyOf={({ stage, name }) => `${stage} ${name}`}
           columns={[
             { title: 'Cluster', cell: ({ name }) => <ClusterLink name={name} row /> },
-            { title: 'State', cell: ({ state }) => <State look={CLUSTER_LOOK[state]} /> },
+            {
+              title: 'State',
+              cell: ({ tile, takenBackBy }) => (
+                <State look={TILE_LOOK[tile]} label={takenBackBy && `Taken back by ${takenBackBy}`} />
+              ),
+            },
             { title: 'Stage', cell: ({ stage }) => stage },
             { title: 'Time', cell: (cluster) => <Time cluster={cluster} /> },
             ...(found.some((cluster) => problemsOf(cluster).length > 0)

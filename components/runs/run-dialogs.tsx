@@ -3,10 +3,13 @@
 import { Download } from 'lucide';
 import { usePathname, useRouter } from 'next/navigation';
 import { useState } from 'react';
+import { ActionDialog } from '@/components/actions/action-dialog';
 import { ChangesPanel } from '@/components/changes/changes-panel';
 import { FindingList, findingsTitle, RunFindings } from '@/components/evidence/findings';
+import { HealthPanel } from '@/components/evidence/health';
+import { overriddenText } from '@/components/evidence/overridden';
+import { useRunEvidence } from '@/components/evidence/run-evidence';
 import type { OpenDialog } from '@/components/shell/reopened-dialog';
-import { ActionDialog } from '@/components/ui/action-dialog';
 import { Callout } from '@/components/ui/callout';
 import { Icon } from '@/components/ui/icon';
 import { Loaded } from '@/components/ui/loaded';
@@ -23,9 +26,11 @@ import { releaseName } from '@/lib/rollouts/releases/names';
 import { runObstacle } from '@/lib/rollouts/runs/decisions';
 import { stagesStarted, startReleases } from '@/lib/rollouts/runs/start';
 import { stopEffect, stopRisks } from '@/lib/rollouts/runs/stop';
+import { hasUpdated } from '@/lib/rollouts/runs/tiles';
 import type { RunDetail } from '@/lib/rollouts/views/run';
 import { discardCommand, stateCommand } from '@/lib/rollouts/words/kubectl';
-import { count, listNames } from '@/lib/rollouts/words/wording';
+import { count, listNames, versionName } from '@/lib/rollouts/words/wording';
+import { RollBackButton } from './rollback/roll-back-dialog';
 
 export const downloadUrl = (run: Ref): string => BASE_PATH + urlOf('GET /api/runs/{scope}/{name}/download', at(run));
 
@@ -47,7 +52,8 @@ function useRunAction(seen: RunDetail, action: 'start' | 'stop' | 'discard') {
 export function StartEffect({ run }: { run: RunDetail }) {
   const { clusters, gate } = startReleases(run);
   const verb = run.applyType === 'ReportDiff' ? 'compares' : 'rolls out';
-  if (!run.stages.length) return <p>The hub has not worked out the stages yet. The run begins as soon as it has.</p>;
+  if (!run.stages.length)
+    return <p>The hub has not worked out the stages yet. Once it has, the run is checked and can be started.</p>;
   return (
     <>
       <p>
@@ -63,26 +69,40 @@ export function StartEffect({ run }: { run: RunDetail }) {
 
 export function StartDialog({ seen }: { seen: RunDetail }) {
   const { reading, context, dialog } = useRunAction(seen, 'start');
-  const findings = useSource(sources.findings(seen));
+  const { findings, health, settled, objections } = useRunEvidence(seen);
+  const run = reading.data ?? seen;
   const [choice, setChoice] = useState<DiffChoice>({});
   const stages = reading.data && stagesStarted(reading.data);
   const verb = seen.state === 'Stop' ? 'Resume' : 'Start';
-  const blocked = findings.data?.items.some(({ severity }) => severity === 'blocker');
   return (
     <ActionDialog
       {...dialog}
       title={`${verb} ${labelOf(seen)}`}
-      confirm={blocked ? `${verb} anyway` : verb}
+      saw={objections}
+      commentNeeded={
+        objections.length > 0 ? `Why ${verb.toLowerCase()} despite ${overriddenText(objections)}?` : undefined
+      }
+      confirm={objections.length ? `${verb} anyway` : verb}
       variant="primary"
-      ready={dialog.ready && isSettled(findings)}
+      ready={dialog.ready && settled}
       command={() => stateCommand(context, seen, 'Run')}
     >
-      <Section title={findingsTitle(findings.data?.items)}>
-        <RunFindings reading={findings} />
+      <Section title={findingsTitle(findings.data?.items, health.data)}>
+        <RunFindings
+          reading={findings}
+          health={health.data}
+          updated={hasUpdated(run)}
+          rollBack={<RollBackButton run={run} />}
+        />
       </Section>
       <Section title="What happens">
-        <Loaded reading={reading}>{(run) => <StartEffect run={run} />}</Loaded>
+        <Loaded reading={reading}>{(current) => <StartEffect run={current} />}</Loaded>
       </Section>
+      {run.state === 'Stop' && (
+        <Section title="Whether it is healthy">
+          <HealthPanel reading={health} />
+        </Section>
+      )}
       {stages && (
         <Section title="What changes">
           <ChangesPanel
@@ -178,6 +198,9 @@ export function DiscardDialog({ seen }: { seen: RunDetail }) {
               undone. <strong>Its approval record goes too</strong>: who approved, started and stopped it, and why. No
               cluster changes.
             </p>
+            {seen.rollback && (
+              <Callout tone="attention">{`This is the rollback of ${seen.rollback.run}. With it goes the record that ${versionName(seen.rollback.version)} is withdrawn.`}</Callout>
+            )}
             <a href={downloadUrl(seen)} download className="button">
               <Icon of={Download} className="size-4" /> Download it first
             </a>

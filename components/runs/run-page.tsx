@@ -1,6 +1,7 @@
 'use client';
 
 import { RunFindings } from '@/components/evidence/findings';
+import { useRunEvidence } from '@/components/evidence/run-evidence';
 import { FieldHelp } from '@/components/options/field-help';
 import { Pipeline } from '@/components/pipeline/pipeline';
 import { Denial } from '@/components/ui/button';
@@ -15,15 +16,20 @@ import { Facts, Page } from '@/components/ui/page';
 import { Journey } from '@/components/ui/release-name';
 import { State } from '@/components/ui/state';
 import { Ago, Headline } from '@/components/ui/time';
-import { healthAtGate, sources } from '@/lib/client/sources';
+import { sources } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
+import { clustersDown } from '@/lib/rollouts/approvals/objections';
+import { lastingStrategy } from '@/lib/rollouts/planning/draft';
 import { labelOf, pathOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { requestAtGate } from '@/lib/rollouts/runs/detail';
+import { hasUpdated } from '@/lib/rollouts/runs/tiles';
 import { deedsOf } from '@/lib/rollouts/runs/timeline';
 import type { RunDetail } from '@/lib/rollouts/views/run';
 import { DeedLine } from './deeds';
 import { MissingRun } from './missing-run';
 import { newRunPath } from './new-run/address';
+import { RollBackButton } from './rollback/roll-back-dialog';
+import { RollbackLine } from './rollback/rollback-line';
 import { DiscardButton, RunActions } from './run-actions';
 import { RunTabs } from './run-tabs';
 
@@ -54,8 +60,9 @@ function Summary({ run }: { run: RunDetail }) {
           </Link>
         )}
       </p>
+      {run.rollback && <RollbackLine of={run.rollback} namespace={namespace} />}
       <Facts>
-        {run.strategy && (
+        {lastingStrategy(run) && (
           <span>
             strategy <ObjectLink section="strategies" to={sibling(run, run.strategy)} short />
           </span>
@@ -76,11 +83,12 @@ function Summary({ run }: { run: RunDetail }) {
           </span>
         )}
       </Facts>
-      {lastDeed && (
-        <div className="text-muted">
-          <DeedLine deed={lastDeed} brief />
-        </div>
-      )}
+      {lastDeed &&
+        !(run.rollback && lastDeed.comment === (run.rollback.comment || null) && lastDeed.by === run.rollback.by) && (
+          <div className="text-muted">
+            <DeedLine deed={lastDeed} brief />
+          </div>
+        )}
     </div>
   );
 }
@@ -97,7 +105,7 @@ function Denials({ run: { actions, denials, stages } }: { run: RunDetail }) {
   );
 }
 
-function Trouble({ run }: { run: RunDetail }) {
+function Trouble({ run, evidence }: { run: RunDetail; evidence: ReturnType<typeof useRunEvidence> }) {
   const again = (
     <Link href={newRunPath({ ...run, version: null })} className="button">
       Make it again…
@@ -107,8 +115,10 @@ function Trouble({ run }: { run: RunDetail }) {
     <section aria-label="Checks" className="space-y-2">
       {run.deleting && <Callout tone="attention">This run is being deleted.</Callout>}
       <RunFindings
-        reading={useSource(sources.findings(run))}
-        health={useSource(healthAtGate(run)).data}
+        reading={evidence.findings}
+        health={evidence.health.data}
+        updated={hasUpdated(run)}
+        rollBack={<RollBackButton run={run} />}
         besideRun={(other) => other.discardable && <DiscardButton run={other} />}
         below={({ code }) => code === 'old-version-reused' && again}
       />
@@ -118,6 +128,27 @@ function Trouble({ run }: { run: RunDetail }) {
         </Disclosure>
       )}
     </section>
+  );
+}
+
+function Run({ run }: { run: RunDetail }) {
+  const evidence = useRunEvidence(run);
+  return (
+    <>
+      <Summary run={run} />
+      {run.phase !== 'unreadable' && <Trouble run={run} evidence={evidence} />}
+      {(run.stages.length > 0 || run.removal) && (
+        <Pipeline
+          stages={run.stages}
+          namespace={run.namespace}
+          run={run}
+          down={clustersDown(evidence.findings.data?.items)}
+          objected={run.state !== 'Stop' && evidence.objections.length > 0}
+        />
+      )}
+      <Denials run={run} />
+      <RunTabs run={run} />
+    </>
   );
 }
 
@@ -131,19 +162,7 @@ export function RunPage({ address }: { address: Ref }) {
       path={pathOf('runs', address)}
       actions={reading.data && <RunActions run={reading.data} />}
     >
-      <Loaded reading={reading}>
-        {(run) => (
-          <>
-            <Summary run={run} />
-            {run.phase !== 'unreadable' && <Trouble run={run} />}
-            {(run.stages.length > 0 || run.removal) && (
-              <Pipeline stages={run.stages} namespace={run.namespace} run={run} />
-            )}
-            <Denials run={run} />
-            <RunTabs run={run} />
-          </>
-        )}
-      </Loaded>
+      <Loaded reading={reading}>{(run) => <Run run={run} />}</Loaded>
       {reading.failure?.status === 404 && <MissingRun />}
     </Page>
   );

@@ -8,18 +8,21 @@ import { Ago, Headline } from '@/components/ui/time';
 import { keyOf, labelOf, pathOf } from '@/lib/rollouts/ref';
 import type { RunRow } from '@/lib/rollouts/views/run';
 
-function PipelineBar({ run: { bar, phase, progress } }: { run: RunRow }) {
+function PipelineBar({ run: { bar, phase, progress, takenBack } }: { run: RunRow }) {
   if (!bar.length) return <span />;
   const passed = bar.filter((state) => state === 'succeeded' || state === 'skipped').length;
   return (
     <p className="flex items-center gap-2 self-start text-xs/5 text-muted">
       <span role="img" aria-label={`${passed} of ${bar.length} stages done`} className="pipeline-bar">
         {bar.map((state, index) => (
-          <i key={index} data-tone={stageLook(state, phase).tone} />
+          <i
+            key={index}
+            data-tone={state === 'succeeded' && takenBack > 0 ? 'neutral' : stageLook(state, phase).tone}
+          />
         ))}
       </span>
       <span title="Clusters updated" className="min-w-11 text-right whitespace-nowrap">
-        {progress.done}/{progress.total}
+        {progress.done - takenBack}/{progress.total}
       </span>
     </p>
   );

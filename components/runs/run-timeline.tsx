@@ -1,5 +1,6 @@
 'use client';
 
+import { despiteText } from '@/components/evidence/overridden';
 import { stageLook } from '@/components/pipeline/stage-look';
 import { CodeBlock } from '@/components/ui/copy';
 import { Disclosure } from '@/components/ui/disclosure';
@@ -111,7 +112,9 @@ function Chart({ run }: { run: RunDetail }) {
   const [start, end] = [Math.min(...spans.map((span) => span.start)), Math.max(...spans.map((span) => span.end))];
   const scale: Scale = (time) =>
     Math.round(Math.min(100, Math.max(0, (100 * (time - start)) / (end - start || 1))) * 100) / 100;
-  const deeds = deedsOf(run).flatMap(({ at, by, did }) => (at ? [{ time: Date.parse(at), text: `${by} ${did}` }] : []));
+  const deeds = deedsOf(run).flatMap(({ at, by, did, overrode }) =>
+    at ? [{ time: Date.parse(at), text: `${by} ${did}${despiteText(overrode)}` }] : [],
+  );
   return (
     <ol className="card divide-y divide-line">
       <li className={`${ROW} px-3 py-2 text-muted`}>

@@ -9,7 +9,7 @@ import type { RunDetail, RunRow } from '@/lib/rollouts/views/run';
 /** An action's dialog, with the very object that it was opened for. */
 export type OpenDialog =
   | { action: 'approve'; request: Ref & { uid: string } }
-  | { action: 'start' | 'stop' | 'discard'; seen: RunDetail }
+  | { action: 'start' | 'stop' | 'discard' | 'roll back'; seen: RunDetail }
   | { action: 'stop many'; runs: RunRow[] };
 
 async function dialogOf(kept: OpenDialog) {
@@ -20,6 +20,10 @@ async function dialogOf(kept: OpenDialog) {
   if (kept.action === 'stop many') {
     const { StopManyDialog } = await import('@/components/runs/stop-many-dialog');
     return <StopManyDialog runs={kept.runs} />;
+  }
+  if (kept.action === 'roll back') {
+    const { RollBackDialog } = await import('@/components/runs/rollback/roll-back-dialog');
+    return <RollBackDialog seen={kept.seen} />;
   }
   const { StartDialog, StopDialog, DiscardDialog } = await import('@/components/runs/run-dialogs');
   const Dialog = { start: StartDialog, stop: StopDialog, discard: DiscardDialog }[kept.action];

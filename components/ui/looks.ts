@@ -1,5 +1,6 @@
 import {
   Circle,
+  CircleArrowDown,
   CircleCheck,
   CircleDashed,
   CircleDot,
@@ -14,8 +15,10 @@ import {
   Info,
   Send,
   TriangleAlert,
+  Undo2,
   type IconNode,
 } from 'lucide';
+import type { TileState } from '@/lib/rollouts/runs/tiles';
 import type * as States from '@/lib/rollouts/states';
 
 export type Tone = 'neutral' | 'good' | 'attention' | 'danger' | 'active';
@@ -67,6 +70,12 @@ export const CLUSTER_LOOK = {
   succeeded: SUCCEEDED,
   pending: look('Pending', Circle, 'neutral'),
 } satisfies Record<States.ClusterState, Look>;
+
+export const TILE_LOOK = {
+  ...CLUSTER_LOOK,
+  down: look('Went down', CircleArrowDown, 'danger'),
+  'taken-back': look('Taken back', Undo2, 'neutral'),
+} satisfies Record<TileState, Look>;
 
 export const STAGE_LOOK = {
   upcoming: UPCOMING,

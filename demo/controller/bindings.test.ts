@@ -88,3 +88,31 @@ it('runs an elapsed wait again after a stop, and leaves it marked as elapsed', a
   await pass(1);
   expect(holds(status(), 'Succeeded')).toBe(true);
 });
+
+it('lets a workload go down after its update, which only the binding tells, as on the real hub', async () => {
+  const { items } = JSON.parse(readFileSync('fixtures/recordings/down-after-success.json', 'utf8'));
+  const { hub, pass } = await simulation();
+  const name = 'shipping';
+  await addMember(hub, 'a', {});
+  await addStrategy(hub, { name }, [{ name: 'all', labelSelector: {} }]);
+  await addApplication(hub, {
+    name,
+    clusters: ['a'],
+    tags: ['1.0.0'],
+    annotations: { [SIMULATE.crashes]: '1.0.0', [SIMULATE.crashesAfter]: '60' },
+  });
+  await addRun(hub, name);
+  for (const seconds of [0, 30]) await pass(seconds);
+  expect(holds(hub.all('ResourceBinding')[0].status, 'Available')).toBe(true);
+  await pass(60);
+
+  const brief = ({ type, status, reason }) => [type, status, reason];
+  const told = ({ status }) => [
+    status.conditions.map(brief),
+    status.failedPlacements.map(({ condition }) => brief(condition)),
+  ];
+  expect(told(hub.all('ResourceBinding')[0])).toEqual(
+    told(items.find(({ kind }) => kind === 'ClusterResourceBinding')),
+  );
+  expect(holds(hub.get('StagedUpdateRun', { name }).status, 'Succeeded')).toBe(true);
+});

@@ -10,21 +10,37 @@ const UPDATE_SECONDS = 2;
 export const snapshotOf = (mirror: Mirror, { metadata, spec }: Binding) =>
   mirror.get('ResourceSnapshot', { namespace: metadata.namespace, name: spec.resourceSnapshotName });
 
-const broken = new WeakMap<object, boolean>();
+const texts = new WeakMap<object, string>();
+
+function hasTag(mirror: Mirror, binding: Binding, ending: string): boolean {
+  const snapshot = snapshotOf(mirror, binding) ?? {};
+  if (!texts.has(snapshot)) texts.set(snapshot, JSON.stringify(snapshot));
+  return texts.get(snapshot)?.includes(`${ending}"`) === true;
+}
+
+interface Readiness {
+  state: 'available' | 'unavailable' | 'refused' | 'unheard';
+  /** Set if it was available until then. */
+  downSince?: number;
+}
 
 /** What the member's agent would report. An image whose tag ends in "-broken" never becomes available. */
-function readinessOf(mirror: Mirror, binding: Binding): 'available' | 'unavailable' | 'refused' | 'unheard' {
+function readinessOf(mirror: Mirror, binding: Binding): Readiness {
   const { namespace, labels, annotations } = binding.metadata;
+  const { targetCluster } = binding.spec;
   const steering =
     mirror.get('ResourcePlacement', { namespace, name: labels?.[PARENT] ?? '' })?.metadata.annotations ?? {};
-  if (steering[SIMULATE.refusedOn] === binding.spec.targetCluster) return 'refused';
-  if (mirror.get('MemberCluster', { name: binding.spec.targetCluster })?.metadata.annotations?.[SIMULATE.silent])
-    return 'unheard';
-  const snapshot = snapshotOf(mirror, binding) ?? {};
-  if (!broken.has(snapshot)) broken.set(snapshot, JSON.stringify(snapshot).includes('-broken"'));
+  if (steering[SIMULATE.refusedOn] === targetCluster) return { state: 'refused' };
+  if (mirror.get('MemberCluster', { name: targetCluster })?.metadata.annotations?.[SIMULATE.silent])
+    return { state: 'unheard' };
   const due =
     Number(annotations?.[SIMULATE.updatedAt]) + Number(steering[SIMULATE.updateSeconds] ?? UPDATE_SECONDS) * 1000;
-  return broken.get(snapshot) || mirror.now() < due ? 'unavailable' : 'available';
+  if (hasTag(mirror, binding, '-broken') || mirror.now() < due) return { state: 'unavailable' };
+
+  const [tag, clusters] = [steering[SIMULATE.crashes], steering[SIMULATE.crashesOn]?.split(',')];
+  const crashes = tag && hasTag(mirror, binding, `:${tag}`) && (clusters?.includes(targetCluster) ?? true);
+  const downSince = due + Number(steering[SIMULATE.crashesAfter] ?? 0) * 1000;
+  return crashes && mirror.now() >= downSince ? { state: 'unavailable', downSince } : { state: 'available' };
 }
 
 const FAILURES = {
@@ -39,7 +55,7 @@ const FAILURES = {
 /** Like the hub's, the conditions end at the first step that has not succeeded. */
 function statusOf(mirror: Mirror, binding: Binding): BindingStatus {
   const { metadata, spec } = binding;
-  const since = Number(metadata.annotations?.[SIMULATE.updatedAt]);
+  let since = Number(metadata.annotations?.[SIMULATE.updatedAt]);
   const status: BindingStatus = {};
   const step = (type: string, value: Condition['status'], reason: string, message?: string) => {
     setCondition(status, since, type, value, reason, message).observedGeneration = metadata.generation;
@@ -60,10 +76,11 @@ function statusOf(mirror: Mirror, binding: Binding): BindingStatus {
   step('WorkSynchronized', 'True', 'AllWorkSynced');
   if (spec.applyStrategy?.type === 'ReportDiff') return step('DiffReported', 'True', 'AllWorkHaveDiffReported');
 
-  const readiness = readinessOf(mirror, binding);
+  const { state: readiness, downSince } = readinessOf(mirror, binding);
   if (readiness === 'unheard') return step('Applied', 'False', 'ApplyInProgress', 'Resources are being applied');
   if (readiness !== 'refused') step('Applied', 'True', 'AllWorkHaveBeenApplied');
   if (readiness === 'available') return step('Available', 'True', 'AllWorkAreAvailable');
+  since = downSince ?? since;
   const [type, reason, message] = FAILURES[readiness];
   const condition = setCondition({}, since, type, 'False', reason, message);
   const namespace = metadata.namespace ?? metadata.labels?.[PARENT];

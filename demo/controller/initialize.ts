@@ -1,6 +1,19 @@
+import { createHash } from 'node:crypto';
 import type { Mirror } from './mirror';
-import { LATEST, PARENT, RESOURCE_INDEX, setCondition, SIMULATE, timestamp } from './objects';
-import type { Resource, Run, RunStatus, Stage, StageStatus, Task } from './objects';
+import {
+  LATEST,
+  PARENT,
+  RESOURCE_INDEX,
+  setCondition,
+  SIMULATE,
+  timestamp,
+  type Resource,
+  type Run,
+  type RunStatus,
+  type Stage,
+  type StageStatus,
+  type Task,
+} from './objects';
 import { pickOverrides } from './overrides';
 
 /** Ends a run for good, with the message that the real controller gives. */
@@ -12,7 +25,17 @@ export const placementOf = (run: Run) => ({ namespace: run.metadata.namespace, n
 
 export const snapshotName = (placement: string, index: string | undefined): string => `${placement}-${index}-snapshot`;
 
-/** Only `matchLabels`, which is all that the sample fleet uses. */
+/** `In` and `NotIn` are the only operators that the sample fleet and the dashboard use. */
+function selector({ matchLabels = {}, matchExpressions = [] }: NonNullable<Stage['labelSelector']>) {
+  const terms = matchExpressions.map(({ values, ...term }) => ({
+    ...term,
+    values: new Set<string | undefined>(values),
+  }));
+  return (labels: Record<string, string>) =>
+    Object.entries(matchLabels).every(([key, value]) => labels[key] === value) &&
+    terms.every(({ key, operator, values }) => values.has(labels[key]) === (operator === 'In'));
+}
+
 export function clustersByStage(mirror: Mirror, run: Run, stages: Stage[]): string[][] {
   if (!mirror.get('ResourcePlacement', placementOf(run))) throw new RunFailure('parent placement not found');
   const scheduled = mirror
@@ -26,10 +49,8 @@ export function clustersByStage(mirror: Mirror, run: Run, stages: Stage[]): stri
   );
   const unplaced = new Set(labels.keys());
   const result = stages.map(({ labelSelector, sortingLabelKey }) => {
-    const wanted = Object.entries(labelSelector?.matchLabels ?? {});
-    const names = [...labels]
-      .filter(([, has]) => labelSelector && wanted.every(([key, value]) => has[key] === value))
-      .map(([name]) => name);
+    const selects = labelSelector && selector(labelSelector);
+    const names = [...labels].filter(([, has]) => selects?.(has)).map(([name]) => name);
     const order = (name: string) => (sortingLabelKey ? Number(labels.get(name)?.[sortingLabelKey]) : 0);
     for (const name of names) {
       if (!unplaced.delete(name)) throw new RunFailure(`cluster \`${name}\` appears in more than one stages`);
@@ -55,8 +76,11 @@ export async function addSnapshot(
   const index = String(Math.max(-1, ...earlier.map(({ metadata }) => Number(metadata.labels?.[RESOURCE_INDEX]))) + 1);
   for (const { metadata } of earlier)
     await mirror.patch('ResourceSnapshot', metadata, { metadata: { labels: { [LATEST]: 'false' } } });
+  const annotations = {
+    'kubernetes-fleet.io/resource-hash': createHash('sha256').update(JSON.stringify(resources)).digest('hex'),
+  };
   const labels = { [PARENT]: placement.name, [RESOURCE_INDEX]: index, [LATEST]: 'true' };
-  const metadata = { namespace: placement.namespace, name: snapshotName(placement.name, index), labels };
+  const metadata = { namespace: placement.namespace, name: snapshotName(placement.name, index), labels, annotations };
   await mirror.create('ResourceSnapshot', { metadata, spec: { selectedResources: resources } });
   return index;
 }

@@ -32,7 +32,10 @@ export interface Task {
 
 export interface Stage {
   name: string;
-  labelSelector?: { matchLabels?: Record<string, string> };
+  labelSelector?: {
+    matchLabels?: Record<string, string>;
+    matchExpressions?: { key: string; operator: 'In' | 'NotIn'; values: string[] }[];
+  };
   sortingLabelKey?: string;
   maxConcurrency?: number | string;
   beforeStageTasks?: Task[];
@@ -140,6 +143,11 @@ export const SIMULATE = {
   updateSeconds: 'demo.fleet-rollouts/update-seconds',
   /** On a placement: a cluster that refuses its next version. */
   refusedOn: 'demo.fleet-rollouts/refused-on',
+  /** On a placement: an image tag whose workload goes down after its update has succeeded. */
+  crashes: 'demo.fleet-rollouts/crashes',
+  /** With `crashes`: how many seconds after the update, and on which clusters if not on all. */
+  crashesAfter: 'demo.fleet-rollouts/crashes-after',
+  crashesOn: 'demo.fleet-rollouts/crashes-on',
   /** On a placement: a cluster with an unhealthy pod. */
   unhealthyOn: 'demo.fleet-rollouts/unhealthy-on',
   /** On a placement: the image that is on the hub now. */

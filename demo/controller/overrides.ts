@@ -32,7 +32,7 @@ function reaches(
   );
 }
 
-/** Only `matchLabels`, as for stages. */
+/** Only `matchLabels`. */
 function rulesFor(mirror: Mirror, { spec }: Snapshot, cluster: string): OverrideRule[] {
   const labels = mirror.get('MemberCluster', { name: cluster })?.metadata.labels ?? {};
   return spec.overrideSpec.policy.overrideRules.filter(({ clusterSelector }) => {

@@ -34,7 +34,7 @@ export async function addMember(
   setCondition(status, mirror.now(), 'Joined', 'True', 'MemberClusterJoined');
   await mirror.ensureNamespace(`fleet-member-${name}`);
   await mirror.create('MemberCluster', {
-    metadata: { name, labels, annotations },
+    metadata: { name, labels: { 'kubernetes-fleet.io/member-name': name, ...labels }, annotations },
     spec: {
       heartbeatPeriodSeconds: 60,
       identity: { kind: 'ServiceAccount', name: `agent-${name}`, namespace: 'fleet-system' },

@@ -103,6 +103,12 @@ async function inTrouble(story: Story): Promise<void> {
   await (await story.started(search, 1, 'unattended', DAY)).playTo();
   await (await story.started(search, 2, 'unattended', 14, '7.4.0-broken')).playTo();
 
+  // Its canary passed, and went down a few minutes later.
+  const crashes = { [SIMULATE.crashes]: '4.1.0', [SIMULATE.crashesAfter]: '240', [SIMULATE.crashesOn]: 'canary-eu' };
+  const wallet = await story.application('wallet', '4.0.2', { annotations: crashes });
+  await (await story.started(wallet, 1, 'unattended', 2 * DAY)).playTo();
+  await (await story.started(wallet, 2, 'standard', 16, '4.1.0')).playTo('after-canary');
+
   const inventory = await story.application('inventory', '1.2.0', {
     annotations: { [SIMULATE.refusedOn]: 'canary-eu' },
   });

@@ -5,7 +5,7 @@ import { getGlance } from '@/lib/hub/queries/evidence';
 import { getHealth } from '@/lib/hub/queries/health';
 import { approvalDetail, approvalList } from '@/lib/rollouts/views/approval';
 import { glance, health } from '@/lib/rollouts/views/evidence';
-import { approvalQuery, approveBody, objectPath, refOf } from '@/lib/rollouts/views/inputs';
+import { approvalQuery, decisionBody, objectPath, refOf } from '@/lib/rollouts/views/inputs';
 import { actionResult } from '@/lib/rollouts/views/run';
 
 export const APPROVAL_ROUTES = {
@@ -41,7 +41,7 @@ export const APPROVAL_ROUTES = {
     id: 'approve',
     summary: 'Approve a request',
     params: objectPath,
-    body: approveBody,
+    body: decisionBody,
     reply: actionResult,
     answer: (viewpoint, { params, body }) => approve(viewpoint, refOf(params), body),
   }),

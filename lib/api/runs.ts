@@ -1,26 +1,31 @@
 import { operation } from '@/lib/http/operation';
 import { createRun } from '@/lib/hub/actions/create-run';
-import { planRun } from '@/lib/hub/actions/plan-run';
-import { discardRun, setRunState } from '@/lib/hub/actions/run-state';
+import { dryRunOf } from '@/lib/hub/actions/plan-run';
+import { restore } from '@/lib/hub/actions/restore';
+import { discardRun, setRunState, startRun } from '@/lib/hub/actions/run-state';
 import { previewStops, stopRuns } from '@/lib/hub/actions/stops';
 import { getChanges, getManifests } from '@/lib/hub/queries/changes';
 import { downloadRun } from '@/lib/hub/queries/download';
 import { getFindings, getRollback } from '@/lib/hub/queries/facts';
+import { getRunHealth } from '@/lib/hub/queries/health';
 import { getReadiness } from '@/lib/hub/queries/readiness';
 import { getRun, getRunYaml, listRuns } from '@/lib/hub/queries/runs';
 import { changes, clusterManifests } from '@/lib/rollouts/views/changes';
-import { download, findings, newRunReply, readiness, rollbackAdvice } from '@/lib/rollouts/views/evidence';
+import { download, findingsOfRun, health, newRunReply, readiness } from '@/lib/rollouts/views/evidence';
 import {
   actionBody,
   changesQuery,
+  decisionBody,
   discardBody,
   manifestsQuery,
   newRunBody,
   objectPath,
   refOf,
+  restoreBody,
   runQuery,
   stopsBody,
 } from '@/lib/rollouts/views/inputs';
+import { restoreReply, rollbackAdvice } from '@/lib/rollouts/views/rollback';
 import { actionResult, objectYaml, runDetail, runList, stopResults } from '@/lib/rollouts/views/run';
 
 export const RUN_ROUTES = {
@@ -37,7 +42,7 @@ export const RUN_ROUTES = {
     body: newRunBody,
     reply: newRunReply,
     writes: ({ dryRun }) => !dryRun,
-    answer: (viewpoint, { body }) => (body.dryRun ? planRun(viewpoint, body) : createRun(viewpoint, body)),
+    answer: (viewpoint, { body }) => (body.dryRun ? dryRunOf(viewpoint, body) : createRun(viewpoint, body)),
   }),
   'GET /api/runs/{scope}/{name}': operation({
     id: 'getRun',
@@ -57,8 +62,15 @@ export const RUN_ROUTES = {
     id: 'getFindings',
     summary: 'What is wrong with a run, and what could not be checked',
     params: objectPath,
-    reply: findings,
+    reply: findingsOfRun,
     answer: (viewpoint, { params }) => getFindings(viewpoint, refOf(params)),
+  }),
+  'GET /api/runs/{scope}/{name}/health': operation({
+    id: 'getRunHealth',
+    summary: 'The health at the approval where a run stands, or else of the clusters that it has updated',
+    params: objectPath,
+    reply: health,
+    answer: (viewpoint, { params }) => getRunHealth(viewpoint, refOf(params)),
   }),
   'GET /api/runs/{scope}/{name}/changes': operation({
     id: 'getChanges',
@@ -78,7 +90,7 @@ export const RUN_ROUTES = {
   }),
   'GET /api/runs/{scope}/{name}/rollback': operation({
     id: 'getRollback',
-    summary: 'The version to roll a run back to, if one is known to be good',
+    summary: 'The version to roll a run back to, if one is known to be good, and the clusters to restore',
     params: objectPath,
     reply: rollbackAdvice,
     answer: (viewpoint, { params }) => getRollback(viewpoint, refOf(params)),
@@ -102,9 +114,9 @@ export const RUN_ROUTES = {
     id: 'startRun',
     summary: 'Start or resume a run',
     params: objectPath,
-    body: actionBody,
+    body: decisionBody,
     reply: actionResult,
-    answer: (viewpoint, { params, body }) => setRunState(viewpoint, refOf(params), 'start', body),
+    answer: (viewpoint, { params, body }) => startRun(viewpoint, refOf(params), body),
   }),
   'POST /api/runs/{scope}/{name}/stop': operation({
     id: 'stopRun',
@@ -113,6 +125,15 @@ export const RUN_ROUTES = {
     body: actionBody,
     reply: actionResult,
     answer: (viewpoint, { params, body }) => setRunState(viewpoint, refOf(params), 'stop', body),
+  }),
+  'POST /api/runs/{scope}/{name}/restore': operation({
+    id: 'restoreRun',
+    summary: 'Stop a run and give the affected clusters an older, good version at once, or preview that with dryRun',
+    params: objectPath,
+    body: restoreBody,
+    reply: restoreReply,
+    writes: ({ dryRun }) => !dryRun,
+    answer: (viewpoint, { params, body }) => restore(viewpoint, refOf(params), body),
   }),
   'POST /api/stops': operation({
     id: 'stopRuns',

@@ -14,7 +14,7 @@ const MOST_REVIEWS = { perViewer: 16, inAll: 24 };
 const MOST_DECISIONS = 20_000;
 
 export interface Right {
-  verb: 'get' | 'list' | 'patch' | 'create' | 'delete';
+  verb: 'get' | 'list' | 'patch' | 'create' | 'delete' | 'restore';
   group: string;
   resource: string;
   subresource?: string;

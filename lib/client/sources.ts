@@ -1,9 +1,7 @@
 import type { BodyOf, QueryOf, RouteOf } from '@/lib/api/routes';
 import type { WatchedKind } from '@/lib/rollouts/kinds';
 import { scopeOf, sibling, withQuery, type Parameters, type Ref } from '@/lib/rollouts/ref';
-import { requestAtGate } from '@/lib/rollouts/runs/detail';
 import type { ApprovalDetail } from '@/lib/rollouts/views/approval';
-import type { RunDetail } from '@/lib/rollouts/views/run';
 import type { Filters } from './filters';
 import { at, pathIn, source, type Follows, type Source } from './routes';
 
@@ -58,11 +56,16 @@ export const sources = {
   runs: list('GET /api/runs', ['phase', 'namespace', 'placement', 'strategy', 'sort'], any('runs', 'approvals')),
   newestRuns: () => source('GET /api/runs', {}, { limit: 5, sort: 'newest' }, any('runs')),
   run: (run: Ref) => source('GET /api/runs/{scope}/{name}', at(run), {}, runAndGates(run)),
+  runHealth: (run: Ref) => source('GET /api/runs/{scope}/{name}/health', at(run), {}, runAndGates(run)),
   runYaml: (run: Ref) => source('GET /api/runs/{scope}/{name}/yaml', at(run), {}, only('runs', run)),
   findings: (run: Ref) => source('GET /api/runs/{scope}/{name}/findings', at(run), {}, runAndGates(run)),
   changes: (run: Ref, { from, cluster }: DiffChoice = {}, stages: string[] = []) =>
     source('GET /api/runs/{scope}/{name}/changes', at(run), { from, cluster, stage: stages.join() }),
   rollback: (run: Ref) => source('GET /api/runs/{scope}/{name}/rollback', at(run), {}, any('runs')),
+  restorePreview: (run: Ref & { uid: string }, version?: string) => ({
+    ...source('POST /api/runs/{scope}/{name}/restore', at(run), {}),
+    body: { uid: run.uid, version, dryRun: true } satisfies BodyOf<'POST /api/runs/{scope}/{name}/restore'>,
+  }),
   changeCount: (run: Ref) => source('GET /api/runs/{scope}/{name}/changes', at(run), { limit: 0 }),
   stopPreview: (runs: BodyOf<'POST /api/stops'>['runs']) => ({
     ...source('POST /api/stops', {}, {}),
@@ -101,11 +104,6 @@ export const sources = {
 export function matrixSources({ namespace, by, q, limit, offset }: Filters) {
   const filters = { namespace, by, q, limit, offset };
   return { rows: sources.matrix({ ...filters, cells: 'false' }), cells: sources.matrix(filters) };
-}
-
-export function healthAtGate(run: RunDetail) {
-  const request = requestAtGate(run);
-  return request && sources.health(request);
 }
 
 /** The diff for the clusters that an approval releases, or for all that are left if it releases none. */

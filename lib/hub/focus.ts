@@ -6,11 +6,12 @@ import { reportRef } from '@/lib/rollouts/objects/report';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { readIdentity } from '@/lib/rollouts/objects/wire';
 import { numberIn } from '@/lib/rollouts/planning/new-run';
-import { sibling, type Ref } from '@/lib/rollouts/ref';
+import { namespaceOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
 import { notFound } from './errors';
-import { toGet } from './needs';
+import { toGet, toList } from './needs';
 import { indexedRunsOf } from './queries/indexed';
+import { forbiddenList } from './queries/listing';
 import { fetchEach, fetchMembers } from './queries/named';
 import { bindingsFact } from './queries/placement-facts';
 import { fetchList, fetchRun } from './reads';
@@ -98,6 +99,39 @@ export async function focusOn(viewpoint: Viewpoint, { placement, strategy, run, 
     each('reports', ALL_NAMESPACES, reports),
     fill(viewpoint, 'clusters', null, () => fetchMembers(viewpoint, new Set(clusters))),
   ]);
+}
+
+/** Fills the index with the runs and requests of the scopes that may be listed. Returns what it leaves out. */
+export async function focusOnRuns(viewpoint: Viewpoint, scope: string | undefined): Promise<string[]> {
+  const listed = (kind: WatchedKind, namespace: string | null) =>
+    viewpoint.resource(kind, namespace)
+      ? fetchList(viewpoint, viewpoint.callFor(kind, namespace), {}, (raw) => raw).catch((error: unknown) =>
+          isKubeError(error, 403) ? null : Promise.reject(error),
+        )
+      : [];
+  async function load(namespace: string | null): Promise<boolean> {
+    const [runs, approvals] = await Promise.all([listed('runs', namespace), listed('approvals', namespace)]);
+    viewpoint.index.runs.feedFor(namespace)?.fill(runs);
+    viewpoint.index.approvals.feedFor(namespace)?.fill(approvals);
+    return runs !== null;
+  }
+  if (scope !== undefined) {
+    await viewpoint.require(toList('runs', namespaceOf(scope)));
+    await load(namespaceOf(scope));
+    return [];
+  }
+  const own = viewpoint.client.credentials.namespace;
+  const [clusterScoped, everywhere] = await Promise.all([load(null), load(ALL_NAMESPACES)]);
+  const atHome = !everywhere && (await load(own));
+  if (!clusterScoped && !everywhere && !atHome) throw forbiddenList('runs');
+  return [
+    ...(clusterScoped ? [] : ['You may not list cluster-scoped runs.']),
+    ...(everywhere
+      ? []
+      : [
+          `You may not list runs in all namespaces${atHome ? `, so only those of ${own} are shown` : ''}. Name one with --namespace.`,
+        ]),
+  ];
 }
 
 export async function focusOnRun(viewpoint: Viewpoint, ref: Ref, withReports = false): Promise<Run> {

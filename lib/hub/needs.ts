@@ -34,3 +34,14 @@ export const toCreate = ({ namespace }: Pick<Ref, 'namespace'>): Need[] => [
 
 /** Whether a run may be discarded depends on its phase, so it must be read too. */
 export const toDiscard = (run: Scope): Need[] => [{ ...toGet('runs', run), verb: 'delete' }, toGet('runs', run)];
+
+/** A verb that kubectl cannot use. With it, the dashboard makes a restore's writes as itself. */
+export const toRestore = (run: Scope): Need[] => [{ ...toGet('runs', run), verb: 'restore' }, toGet('runs', run)];
+
+/** The same with real rights. The new run has no name yet, so they are needed for the whole scope. */
+export const toRestoreByHand = ({ namespace }: Scope): Need[] => [
+  ...toChange({ namespace }),
+  ...toCreate({ namespace }),
+  { verb: 'create', kind: 'strategies', namespace },
+  { verb: 'delete', kind: 'strategies', namespace },
+];

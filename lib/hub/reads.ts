@@ -1,5 +1,4 @@
 import { isRefusal } from '@/lib/auth/refusal';
-import { identityKey } from '@/lib/auth/viewer';
 import type { Call } from '@/lib/kube/client';
 import { isKubeError } from '@/lib/kube/errors';
 import { listPage, listPages, METADATA_ONLY } from '@/lib/kube/list';
@@ -76,7 +75,7 @@ export async function fetchShortList<Item>(
  */
 export function shared<Value>(viewpoint: Viewpoint, key: string, read: () => Promise<Value>): Promise<Value> {
   const { recentReads } = viewpoint.index;
-  const fullKey = viewpoint.impersonates ? `${identityKey(viewpoint.viewer)} ${key}` : key;
+  const fullKey = `${viewpoint.readKey} ${key}`;
   const recent = recentReads.get(fullKey);
   if (recent) return recent as Promise<Value>;
   const pending = read();

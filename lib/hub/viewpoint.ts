@@ -1,6 +1,7 @@
+import { randomUUID } from 'node:crypto';
 import { describeRight, type Right, type Rights } from '@/lib/auth/access';
 import { isRefusal, Refusal } from '@/lib/auth/refusal';
-import { AUTHENTICATED, withGroupNotice, type Viewer } from '@/lib/auth/viewer';
+import { AUTHENTICATED, identityKey, withGroupNotice, type Viewer } from '@/lib/auth/viewer';
 import type { Call, KubeClient } from '@/lib/kube/client';
 import { resourcePath, type ApiResource } from '@/lib/kube/discovery';
 import { holdsManifests, KINDS, twinOf, type Kind } from '@/lib/rollouts/kinds';
@@ -32,8 +33,24 @@ export class Viewpoint {
   constructor(
     readonly index: FleetIndex,
     readonly viewer: Viewer,
+    private readonly mode: { reading?: string; asDashboard?: boolean } = {},
   ) {
     this.rights = index.access.of(viewer);
+  }
+
+  /** The same viewer, who takes no shared read from before this call, or from before the first call with this key. */
+  afresh(reading: string = randomUUID()): Viewpoint {
+    return new Viewpoint(this.index, this.viewer, { ...this.mode, reading });
+  }
+
+  /** For an action that the viewer has been allowed as a whole. Its single writes then need no right of theirs. */
+  asDashboard(): Viewpoint {
+    return new Viewpoint(this.index, this.viewer, { ...this.mode, asDashboard: true });
+  }
+
+  /** Equal for those who may share a read of the hub. */
+  get readKey(): string {
+    return `${this.impersonates ? identityKey(this.viewer) : ''} ${this.mode.reading ?? ''}`;
   }
 
   /** Why this dashboard makes no write at all, or null. */
@@ -81,6 +98,7 @@ export class Viewpoint {
   /** Asks the hub afresh, as every write must. */
   async requireForWrite(...needs: Need[]): Promise<void> {
     if (this.readOnly) throw new Refusal(403, 'read-only', this.readOnly);
+    if (this.mode.asDashboard) return;
     const allowed = await Promise.all(needs.map((need) => this.rights.review(rightOf(need))));
     const missing = needs.find((_, index) => !allowed[index]);
     if (missing) throw new Refusal(403, 'forbidden', lacks(this.viewer, missing));

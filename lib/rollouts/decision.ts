@@ -28,3 +28,6 @@ export function notTheOneSeen(object: HubObject, uid: string, noun: string): Obs
   if (!object.problem) return null;
   return { code: 'unreadable', message: `The ${noun} cannot be read (${object.problem}), so nothing was changed.` };
 }
+
+export const havingOverridden = (result: ActionResult, overrode: string[] = []): ActionResult =>
+  result.changed && overrode.length ? { ...result, overrode } : result;

@@ -35,7 +35,6 @@ export type ApprovalState = (typeof APPROVAL_STATES)[number];
 
 export const needsApproving = (state: ApprovalState): boolean => state === 'pending' || state === 'ignored';
 
-/** Troubled ones first, as tiles are drawn. */
 export const CLUSTER_STATES = ['failed', 'stuck', 'updating', 'succeeded', 'pending'] as const;
 export type ClusterState = (typeof CLUSTER_STATES)[number];
 
@@ -70,8 +69,12 @@ export const FINDING_CODES = [
   'strategy-invalid',
   'version-missing',
   'name-taken',
+  'rollback-exists',
+  'hub-refuses',
   'run-failed',
   'override-fails',
+  'went-down',
+  'version-withdrawn',
   'sync-failed',
   'apply-failed',
   'not-available',

@@ -106,7 +106,7 @@ function Versions({ draft: { versions, version: chosen, rollback, undone, advice
             {versions.data && 'is not on the hub'}
           </VersionChoice>
         )}
-        {items.map(({ version, versionLabel, createdAt, clusters, images, complete }) => (
+        {items.map(({ version, versionLabel, createdAt, clusters, images, complete, flaw }) => (
           <VersionChoice
             key={version}
             onPick={() => edit({ version })}
@@ -115,6 +115,11 @@ function Versions({ draft: { versions, version: chosen, rollback, undone, advice
           >
             made <Ago at={createdAt} />, on {count(clusters, 'cluster')}
             {!complete && ', incomplete'}
+            {flaw && (
+              <>
+                , <strong className="text-danger">{flaw}</strong>
+              </>
+            )}
             <code className="block text-xs/5">{listNames(images)}</code>
           </VersionChoice>
         ))}

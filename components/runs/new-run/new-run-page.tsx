@@ -2,6 +2,7 @@
 
 import { useRouter } from 'next/navigation';
 import { useState } from 'react';
+import { RollBackButton } from '@/components/runs/rollback/roll-back-dialog';
 import { Button, Denial } from '@/components/ui/button';
 import { Callout, Notices } from '@/components/ui/callout';
 import { CommentField, isTooLong } from '@/components/ui/comment-field';
@@ -16,7 +17,6 @@ import { useSource } from '@/lib/client/use-source';
 import { refusesCreate, riskOf, submitLabel } from '@/lib/rollouts/planning/draft';
 import { keyOf, labelOf, pathOf, withQuery } from '@/lib/rollouts/ref';
 import type { NewRunReply } from '@/lib/rollouts/views/evidence';
-import { listNames } from '@/lib/rollouts/words/wording';
 import { Fields } from './fields';
 import { Preview } from './preview';
 import { ReleaseFlow } from './release-flow';
@@ -81,6 +81,16 @@ export function NewRunPage() {
   }
   return (
     <Page title={title} parent={{ label: 'Runs', path: '/runs' }}>
+      {draft.undone.data && !sending && (
+        <div className="card flex flex-wrap items-center gap-x-4 gap-y-2 px-3 py-2">
+          <RollBackButton run={draft.undone.data} variant="primary">
+            Restore now…
+          </RollBackButton>
+          <p className="min-w-56 flex-1">
+            The affected clusters at once, with no gate. The form below goes through the gates.
+          </p>
+        </div>
+      )}
       {release.state ? (
         <ReleaseFlow state={release.state} unseen={unseen} onBack={back} />
       ) : (
@@ -114,7 +124,7 @@ export function NewRunPage() {
                   className="mt-0.5 size-4 shrink-0 accent-ink"
                   onChange={({ target }) => setAccepted(target.checked ? risk.id : undefined)}
                 />
-                Make the run anyway, although an override will hold up {listNames(risk.clusters)} for good.
+                Make the run anyway, although {risk.text}.
               </label>
             )}
             {draft.isRelease && draft.placement && (
@@ -160,9 +170,7 @@ export function NewRunPage() {
                     ? 'Prepare and start'
                     : 'Prepare the release'}
             </Button>
-            <p className="text-xs text-muted">
-              {blocked ? 'A blocker stands in the way: the hub would not complete this run.' : `On hub ${hub.name}.`}
-            </p>
+            <p className="text-xs text-muted">{blocked ? 'A blocker stands in the way.' : `On hub ${hub.name}.`}</p>
             <Denial denial={plan?.denial ?? null} />
           </div>
         </div>

@@ -2,8 +2,10 @@
 
 import { useRouter } from 'next/navigation';
 import { useEffect, useEffectEvent, useState } from 'react';
+import { NewObjections, useNewObjections } from '@/components/actions/new-objections';
 import { ChangesPanel } from '@/components/changes/changes-panel';
 import { findingsTitle, RunFindings } from '@/components/evidence/findings';
+import { useRunEvidence } from '@/components/evidence/run-evidence';
 import { StartEffect } from '@/components/runs/run-dialogs';
 import { Button, Denial } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
@@ -53,12 +55,14 @@ function Review({ run, readiness, unseen }: { run: RunDetail; readiness: Readine
   const { outcomes } = useLive();
   const router = useRouter();
   const [choice, setChoice] = useState<DiffChoice>({});
-  const findings = useSource(sources.findings(run));
+  const { findings, settled, objections } = useRunEvidence(run);
   const changes = useSource(sources.changes(run));
   const start = useAction('POST /api/runs/{scope}/{name}/start', at(run));
   const discard = useAction('POST /api/runs/{scope}/{name}/discard', at(run));
   const { state } = readiness;
-  const blocked = findings.data?.items.some(({ severity }) => severity === 'blocker');
+  const blocked = objections.length > 0;
+  const news = useNewObjections(objections, settled);
+  const isDiffShown = changes.data ? changes.data.to === run.version : isSettled(changes);
   const isReady = run.phase === 'ready';
   const isOver = start.pending || discard.pending || Boolean(start.answer?.data ?? discard.answer?.data);
 
@@ -66,7 +70,7 @@ function Review({ run, readiness, unseen }: { run: RunDetail; readiness: Readine
     const about = { title: `${verb} ${labelOf(run)}`, path: pathOf('runs', run) };
     const telling = { about, outcomeOf: ({ message }: ActionResult) => ({ tone: 'good', message }) as const };
     const sent = await (verb === 'Start'
-      ? start.send({ uid: run.uid }, telling)
+      ? start.send({ uid: run.uid, saw: objections }, telling)
       : discard.send({ uid: run.uid, ifUnstarted: true }, telling));
     if (!sent?.data) return;
     outcomes.add(telling.outcomeOf(sent.data));
@@ -75,9 +79,13 @@ function Review({ run, readiness, unseen }: { run: RunDetail; readiness: Readine
 
   // Decided once, on the first findings. A blocker that goes away later starts nothing.
   const [byItself, setByItself] = useState(unseen ? null : false);
-  if (byItself === null && isSettled(findings))
+  if (byItself === null && settled && run.phase !== 'initializing')
     setByItself(
-      isReady && !run.denials.change && findings.data !== undefined && startsUnseen(readiness, findings.data.items),
+      isReady &&
+        !blocked &&
+        !run.denials.change &&
+        findings.data !== undefined &&
+        startsUnseen(readiness, findings.data.items),
     );
   const startByItself = useEffectEvent(() => void act('Start'));
   useEffect(() => {
@@ -114,6 +122,7 @@ function Review({ run, readiness, unseen }: { run: RunDetail; readiness: Readine
           <StartEffect run={run} />
         </Section>
       )}
+      {isReady && !isOver && <NewObjections of={news} />}
       {failure && (
         <Callout role="alert" tone="danger">
           {failure.message}
@@ -129,7 +138,7 @@ function Review({ run, readiness, unseen }: { run: RunDetail; readiness: Readine
           <Button
             variant={state === 'new' && !blocked ? 'primary' : 'plain'}
             denial={run.denials.change}
-            disabled={isOver || !isSettled(findings) || !isSettled(changes)}
+            disabled={isOver || !settled || !isDiffShown || !news.isClear}
             onClick={() => act('Start')}
           >
             {start.pending

@@ -34,7 +34,7 @@ export function useDraft() {
   const run = draftedRun(filters, suggestion, advice.data);
   // Without the advice it is not known which run to stop first.
   const isAdvised = !filters.rollback || Boolean(advice.data ?? undone.failure);
-  const request = placement && suggestion && isAdvised ? requestOf(placement, run) : null;
+  const request = placement && suggestion && isAdvised ? requestOf(placement, run, undone.data) : null;
   const reason = suggestion?.reason ?? advice.failure?.message;
   return { ...run, edit, filters, namespace, placement, versions, undone, advice: reason, request };
 }

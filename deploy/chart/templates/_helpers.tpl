@@ -90,3 +90,14 @@ labels:
 {{ include "rollouts.approverRules" . }}
 {{- include "rollouts.rules" (dict "kinds" "runs" "verbs" "create patch delete" "prefix" .) }}
 {{- end }}
+
+{{/* What a restore writes besides runs. */}}
+{{- define "rollouts.restoreRules" -}}
+{{ include "rollouts.rules" (dict "kinds" "strategies" "verbs" "create delete" "prefix" .) }}
+{{- end }}
+
+{{- define "rollouts.eventRules" }}
+- apiGroups: ['']
+  resources: [events]
+  verbs: [create]
+{{- end }}

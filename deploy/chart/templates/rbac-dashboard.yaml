@@ -10,9 +10,9 @@
   resources: [customresourcedefinitions]
   verbs: [get]
 {{- if $writes }}
-- apiGroups: ['']
-  resources: [events]
-  verbs: [create]
+{{- include "rollouts.eventRules" . }}
+{{- /* To sweep up the strategy of a restore that was cut short, for which there is no viewer to act as. */}}
+{{- if $impersonates }}{{ include "rollouts.rules" (dict "kinds" "strategies" "verbs" "delete" "prefix" "") }}{{ end }}
 {{- end }}
 {{- if $impersonates }}
 - apiGroups: [{{ ternary "authentication.k8s.io" "" $constrained | quote }}]
@@ -33,7 +33,7 @@
 {{- if or $constrained (not $impersonates) }}
 {{- $prefix := ternary "impersonate-on:user-info:" "" $constrained }}
 {{- include "rollouts.viewerRules" $prefix }}
-{{- if $writes }}{{ include "rollouts.operatorRules" $prefix }}{{ end }}
+{{- if $writes }}{{ include "rollouts.operatorRules" $prefix }}{{ include "rollouts.restoreRules" $prefix }}{{ end }}
 {{- end }}
 {{- end }}
 

@@ -1,9 +1,11 @@
 {{- if .Values.rbac.create }}
 {{- $viewer := include "rollouts.viewerRules" "" }}
+{{- $operator := print $viewer (include "rollouts.operatorRules" "") (include "rollouts.rules" (dict "kinds" "runs" "verbs" "restore" "prefix" "")) }}
 {{- $roles := dict
   "viewer" $viewer
   "approver" (print $viewer (include "rollouts.approverRules" ""))
-  "operator" (print $viewer (include "rollouts.operatorRules" "")) }}
+  "operator" $operator
+  "restorer" (print $operator (include "rollouts.restoreRules" "") (include "rollouts.eventRules" .)) }}
 {{- if .Values.snapshots.read }}
 {{- $_ := set $roles "snapshot-reader" (include "rollouts.snapshotRules" "") }}
 {{- end }}

@@ -1,27 +1,20 @@
 import { notFound } from '@/lib/hub/errors';
 import { toApprove, toGet } from '@/lib/hub/needs';
-import { evidenceOn } from '@/lib/hub/queries/evidence';
+import { objectionsTo } from '@/lib/hub/queries/evidence';
 import { fetchObject, fetchRun } from '@/lib/hub/reads';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import type { Call } from '@/lib/kube/client';
 import { APPROVAL_SENT, decideApproval } from '@/lib/rollouts/approvals/decisions';
-import { objections, unseenObjections } from '@/lib/rollouts/approvals/objections';
+import { unseenObjections } from '@/lib/rollouts/approvals/objections';
 import { approvalCondition, readApprovalRecord } from '@/lib/rollouts/approvals/record';
-import { notTheOneSeen } from '@/lib/rollouts/decision';
-import { known } from '@/lib/rollouts/findings/facts';
+import { havingOverridden, notTheOneSeen } from '@/lib/rollouts/decision';
 import { readApproval, type Approval } from '@/lib/rollouts/objects/approval';
-import type { Run } from '@/lib/rollouts/objects/run';
 import { sibling, type Ref } from '@/lib/rollouts/ref';
-import type { ApprovalInput } from '@/lib/rollouts/views/inputs';
+import type { DecisionInput } from '@/lib/rollouts/views/inputs';
 import type { ActionResult } from '@/lib/rollouts/views/run';
 import { hubTime } from '@/lib/rollouts/words/duration';
 import { audited } from './audit';
 import { refuseOn, stepFor, writeOnce, type Step } from './write';
-
-async function overridden(viewpoint: Viewpoint, approval: Approval, run: Run): Promise<string[]> {
-  const { findings, verdict } = await evidenceOn(viewpoint, approval, known(run));
-  return objections(findings?.items ?? [], verdict);
-}
 
 type Condition = ReturnType<typeof approvalCondition>;
 
@@ -37,7 +30,7 @@ function statusPatch(viewpoint: Viewpoint, approval: Approval, condition: Condit
   return { ...viewpoint.callFor('approvals', approval.namespace, approval.name, 'status'), method: 'PATCH', body };
 }
 
-export function approve(viewpoint: Viewpoint, ref: Ref, { uid, comment, saw }: ApprovalInput): Promise<ActionResult> {
+export function approve(viewpoint: Viewpoint, ref: Ref, { uid, comment, saw }: DecisionInput): Promise<ActionResult> {
   const sent: Condition[] = [];
   let overrode: string[] | undefined;
 
@@ -54,8 +47,8 @@ export function approve(viewpoint: Viewpoint, ref: Ref, { uid, comment, saw }: A
     await viewpoint.requireForWrite(toGet('runs', runRef));
     const run = await fetchRun(viewpoint, runRef);
     return stepFor(decideApproval(approval, run, comment), async () => {
-      overrode ??= run ? await overridden(viewpoint, approval, run) : [];
-      refuseOn(saw && unseenObjections(overrode, saw));
+      overrode ??= run ? await objectionsTo(viewpoint, run, approval) : [];
+      refuseOn(saw && unseenObjections(overrode, saw, 'approved'));
       const { generation } = approval;
       const condition = approvalCondition({
         by: viewpoint.viewer.name,
@@ -73,6 +66,6 @@ export function approve(viewpoint: Viewpoint, ref: Ref, { uid, comment, saw }: A
     viewpoint.requireLoaded();
     // The run's name is not known yet, so the right to read it is checked later.
     await viewpoint.requireForWrite(...toApprove(ref, ref).filter(({ kind }) => kind === 'approvals'));
-    return writeOnce(viewpoint.client, readAndDecide);
+    return havingOverridden(await writeOnce(viewpoint.client, readAndDecide), overrode);
   });
 }

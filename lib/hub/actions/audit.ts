@@ -1,9 +1,17 @@
 import { asRefusal } from '@/lib/hub/errors';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
-import { hubTime } from '@/lib/rollouts/words/duration';
 import type { Ref } from '@/lib/rollouts/ref';
+import { hubTime } from '@/lib/rollouts/words/duration';
+import { despite } from '@/lib/rollouts/words/wording';
 
-const REASONS = { approve: 'Approved', start: 'Started', stop: 'Stopped', create: 'Created', discard: 'Discarded' };
+const REASONS = {
+  approve: 'Approved',
+  start: 'Started',
+  stop: 'Stopped',
+  create: 'Created',
+  discard: 'Discarded',
+  restore: 'Restored',
+};
 
 type Action = keyof typeof REASONS;
 
@@ -11,8 +19,13 @@ interface Target extends Ref {
   uid: string | null;
 }
 
+const posting = new Set<Promise<unknown>>();
+
+/** No reply waits for its Event, but a command must before it exits. */
+export const eventsPosted = (): Promise<unknown> => Promise.all(posting);
+
 /** Without the comment: more people may read Events than runs. */
-function postEvent(viewpoint: Viewpoint, action: Action, { namespace, name, uid }: Target): void {
+function postEvent(viewpoint: Viewpoint, action: Action, { namespace, name, uid }: Target, overrode: string[]): void {
   const resource = viewpoint.resource(action === 'approve' ? 'approvals' : 'runs', namespace);
   const { client, log } = viewpoint.index.options;
   const at = hubTime(Date.now());
@@ -29,15 +42,17 @@ function postEvent(viewpoint: Viewpoint, action: Action, { namespace, name, uid 
     },
     type: 'Normal',
     reason: REASONS[action],
-    message: `${REASONS[action]} by ${viewpoint.viewer.name}`,
+    message: `${REASONS[action]} by ${viewpoint.viewer.name}${despite(overrode)}`,
     source: { component: 'fleet-rollouts' },
     firstTimestamp: at,
     lastTimestamp: at,
     count: 1,
   };
-  client
+  const posted: Promise<unknown> = client
     .json({ method: 'POST', path: `/api/v1/namespaces/${encodeURIComponent(namespace ?? 'default')}/events`, body })
-    .catch(() => log.debug({ action, namespace, name }, 'event not recorded'));
+    .catch(() => log.debug({ action, namespace, name }, 'event not recorded'))
+    .finally(() => posting.delete(posted));
+  posting.add(posted);
 }
 
 function logAction(
@@ -46,11 +61,22 @@ function logAction(
   target: Target,
   comment: string,
   outcome: string,
+  overrode: string[] = [],
 ): void {
   const { log, metrics } = index.options;
   const { namespace, name: object, uid } = target;
   metrics.countAction(action, outcome);
-  const line = { audit: true, action, outcome, user: viewer.name, namespace, object, uid, comment };
+  const line = {
+    audit: true,
+    action,
+    outcome,
+    user: viewer.name,
+    namespace,
+    object,
+    uid,
+    comment,
+    ...(overrode.length > 0 && { overrode }),
+  };
   log.child({}, { level: 'info' }).info(line, 'action');
 }
 
@@ -67,7 +93,7 @@ export function auditFailure(
 }
 
 /** One log line for every action, however it ends, and an Event for one that changed something. */
-export async function audited<Result extends { changed: boolean; uid?: string }>(
+export async function audited<Result extends { changed: boolean; uid?: string; overrode?: string[] }>(
   viewpoint: Viewpoint,
   action: Action,
   target: Target,
@@ -77,8 +103,8 @@ export async function audited<Result extends { changed: boolean; uid?: string }>
   try {
     const result = await act();
     const changed = { ...target, uid: result.uid ?? target.uid };
-    logAction(viewpoint, action, changed, comment, result.changed ? 'done' : 'already-done');
-    if (result.changed) postEvent(viewpoint, action, changed);
+    logAction(viewpoint, action, changed, comment, result.changed ? 'done' : 'already-done', result.overrode);
+    if (result.changed) postEvent(viewpoint, action, changed, result.overrode ?? []);
     return result;
   } catch (error) {
     throw auditFailure(viewpoint, action, target, comment, error);

@@ -1,34 +1,43 @@
 import { Refusal } from '@/lib/auth/refusal';
-import { asRefusal } from '@/lib/hub/errors';
-import { toCreate } from '@/lib/hub/needs';
+import { asRefusal, notFound } from '@/lib/hub/errors';
+import { toCreate, toGet } from '@/lib/hub/needs';
 import { fetchRun } from '@/lib/hub/reads';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
-import { isKubeError, isUncertain } from '@/lib/kube/errors';
-import { readRun } from '@/lib/rollouts/objects/run';
+import { objections } from '@/lib/rollouts/approvals/objections';
+import { notTheOneSeen } from '@/lib/rollouts/decision';
 import { refusesCreate } from '@/lib/rollouts/planning/draft';
-import { nameTaken, startsAfterCheck, type NamedRun } from '@/lib/rollouts/planning/new-run';
+import {
+  notARollback,
+  rollbackExists,
+  rolledBackBy,
+  startsAfterCheck,
+  type NamedRun,
+} from '@/lib/rollouts/planning/new-run';
 import { sibling } from '@/lib/rollouts/ref';
-import { appendHistory, HISTORY_ANNOTATION } from '@/lib/rollouts/runs/history';
+import { rollbackAnnotation, type RollbackRecord } from '@/lib/rollouts/rollbacks/record';
+import { rollsBack } from '@/lib/rollouts/rollbacks/taken-back';
 import type { NewRunReply } from '@/lib/rollouts/views/evidence';
 import type { NewRun } from '@/lib/rollouts/views/inputs';
+import { requireAccepted } from './admission';
 import { audited, auditFailure } from './audit';
 import { startIfSound } from './first-start';
-import { manifestFor, needsBeyondCreate, planRun } from './plan-run';
-import { historyEntry, setRunState } from './run-state';
-import { refusalOf } from './write';
+import { needsBeyondCreate, planRun } from './plan-run';
+import { setRunState } from './run-state';
+import { refusalOf, refuseOn } from './write';
+import { recordFor, writeRun } from './write-run';
 
-/** The hub's own dry run. A hub before v0.2 drops `state` and would start the run at once. */
-async function requireAccepted(viewpoint: Viewpoint, wanted: NamedRun): Promise<void> {
-  const body = manifestFor(viewpoint, wanted);
-  const call = { ...viewpoint.callFor('runs', wanted.namespace), query: { dryRun: 'All' }, body, repeatable: true };
-  const accepted = await viewpoint.client.json({ ...call, method: 'POST' }).catch((error: unknown) => {
-    if (isKubeError(error, 404)) throw new Refusal(404, 'not-found', `The hub refused: ${error.message}`);
-    throw isKubeError(error, 409) ? refusalOf(nameTaken(wanted.name)) : error;
-  });
-  if (readRun(accepted).state === null && body.spec.state !== 'Run') {
-    const message = 'This release of KubeFleet starts every run at once. Choose a version, and start it.';
-    throw new Refusal(409, 'not-applicable', message);
-  }
+/** Null for a run that is no rollback. */
+async function rollbackRecordOf(viewpoint: Viewpoint, wanted: NamedRun): Promise<RollbackRecord | null> {
+  const { rollbackOf, stopFirst, version, comment } = wanted;
+  const named = rollbackOf ?? stopFirst;
+  if (!named) return null;
+  const ref = sibling(wanted, named.name);
+  await viewpoint.requireForWrite(toGet('runs', ref));
+  const run = await fetchRun(viewpoint, ref);
+  if (rollbackOf && !run) throw notFound('run', ref);
+  if (rollbackOf && run) refuseOn(notTheOneSeen(run, rollbackOf.uid, 'run') ?? notARollback(wanted, run));
+  if (!run || version === null || !rolledBackBy(wanted, [run])) return null;
+  return recordFor(viewpoint, 'staged', run, stopFirst ? [stopFirst.uid] : [], comment);
 }
 
 /** Returns what happened, for the reply. A run that has finished or never began needs no stop. */
@@ -54,6 +63,16 @@ async function stopFirst(viewpoint: Viewpoint, wanted: NamedRun): Promise<string
   }
 }
 
+/** Two people who roll back at once are given the same name. The second must not be told to choose another. */
+async function explainTakenName(viewpoint: Viewpoint, wanted: NamedRun, error: unknown): Promise<never> {
+  const undone = wanted.rollbackOf ?? wanted.stopFirst;
+  const holder =
+    undone && asRefusal(error)?.code === 'name-taken' ? await fetchRun(viewpoint, wanted).catch(() => null) : null;
+  throw undone && holder && rollsBack(holder, undone) && !holder.result && holder.state !== 'Stop'
+    ? refusalOf(rollbackExists(holder))
+    : error;
+}
+
 /** All that comes before the run is written. Nothing is stopped until the run is known to be possible. */
 async function prepare(viewpoint: Viewpoint, given: NewRun) {
   viewpoint.requireLoaded();
@@ -63,31 +82,18 @@ async function prepare(viewpoint: Viewpoint, given: NewRun) {
   await viewpoint.requireForWrite(...needsBeyondCreate(wanted));
   const blockers = plan.findings.filter(refusesCreate);
   if (blockers[0]) throw new Refusal(409, blockers[0].code, blockers.map(({ message }) => message).join(' '));
-  await requireAccepted(viewpoint, wanted);
-  return { plan, wanted, stopped: await stopFirst(viewpoint, wanted) };
-}
-
-/** If the reply is lost, the run is known as ours by the entry in its history. */
-async function write(viewpoint: Viewpoint, wanted: NamedRun): Promise<{ changed: true; uid: string }> {
-  const entry = historyEntry(viewpoint, 'create', wanted.comment);
-  const body = manifestFor(viewpoint, wanted, { [HISTORY_ANNOTATION]: appendHistory(undefined, entry) });
-  try {
-    const raw = await viewpoint.client.json({ ...viewpoint.callFor('runs', wanted.namespace), method: 'POST', body });
-    return { changed: true, uid: readRun(raw).uid };
-  } catch (error) {
-    if (isKubeError(error, 409)) throw refusalOf(nameTaken(wanted.name));
-    if (!isKubeError(error) || !isUncertain(error)) throw error;
-    const run = await fetchRun(viewpoint, wanted).catch(() => null);
-    if (run?.history.entries.some(({ id }) => id === entry.id)) return { changed: true, uid: run.uid };
-    const message = `The hub did not confirm run ${wanted.name}, and it cannot be seen so far. It is safe to try again under the same name.`;
-    throw new Refusal(503, 'outcome-unknown', message);
-  }
+  const record = await rollbackRecordOf(viewpoint, wanted);
+  const annotations = record ? rollbackAnnotation(record) : {};
+  await requireAccepted(viewpoint, wanted, annotations).catch((error: unknown) =>
+    explainTakenName(viewpoint, wanted, error),
+  );
+  return { plan, wanted, annotations, stopped: await stopFirst(viewpoint, wanted) };
 }
 
 /** Once a run has been stopped, a failure must not read as if nothing had happened. */
 function afterStop(error: unknown, stopped: string, name: string): unknown {
   const refusal = stopped && asRefusal(error);
-  if (!refusal) return error;
+  if (!refusal || refusal.code === 'rollback-exists') return error;
   const fate =
     refusal.code === 'outcome-unknown' ? '' : `Run ${name} was not created, so nothing is being rolled back. `;
   return new Refusal(refusal.status, 'stopped-not-created', `${stopped}${fate}${refusal.message}`);
@@ -108,14 +114,17 @@ async function startAsAsked(
 
 export async function createRun(viewpoint: Viewpoint, given: NewRun): Promise<NewRunReply> {
   const { namespace, comment } = given;
-  const { plan, wanted, stopped } = await prepare(viewpoint, given).catch((error: unknown) => {
+  const { plan, wanted, annotations, stopped } = await prepare(viewpoint, given).catch((error: unknown) => {
     throw auditFailure(viewpoint, 'create', { namespace, name: given.name ?? '', uid: null }, comment, error);
   });
-  const { uid } = await audited(viewpoint, 'create', plan.run, comment, () => write(viewpoint, wanted)).catch(
-    (error: unknown) => {
-      throw afterStop(error, stopped, wanted.name);
-    },
-  );
+  const overrode = wanted.start && !startsAfterCheck(wanted) ? objections(plan.findings, null) : [];
+  const write = () =>
+    writeRun(viewpoint, wanted, annotations, overrode).catch((error: unknown) =>
+      explainTakenName(viewpoint, wanted, error),
+    );
+  const { uid } = await audited(viewpoint, 'create', plan.run, comment, write).catch((error: unknown) => {
+    throw afterStop(error, stopped, wanted.name);
+  });
   const reply = await startAsAsked(viewpoint, wanted, plan, uid);
   return { ...reply, message: stopped + reply.message };
 }

@@ -1,20 +1,31 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { asRefusal } from '@/lib/hub/errors';
 import { freshVersions } from '@/lib/hub/queries/readiness';
+import { runsOf } from '@/lib/hub/queries/runs';
 import { fetchRun } from '@/lib/hub/reads';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { doubtAboutContent, failedAtOnce, leftUnstarted, NO_VERSION_YET } from '@/lib/rollouts/planning/first-start';
+import {
+  doubtAboutContent,
+  failedAtOnce,
+  gotWithdrawn,
+  leftUnstarted,
+  NO_VERSION_YET,
+} from '@/lib/rollouts/planning/first-start';
 import { sibling, type Ref } from '@/lib/rollouts/ref';
 import type { NewRunReply } from '@/lib/rollouts/views/evidence';
 import { setRunState } from './run-state';
 
 const INITIALIZE_MS = 15_000;
 
-async function whenInitialized(viewpoint: Viewpoint, ref: Ref, uid: string): Promise<Run | null> {
-  for (const deadline = Date.now() + INITIALIZE_MS; Date.now() < deadline; await sleep(250)) {
+/** Null if the hub does not get to it in time, or it is gone. */
+export async function whenInitialized(viewpoint: Viewpoint, ref: Ref, uid: string): Promise<Run | null> {
+  const deadline = Date.now() + INITIALIZE_MS;
+  for (let pause = 50; Date.now() < deadline; pause = Math.min(2 * pause, 200)) {
     const run = await fetchRun(viewpoint, ref);
-    if (run?.uid === uid && (run.initialized || run.result)) return run;
+    if (run?.uid !== uid) return null;
+    if (run.initialized || run.result) return run;
+    await sleep(pause);
   }
   return null;
 }
@@ -22,14 +33,18 @@ async function whenInitialized(viewpoint: Viewpoint, ref: Ref, uid: string): Pro
 async function checkAndStart(viewpoint: Viewpoint, created: NewRunReply, uid: string): Promise<NewRunReply> {
   const run = await whenInitialized(viewpoint, created.run, uid);
   if (!run) return leftUnstarted(created, NO_VERSION_YET);
-  const doubt = failedAtOnce(run) ?? doubtAboutContent(run, await freshVersions(viewpoint, run));
+  const [versions, runs] = await Promise.all([
+    freshVersions(viewpoint, run),
+    runsOf(viewpoint, sibling(run, run.placement)),
+  ]);
+  const doubt = failedAtOnce(run) ?? doubtAboutContent(run, versions) ?? gotWithdrawn(run, { runs, versions });
   if (doubt) return leftUnstarted(created, doubt);
   await setRunState(viewpoint, sibling(run, run.name), 'start', { uid, comment: '' });
   const message = `Run ${run.name} was created with version ${run.version}, and started.`;
   return { ...created, version: run.version, outcome: 'started', message };
 }
 
-/** Starts a run of what is on the hub now, unless it got old content. The run exists, so a refusal is only news about it. */
+/** Starts a run of what is on the hub now, unless it got old or withdrawn content. The run exists, so a refusal is only news about it. */
 export function startIfSound(viewpoint: Viewpoint, created: NewRunReply, uid: string): Promise<NewRunReply> {
   return checkAndStart(viewpoint, created, uid).catch((error: unknown) => {
     const refusal = asRefusal(error);

@@ -3,14 +3,15 @@ import { toChange, toCreate, toDiscard, toGet, type Need } from '@/lib/hub/needs
 import { gatherFacts } from '@/lib/hub/queries/facts';
 import { toReadSnapshots } from '@/lib/hub/queries/snapshots';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
+import { unlessKnown } from '@/lib/rollouts/findings/check';
+import { unknown } from '@/lib/rollouts/findings/facts';
 import { toYaml } from '@/lib/rollouts/manifests/yaml';
-import { previewOf, runManifest, startsAfterCheck, type NamedRun } from '@/lib/rollouts/planning/new-run';
+import { refusesCreate } from '@/lib/rollouts/planning/draft';
+import { previewOf, startsAfterCheck, type NamedRun } from '@/lib/rollouts/planning/new-run';
 import { sibling } from '@/lib/rollouts/ref';
 import type { NewRunReply } from '@/lib/rollouts/views/evidence';
 import type { NewRun } from '@/lib/rollouts/views/inputs';
-
-export const manifestFor = (viewpoint: Viewpoint, wanted: NamedRun, annotations?: Record<string, string>) =>
-  runManifest(wanted, viewpoint.resource('runs', wanted.namespace)?.version, annotations);
+import { admissionOf, manifestFor, requireAccepted, requireStartable } from './admission';
 
 /** The rights that a new run needs besides that to create it. */
 export const needsBeyondCreate = (wanted: NamedRun): Need[] => [
@@ -55,4 +56,22 @@ export async function planRun(viewpoint: Viewpoint, given: NewRun): Promise<NewR
     yaml: toYaml(manifestFor(viewpoint, wanted)),
     denial: await viewpoint.writeDenial(...toCreate(wanted), ...needsBeyondCreate(wanted)),
   };
+}
+
+/** The plan, and what the API server says to it. Only someone who may create the run can ask that. */
+export async function dryRunOf(
+  viewpoint: Viewpoint,
+  given: NewRun,
+  startsLater = startsAfterCheck(given),
+): Promise<NewRunReply> {
+  const plan = await planRun(viewpoint, given);
+  if (viewpoint.readOnly || plan.findings.some(refusesCreate)) return plan;
+  const wanted = { ...given, name: plan.run.name };
+  const denial = await viewpoint.writeDenial(...toCreate(wanted));
+  const ask = async () => {
+    await requireAccepted(viewpoint, wanted);
+    if (startsLater) await requireStartable(viewpoint, wanted);
+  };
+  const { items, unchecked } = denial ? unlessKnown(['hub-refuses'], unknown(denial)) : await admissionOf(ask());
+  return { ...plan, findings: [...items, ...plan.findings], unchecked: [...plan.unchecked, ...unchecked] };
 }

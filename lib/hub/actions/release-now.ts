@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isRefusal, Refusal } from '@/lib/auth/refusal';
+import { notFound } from '@/lib/hub/errors';
 import { focusOn, focusOnRun } from '@/lib/hub/focus';
 import { toChange, toCreate, toDiscard, type Need } from '@/lib/hub/needs';
 import { changesOfRun, getPlacementChanges } from '@/lib/hub/queries/changes';
 import { findingsOf } from '@/lib/hub/queries/facts';
-import { getReadiness } from '@/lib/hub/queries/readiness';
-import { getRun, requireRun } from '@/lib/hub/queries/runs';
+import { readinessOf } from '@/lib/hub/queries/readiness';
+import { detailOf } from '@/lib/hub/queries/runs';
 import { toReadSnapshots } from '@/lib/hub/queries/snapshots';
 import { fetchRun } from '@/lib/hub/reads';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
@@ -21,7 +22,7 @@ import type { NewRunReply } from '@/lib/rollouts/views/evidence';
 import type { NewRun } from '@/lib/rollouts/views/inputs';
 import { listNames } from '@/lib/rollouts/words/wording';
 import { createRun } from './create-run';
-import { planRun } from './plan-run';
+import { dryRunOf, planRun } from './plan-run';
 import { discardRun, setRunState } from './run-state';
 
 // The release flow with nobody to ask, for a command whose index is focused and not watched.
@@ -48,7 +49,7 @@ const needsOfRelease = (wanted: NamedRun): Need[] => [
 
 async function preflight(viewpoint: Viewpoint, wanted: NewRun): Promise<NewRunReply> {
   await focusOn(viewpoint, { placement: sibling(wanted, wanted.placement), strategy: wanted.strategy, run: null });
-  return planRun(viewpoint, wanted);
+  return wanted.dryRun ? dryRunOf(viewpoint, wanted, true) : planRun(viewpoint, wanted);
 }
 
 /** What is said when no run is made. */
@@ -70,24 +71,25 @@ async function previewed(
   return { ...facts, outcome: 'previewed', run: sibling(plan.run, plan.run.name), message };
 }
 
-/** `existing` is what an earlier try of the same command left. */
-function prepare(
+/** `existing` is what an earlier try of the same command left. `judged` is the reading of the run that was found ready. */
+async function prepare(
   viewpoint: Viewpoint,
   wanted: NamedRun,
   existing: Run | null,
   report: ReleasePorts['report'],
-): Promise<Prepared> {
+): Promise<Prepared & { judged: Run }> {
   const ref = sibling(wanted, wanted.name);
   let left = existing?.uid;
-  return prepareRelease({
+  let judged: Run | undefined;
+  const prepared = await prepareRelease({
     async create() {
       if (left) return { ...ref, uid: left };
       await preflight(viewpoint, wanted);
       return { ...ref, uid: (await createRun(viewpoint, { ...wanted, start: false })).run.uid ?? '' };
     },
     async readiness() {
-      await focusOnRun(viewpoint, ref);
-      return getReadiness(viewpoint, ref);
+      judged = await focusOnRun(viewpoint, ref);
+      return readinessOf(viewpoint, judged);
     },
     async discard({ uid }) {
       left = undefined;
@@ -96,17 +98,18 @@ function prepare(
     },
     ...{ report, sleep, now: Date.now },
   });
+  if (!judged) throw notFound('run', ref);
+  return { ...prepared, judged };
 }
 
 async function startIfClear(
   viewpoint: Viewpoint,
-  { run: { uid, ...ref }, readiness }: Prepared,
+  { run: { uid, ...ref }, readiness, judged: run }: Prepared & { judged: Run },
   despite: string[],
 ): Promise<Released> {
   const { state, message } = readiness;
   const name = labelOf(ref);
-  const { phase, headline, version } = await getRun(viewpoint, ref);
-  const run = await requireRun(viewpoint, ref);
+  const { phase, headline, version } = await detailOf(viewpoint, run);
   const [{ items: findings, unchecked }, changes] = await Promise.all([
     findingsOf(viewpoint, run),
     unlessRefused(changesOfRun(viewpoint, run, WHOLE)),
@@ -134,7 +137,8 @@ async function startIfClear(
     return said('blocked', `A blocker stands in the way, so run ${name} is left unstarted.`);
 
   const passed = objections(findings, null);
-  await setRunState(viewpoint, ref, 'start', { uid, comment: passed.length ? `Despite ${listNames(passed)}.` : '' });
+  const comment = passed.length ? `Despite ${listNames(passed)}.` : '';
+  await setRunState(viewpoint, ref, 'start', { uid, comment }, () => passed);
   return said('started', `${state === 'new' ? '' : `${message} `}Run ${name} was started.`);
 }
 
@@ -168,5 +172,5 @@ export async function releaseNow(
   if (plan && (given.dryRun || plan.findings.some(refusesCreate))) return previewed(viewpoint, given, plan, despite);
   const wanted = { ...given, name: given.name ?? plan?.run.name ?? '' };
   await viewpoint.requireForWrite(...needsOfRelease(wanted));
-  return startIfClear(viewpoint, await prepare(viewpoint, wanted, existing, report), despite);
+  return startIfClear(viewpoint.afresh(), await prepare(viewpoint, wanted, existing, report), despite);
 }

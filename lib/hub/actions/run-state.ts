@@ -1,22 +1,25 @@
 import { randomUUID } from 'node:crypto';
 import { notFound } from '@/lib/hub/errors';
 import { toChange, toDiscard } from '@/lib/hub/needs';
+import { objectionsTo } from '@/lib/hub/queries/evidence';
 import { fetchObject, fetchRun } from '@/lib/hub/reads';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
-import { notTheOneSeen } from '@/lib/rollouts/decision';
+import { unseenObjections } from '@/lib/rollouts/approvals/objections';
+import { havingOverridden, notTheOneSeen } from '@/lib/rollouts/decision';
 import { recordAt } from '@/lib/rollouts/manifests/manifests';
-import { readRun } from '@/lib/rollouts/objects/run';
+import { readRun, type Run } from '@/lib/rollouts/objects/run';
 import type { Ref } from '@/lib/rollouts/ref';
 import {
   decideDiscard,
   decideState,
   deedOf,
   discarded,
+  notCheckedYet,
   STATE_AFTER,
   type StateChange,
 } from '@/lib/rollouts/runs/decisions';
 import { appendHistory, HISTORY_ANNOTATION, type HistoryEntry } from '@/lib/rollouts/runs/history';
-import type { ActionInput, DiscardInput } from '@/lib/rollouts/views/inputs';
+import type { ActionInput, DecisionInput, DiscardInput } from '@/lib/rollouts/views/inputs';
 import type { ActionResult } from '@/lib/rollouts/views/run';
 import { hubTime } from '@/lib/rollouts/words/duration';
 import { audited } from './audit';
@@ -26,9 +29,17 @@ export function historyEntry(
   viewpoint: Viewpoint,
   action: string,
   comment: string,
+  overrode: string[],
   id: string = randomUUID(),
 ): HistoryEntry {
-  return { id, action, by: viewpoint.viewer.name, at: hubTime(Date.now()), ...(comment && { comment }) };
+  return {
+    id,
+    action,
+    by: viewpoint.viewer.name,
+    at: hubTime(Date.now()),
+    ...(comment && { comment }),
+    ...(overrode.length > 0 && { overrode }),
+  };
 }
 
 function historyOf(raw: unknown): string | undefined {
@@ -36,15 +47,17 @@ function historyOf(raw: unknown): string | undefined {
   return typeof annotation === 'string' ? annotation : undefined;
 }
 
-/** The state and the record of who changed it go into one write. */
+/** The state and the record of who changed it go into one write. `judge` gives what that overrides, or refuses. */
 export function setRunState(
   viewpoint: Viewpoint,
   ref: Ref,
   change: StateChange,
   { uid, comment }: ActionInput,
+  judge: (run: Run) => Promise<string[]> | string[] = () => [],
 ): Promise<ActionResult> {
   const id = randomUUID();
   let last: Step | undefined;
+  let overrode: string[] | undefined;
 
   async function readAndDecide(): Promise<Step> {
     const raw = await fetchObject(viewpoint, 'runs', ref);
@@ -53,8 +66,12 @@ export function setRunState(
     refuseOn(notTheOneSeen(run, uid, 'run'));
     // Tested first: someone may have undone our write since, and it must not be made again.
     if (last && run.history.entries.some((entry) => entry.id === id)) return { result: last.result };
-    last = await stepFor(decideState(run, change, comment), () => {
-      const history = appendHistory(historyOf(raw), historyEntry(viewpoint, deedOf(run, change), comment, id));
+    last = await stepFor(decideState(run, change, comment), async () => {
+      overrode ??= await judge(run);
+      const history = appendHistory(
+        historyOf(raw),
+        historyEntry(viewpoint, deedOf(run, change), comment, overrode, id),
+      );
       const body = {
         metadata: { resourceVersion: run.resourceVersion, annotations: { [HISTORY_ANNOTATION]: history } },
         spec: { state: STATE_AFTER[change] },
@@ -67,7 +84,17 @@ export function setRunState(
   return audited(viewpoint, change, { ...ref, uid }, comment, async () => {
     viewpoint.requireLoaded();
     await viewpoint.requireForWrite(...toChange(ref));
-    return writeOnce(viewpoint.client, readAndDecide);
+    return havingOverridden(await writeOnce(viewpoint.client, readAndDecide), overrode);
+  });
+}
+
+/** A start or a resume goes by the same evidence as an approval. */
+export function startRun(viewpoint: Viewpoint, ref: Ref, { saw, ...input }: DecisionInput): Promise<ActionResult> {
+  return setRunState(viewpoint, ref, 'start', input, async (run) => {
+    refuseOn(saw && notCheckedYet(run));
+    const overrode = await objectionsTo(viewpoint, run);
+    refuseOn(saw && unseenObjections(overrode, saw, 'started'));
+    return overrode;
   });
 }
 

@@ -15,6 +15,7 @@ import type { Version } from '@/lib/rollouts/objects/snapshot';
 import { holdingsIn, versionsHeld } from '@/lib/rollouts/placements/holdings';
 import { labelOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { columnOf } from '@/lib/rollouts/releases/columns';
+import { flawsIn } from '@/lib/rollouts/rollbacks/withdrawals';
 import type { Changes, ClusterManifests } from '@/lib/rollouts/views/changes';
 import type { VersionList } from '@/lib/rollouts/views/fleet';
 import type { ChangesFilter, ComparisonFilter, Paging } from '@/lib/rollouts/views/inputs';
@@ -112,6 +113,7 @@ export async function listVersions(viewpoint: Viewpoint, ref: Ref, filter: Pagin
   const { versions, placement, bindings } = state;
   if (!versions.known) return { items: [], total: 0, notices: [versions.reason] };
   const held = versionsHeld(holdingsIn(state));
+  const flawOf = flawsIn(state);
   const page = pageOf(versions.value, filter);
   const labels = await awaitedVersionLabels(
     viewpoint,
@@ -124,6 +126,7 @@ export async function listVersions(viewpoint: Viewpoint, ref: Ref, filter: Pagin
     versionLabel: labels[version.index] ?? null,
     createdAt: version.createdAt,
     complete: version.complete,
+    flaw: flawOf(version.index),
     clusters: held.find((each) => each.version === version.index)?.clusters ?? 0,
     images: await derive(viewpoint, ['images', uidsOf(version)], async () =>
       versionImages(await contentOf(viewpoint, version)),

@@ -1,27 +1,40 @@
 import { asRefusal } from '@/lib/hub/errors';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
-import { glanceOf } from '@/lib/rollouts/approvals/objections';
-import type { Fact } from '@/lib/rollouts/findings/facts';
+import { glanceOf, objections } from '@/lib/rollouts/approvals/objections';
+import { known } from '@/lib/rollouts/findings/facts';
 import type { Approval } from '@/lib/rollouts/objects/approval';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { Ref } from '@/lib/rollouts/ref';
-import type { Glance } from '@/lib/rollouts/views/evidence';
+import type { Glance, Health } from '@/lib/rollouts/views/evidence';
 import { requireApproval } from './approvals';
 import { findingsOf } from './facts';
-import { healthOf } from './health';
+import { healthOf, healthOfRun } from './health';
+
+const unread = (error: unknown) => (asRefusal(error) ? null : Promise.reject(error));
 
 /** Evidence informs and does not forbid, so what cannot be read is null, and no error. */
-export async function evidenceOn(viewpoint: Viewpoint, approval: Approval, run: Fact<Run | null>) {
-  const unread = (error: unknown) => (asRefusal(error) ? null : Promise.reject(error));
+async function evidenceOn(viewpoint: Viewpoint, run: Run | null, pending: Promise<Health>) {
   const [findings, health] = await Promise.all([
-    run.known && run.value ? findingsOf(viewpoint, run.value).catch(unread) : null,
-    healthOf(viewpoint, approval, run).catch(unread),
+    run && findingsOf(viewpoint, run).catch(unread),
+    pending.catch(unread),
   ]);
-  return { findings, verdict: health?.verdict ?? null };
+  return { findings, health };
+}
+
+/** What approving a request, or without one starting the run, would override at this moment. */
+export async function objectionsTo(viewpoint: Viewpoint, run: Run, approval?: Approval): Promise<string[]> {
+  const fresh = viewpoint.afresh();
+  const pending = approval ? healthOf(fresh, approval, known(run)) : healthOfRun(fresh, run);
+  const { findings, health } = await evidenceOn(fresh, run, pending);
+  return objections(findings?.items ?? [], health?.overall ?? null);
 }
 
 export async function getGlance(viewpoint: Viewpoint, ref: Ref): Promise<Glance> {
   const { approval, run } = await requireApproval(viewpoint, ref);
-  const { findings, verdict } = await evidenceOn(viewpoint, approval, run);
-  return glanceOf(findings, verdict);
+  const { findings, health } = await evidenceOn(
+    viewpoint,
+    run.known ? run.value : null,
+    healthOf(viewpoint, approval, run),
+  );
+  return glanceOf(findings, health);
 }

@@ -1,16 +1,21 @@
 import { toGet } from '@/lib/hub/needs';
 import { indexFact } from '@/lib/hub/reads';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
+import { summarize } from '@/lib/rollouts/findings/check';
 import { known, unknown, type Fact, type Facts } from '@/lib/rollouts/findings/facts';
 import { finishedFindings, runFindings } from '@/lib/rollouts/findings/findings';
+import { checkWentDown, clustersKept, mayPredateUpdate, type DownFacts } from '@/lib/rollouts/findings/went-down';
 import type { Binding } from '@/lib/rollouts/objects/binding';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { rollbackAdvice } from '@/lib/rollouts/planning/rollback';
+import { holdingsOf } from '@/lib/rollouts/placements/holdings';
 import { sibling, type Ref } from '@/lib/rollouts/ref';
-import type { Findings, RollbackAdvice } from '@/lib/rollouts/views/evidence';
+import { progressOf } from '@/lib/rollouts/runs/headline';
+import type { Findings, FindingsOfRun } from '@/lib/rollouts/views/evidence';
+import { rollbackAdvice } from '@/lib/rollouts/rollbacks/advice';
+import type { RollbackAdvice } from '@/lib/rollouts/views/rollback';
 import { overrideFacts } from './override-checks';
-import { membersFact, placementState, policyFact, versionsFact } from './placement-facts';
-import { approvalsFact, requireRun } from './runs';
+import { holdingState, membersFact, placementState, policyFact, versionsFact } from './placement-facts';
+import { approvalsFact, requireRun, runsOf } from './runs';
 
 /** Without the add-on there is no tracker, which is no gap in what is known. */
 async function trackersFact(viewpoint: Viewpoint, scope: Pick<Ref, 'namespace'>): Promise<Facts['trackers']> {
@@ -52,14 +57,44 @@ export async function gatherFacts(viewpoint: Viewpoint, subject: Subject, run: R
   };
 }
 
+/** What a run's updated clusters have now. Once later runs have replaced it everywhere, nothing is read. */
+async function downFacts(viewpoint: Viewpoint, run: Run): Promise<DownFacts> {
+  const placement = sibling(run, run.placement);
+  const [runs, approvals] = await Promise.all([runsOf(viewpoint, placement), approvalsFact(viewpoint, run)]);
+  const kept = clustersKept(run, runs.known ? runs.value : []).map(({ name }) => name);
+  const unread = unknown('It was not needed.');
+  const none = { placement: unread, bindings: unread, runs, versions: unread };
+  const state = kept.length
+    ? await holdingState(viewpoint, placement, kept, Promise.resolve(unread))
+    : { ...none, holdingOf: holdingsOf(none) };
+  return { ...state, approvals, now: viewpoint.index.asOf('runs') };
+}
+
+/** A shared read can be from before the run saw a cluster available. That must not pass for the cluster going down. */
+async function notBehind<Read extends DownFacts>(
+  viewpoint: Viewpoint,
+  run: Run,
+  read: (as: Viewpoint) => Promise<Read>,
+): Promise<Read> {
+  const facts = await read(viewpoint);
+  return mayPredateUpdate(run, facts) ? read(viewpoint.afresh(`${run.uid} at ${progressOf(run).done}`)) : facts;
+}
+
+/** Only `went-down`, which needs far less than all findings. */
+export async function wentDownOf(viewpoint: Viewpoint, run: Run): Promise<Findings> {
+  return summarize(checkWentDown(run, await notBehind(viewpoint, run, (as) => downFacts(as, run))));
+}
+
 export async function findingsOf(viewpoint: Viewpoint, run: Run): Promise<Findings> {
   if (run.problem)
     return { items: [], total: 0, unchecked: [{ code: 'run-failed', reason: 'The run cannot be read.' }] };
-  return run.result?.succeeded ? finishedFindings(run) : runFindings(run, await gatherFacts(viewpoint, run, run));
+  if (run.result?.succeeded) return finishedFindings(run, await notBehind(viewpoint, run, (as) => downFacts(as, run)));
+  return runFindings(run, await notBehind(viewpoint, run, (as) => gatherFacts(as, run, run)));
 }
 
-export async function getFindings(viewpoint: Viewpoint, ref: Ref): Promise<Findings> {
-  return findingsOf(viewpoint, await requireRun(viewpoint, ref));
+export async function getFindings(viewpoint: Viewpoint, ref: Ref): Promise<FindingsOfRun> {
+  const run = await requireRun(viewpoint, ref);
+  return { ...(await findingsOf(viewpoint, run)), uid: run.uid, provisional: !run.initialized && !run.result };
 }
 
 export async function getRollback(viewpoint: Viewpoint, ref: Ref): Promise<RollbackAdvice> {

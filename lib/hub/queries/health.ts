@@ -1,54 +1,128 @@
 import { toGet } from '@/lib/hub/needs';
 import { indexFact } from '@/lib/hub/reads';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
-import { judgeHealth, unjudged } from '@/lib/rollouts/approvals/health';
-import type { Fact } from '@/lib/rollouts/findings/facts';
+import {
+  judgeHealth,
+  judgeRun,
+  unjudged,
+  type ClusterReport,
+  type UpdatedClusters,
+} from '@/lib/rollouts/approvals/health';
+import { known, type Fact } from '@/lib/rollouts/findings/facts';
+import { clustersKept } from '@/lib/rollouts/findings/went-down';
 import type { Approval } from '@/lib/rollouts/objects/approval';
-import { reportRef } from '@/lib/rollouts/objects/report';
-import type { Run } from '@/lib/rollouts/objects/run';
-import type { Ref } from '@/lib/rollouts/ref';
-import { gateOf } from '@/lib/rollouts/runs/phase';
+import { reportRef, type Tracker } from '@/lib/rollouts/objects/report';
+import type { Run, RunCluster, RunStage } from '@/lib/rollouts/objects/run';
+import { sibling, type Ref } from '@/lib/rollouts/ref';
+import { approvalAt, currentStage, gateOf } from '@/lib/rollouts/runs/phase';
 import type { Health } from '@/lib/rollouts/views/evidence';
 import { requireApproval } from './approvals';
+import { approvalsFact, requireRun, runsOf } from './runs';
 
-export async function healthOf(viewpoint: Viewpoint, approval: Approval, fact: Fact<Run | null>): Promise<Health> {
+/** The run's tracker, or what there is to say instead. */
+async function trackerOf(
+  viewpoint: Viewpoint,
+  run: Run,
+  clusters: string[],
+): Promise<{ tracker: Tracker | null } | Health> {
   const { trackers, reports } = viewpoint.index;
-  const run = fact.known ? fact.value : null;
-  const inStage = run?.stages.find(({ name }) => name === approval.stage)?.clusters ?? [];
-  const clusters = inStage.map(({ name }) => name);
-  if (!viewpoint.resource('trackers', approval.namespace)) {
-    return unjudged('untracked', `${viewpoint.absence('trackers')} Health is not tracked.`, clusters);
-  }
-  if (!run)
-    return unjudged('unknown', `Health cannot be judged without the run. ${fact.known ? '' : fact.reason}`.trim(), []);
   const tracker = await indexFact(viewpoint, toGet('trackers', run), () => trackers.get(run) ?? null);
   if (!tracker.known) return unjudged('unknown', `Health cannot be judged. ${tracker.reason}`, clusters);
-  if (tracker.value && reports.feeds[0]?.state === 'forbidden') {
+  if (tracker.value && reports.feeds[0]?.state === 'forbidden')
     return unjudged('unknown', 'Health cannot be judged: the dashboard itself may not watch metric reports.', clusters);
-  }
+  return { tracker: tracker.value };
+}
 
-  const perCluster = inStage.map(async ({ name: cluster, endedAt: updatedAt }) => {
-    const report = reportRef(run.name, approval.stage, cluster);
+const withoutAddOn = (viewpoint: Viewpoint, clusters: string[]) =>
+  unjudged('untracked', `${viewpoint.absence('trackers')} Health is not tracked.`, clusters);
+
+function reportsOn(
+  viewpoint: Viewpoint,
+  run: Run,
+  stage: string,
+  clusters: RunCluster[],
+  tracker: Tracker | null,
+): Promise<ClusterReport[]> {
+  const perCluster = clusters.map(async ({ name: cluster, endedAt: updatedAt }) => {
+    const report = reportRef(run.name, stage, cluster);
     // Reports hold every team's pods, so a namespaced run and its tracker give the right to that namespace's rows.
-    const reason = tracker.value && (await viewpoint.denial(toGet('reports', { namespace: report.namespace })));
+    const reason = tracker && (await viewpoint.denial(toGet('reports', { namespace: report.namespace })));
     return {
       cluster,
       updatedAt,
-      report: reports.get(report),
+      report: viewpoint.index.reports.get(report),
       restricted: reason ? { reason, namespace: run.namespace } : null,
     };
   });
+  return Promise.all(perCluster);
+}
+
+/** The clusters of some stages that still have the run's version. */
+async function updatedIn(
+  viewpoint: Viewpoint,
+  run: Run,
+  stages: RunStage[],
+  tracker: Tracker | null,
+): Promise<UpdatedClusters> {
+  const updated: UpdatedClusters = { reports: [], unreported: 0 };
+  if (!tracker) return updated;
+  const runs = await runsOf(viewpoint, sibling(run, run.placement));
+  const kept = new Set(clustersKept(run, runs.known ? runs.value : []));
+  for (const { name, clusters, gates } of stages) {
+    const own = clusters.filter((cluster) => kept.has(cluster));
+    if (gates.some(({ opened }) => opened))
+      updated.reports.push(...(await reportsOn(viewpoint, run, name, own, tracker)));
+    else updated.unreported += own.length;
+  }
+  return updated;
+}
+
+export async function healthOf(viewpoint: Viewpoint, approval: Approval, fact: Fact<Run | null>): Promise<Health> {
+  const run = fact.known ? fact.value : null;
+  const position = run?.stages.findIndex(({ name }) => name === approval.stage) ?? -1;
+  const inStage = run?.stages[position]?.clusters ?? [];
+  const clusters = inStage.map(({ name }) => name);
+  if (!viewpoint.resource('trackers', approval.namespace)) return withoutAddOn(viewpoint, clusters);
+  if (!run)
+    return unjudged('unknown', `Health cannot be judged without the run. ${fact.known ? '' : fact.reason}`.trim(), []);
+
+  const found = await trackerOf(viewpoint, run, clusters);
+  if ('verdict' in found) return found;
+  const { tracker } = found;
   return judgeHealth({
     approval,
     when: gateOf(run, approval.name)?.gate.when ?? approval.labelledWhen,
-    tracker: tracker.value,
-    reports: await Promise.all(perCluster),
+    tracker,
+    reports: await reportsOn(viewpoint, run, approval.stage, inStage, tracker),
+    earlier: await updatedIn(viewpoint, run, run.stages.slice(0, Math.max(0, position)), tracker),
     // The real clock: through an outage a report is old, not healthy.
     now: viewpoint.index.now(),
   });
 }
 
+/** That of the approval where the run stands, and else that of the clusters which it has updated. */
+export async function healthOfRun(viewpoint: Viewpoint, run: Run): Promise<Health> {
+  if (!viewpoint.resource('trackers', run.namespace)) return withoutAddOn(viewpoint, []);
+  const approvals = await approvalsFact(viewpoint, run);
+  const gate = currentStage(run)?.gates.find(({ opened, passed }) => opened && !passed);
+  const approval = gate && approvals.known ? approvalAt(gate, approvals.value) : undefined;
+  if (approval && !approval.problem) return healthOf(viewpoint, approval, known(run));
+
+  const found = await trackerOf(viewpoint, run, []);
+  if ('verdict' in found) return found;
+  return judgeRun(
+    run.name,
+    found.tracker,
+    await updatedIn(viewpoint, run, run.stages, found.tracker),
+    viewpoint.index.now(),
+  );
+}
+
 export async function getHealth(viewpoint: Viewpoint, ref: Ref): Promise<Health> {
   const { approval, run } = await requireApproval(viewpoint, ref);
   return healthOf(viewpoint, approval, run);
+}
+
+export async function getRunHealth(viewpoint: Viewpoint, ref: Ref): Promise<Health> {
+  return healthOfRun(viewpoint, await requireRun(viewpoint, ref));
 }

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Refusal } from '@/lib/auth/refusal';
 import type { FleetIndex } from '@/lib/hub/fleet-index';
 import { shared } from '@/lib/hub/reads';
 import type { Viewpoint, Visibility } from '@/lib/hub/viewpoint';
@@ -6,10 +7,11 @@ import type { Fact } from '@/lib/rollouts/findings/facts';
 import { groupBy } from '@/lib/rollouts/lists';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { readSnapshotPart, versionsOf, type Version } from '@/lib/rollouts/objects/snapshot';
-import { keyOf, sibling, type Ref } from '@/lib/rollouts/ref';
+import { keyOf, labelOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { isVersionOf, labelFor } from '@/lib/rollouts/releases/label';
-import type { FindLabel } from '@/lib/rollouts/releases/names';
+import { releaseName, type FindLabel } from '@/lib/rollouts/releases/names';
 import type { ListFilter } from '@/lib/rollouts/views/inputs';
+import { listNames } from '@/lib/rollouts/words/wording';
 import { indexedRunsOf } from './indexed';
 import { fetchOwned } from './placement-facts';
 import { contentOf, toReadSnapshots, uidsOf } from './snapshots';
@@ -161,6 +163,22 @@ export function labelVersionsLater(viewpoint: Viewpoint, placement: Ref, wanted:
     viewpoint.index.labels.later('shown', `versions of ${keyOf(placement)}`, () =>
       labelPlacement(viewpoint, placement, wanted),
     );
+}
+
+/** The version that a label names. Every label is worked out first, or one that two versions share could pass. */
+export async function versionLabelled(viewpoint: Viewpoint, placement: Ref, label: string): Promise<string> {
+  await viewpoint.require(...toReadSnapshots('snapshots', placement.namespace));
+  const parts = await fetchOwned(viewpoint, 'snapshots', placement, { metadataOnly: true }, readSnapshotPart);
+  const versions = versionsOf(parts);
+  for (const version of versions) await workOut(viewpoint, versions, version);
+  const labelOfVersion = (version: Version) => viewpoint.index.labels.ofVersions.get(versionKey(version)) ?? null;
+  const named = versions.filter((version) => labelOfVersion(version) === label).map(({ index }) => index);
+  if (named[0] !== undefined && named.length === 1) return named[0];
+  const all = versions.map((version) => releaseName({ version: version.index, versionLabel: labelOfVersion(version) }));
+  const message = named.length
+    ? `Versions ${listNames(named, 10)} of ${labelOf(placement)} all have the label ${label}. Name one by its number.`
+    : `No version of ${labelOf(placement)} has the label ${label}. The hub has ${listNames(all, 10) || 'none'}.`;
+  throw new Refusal(400, 'bad-input', message);
 }
 
 /** For the page of one placement. */

@@ -27,7 +27,9 @@ async function columnsFor(viewpoint: Viewpoint, asked: string | undefined) {
     return { by: null, keys: [], columns: [null], notices, columnOf: () => null };
   }
   const fleet = index.clusters.all();
-  const strategies = index.strategies.all().filter(({ namespace }) => visible.has(namespace));
+  const strategies = index.strategies
+    .all()
+    .filter(({ namespace, isOfRestore }) => visible.has(namespace) && !isOfRestore);
   const keys = columnKeys(fleet, strategies);
   const by = asked ?? keys[0] ?? null;
   const columns = by === null ? [null] : columnsBy(by, fleet, strategies);

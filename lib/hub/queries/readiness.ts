@@ -18,13 +18,17 @@ export const freshVersions = (viewpoint: Viewpoint, run: Run): Promise<Fact<Vers
     fetchOwned(viewpoint, 'snapshots', sibling(run, run.placement), { metadataOnly: true }, readSnapshotPart),
   ).then((parts) => (parts.known ? known(versionsOf(parts.value)) : parts));
 
-/** Whether an unstarted run got what is on the hub now, and whether it would change anything. */
 export async function getReadiness(viewpoint: Viewpoint, ref: Ref): Promise<Readiness> {
   viewpoint.requireLoaded();
   await viewpoint.require(toGet('runs', ref));
   // Not from the index, which may still have the run that this one replaces.
   const run = await fetchRun(viewpoint, ref);
   if (!run) throw notFound('run', ref);
+  return readinessOf(viewpoint, run);
+}
+
+/** Whether an unstarted run got what is on the hub now, and whether it would change anything. */
+export async function readinessOf(viewpoint: Viewpoint, run: Run): Promise<Readiness> {
   const early = readinessOfState(run) ?? readinessOfContent(run, await freshVersions(viewpoint, run));
   if (early) return early;
   const changes = await changesOfRun(viewpoint, run, { limit: 0, offset: 0 }).then(known, (error: unknown) =>

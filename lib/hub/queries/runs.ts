@@ -45,7 +45,7 @@ export async function listRuns(viewpoint: Viewpoint, filter: RunFilter): Promise
   const runs = pageOf(found, filter).flatMap((ref) => index.runs.get(ref) ?? []);
   const findLabel = await knownLabels(viewpoint, runs);
   const now = index.asOf('runs');
-  const othersOf = (run: Run) => (run.result ? [] : indexedRunsOf(index, sibling(run, run.placement)));
+  const othersOf = (run: Run) => indexedRunsOf(index, sibling(run, run.placement));
   const items = runs.map((run) => runRow(run, approvalsOf(run), now, othersOf(run), findLabel(run)));
   return { items, total: found.length, notices, ...totals, unlabelled: search.unlabelled };
 }
@@ -80,7 +80,10 @@ export async function releaseFacts(viewpoint: Viewpoint, run: Run) {
 }
 
 export async function getRun(viewpoint: Viewpoint, ref: Ref): Promise<RunDetail> {
-  const run = await requireRun(viewpoint, ref);
+  return detailOf(viewpoint, await requireRun(viewpoint, ref));
+}
+
+export async function detailOf(viewpoint: Viewpoint, run: Run): Promise<RunDetail> {
   const [approvals, { runs, findLabel }, runbook, change, discard, create, approve] = await Promise.all([
     approvalsFact(viewpoint, run),
     releaseFacts(viewpoint, run),

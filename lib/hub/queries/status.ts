@@ -7,6 +7,7 @@ import { namespaceOf } from '@/lib/rollouts/ref';
 import type { Status, ViewerDetail } from '@/lib/rollouts/views/status';
 import { indexedRun } from './approvals';
 import { candidateNamespaces } from './listing';
+import { restoreDenial } from './restore-rights';
 
 /** Counts as the inbox does. Each stream asks at every heartbeat and whenever a run moves, so it reviews no more than the count needs. */
 async function countWaiting(viewpoint: Viewpoint): Promise<number> {
@@ -58,6 +59,7 @@ export async function describeViewer(viewpoint: Viewpoint, scope: string | undef
     Approve: viewpoint.writeDenial(...toApprove(any, any)),
     'Start, stop and resume': viewpoint.writeDenial(...toChange(any)),
     'Create runs and roll back': viewpoint.writeDenial(...toCreate(any)),
+    'Restore at once': restoreDenial(viewpoint, any),
     'Discard runs': viewpoint.writeDenial(...toDiscard(any)),
   };
   const denials = await Promise.all(Object.values(checks));

@@ -1,9 +1,10 @@
-import { doneAlready, proceed, refuse, type Decision } from '@/lib/rollouts/decision';
+import { doneAlready, proceed, refuse, type Decision, type Obstacle } from '@/lib/rollouts/decision';
 import type { Approval } from '@/lib/rollouts/objects/approval';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { approvalState, isParked } from '@/lib/rollouts/runs/phase';
+import { approvalAt, approvalState, currentStage, isParked, type FindApproval } from '@/lib/rollouts/runs/phase';
 import { needsApproving } from '@/lib/rollouts/states';
 import type { ApprovalDetail } from '@/lib/rollouts/views/approval';
+import { despite, listNames } from '@/lib/rollouts/words/wording';
 import { approverName } from './record';
 
 export const APPROVAL_SENT = 'Approval sent.';
@@ -12,7 +13,7 @@ export const APPROVAL_SENT = 'Approval sent.';
 export function decideApproval(approval: Approval, run: Run | null, comment: string): Decision {
   const state = approvalState(approval, run);
   if (state === 'accepted' || state === 'approved') {
-    const who = approval.record ? ` by ${approverName(approval.record)}` : '';
+    const who = approval.record ? ` by ${approverName(approval.record)}${despite(approval.record.overrode)}` : '';
     return doneAlready(`This was already approved${who}.`, comment);
   }
   if (state === 'obsolete') {
@@ -28,5 +29,32 @@ export function approvalObstacle(approval: ApprovalDetail, uid: string): string 
     return 'This request was made again since you opened it. Close this, and review the new one.';
   if (needsApproving(approval.state)) return null;
   if (approval.state === 'obsolete' || approval.state === 'unreadable') return approval.summary;
-  return `This has been approved${approval.record ? ` by ${approverName(approval.record)}` : ''}.`;
+  return `This has been approved${approval.record ? ` by ${approverName(approval.record)}${despite(approval.record.overrode)}` : ''}.`;
+}
+
+type Found = { approval: Approval; obstacle?: undefined } | { approval?: undefined; obstacle: Obstacle };
+
+/** The request where a run stands. `named`, such as `before-canary`, keeps a repeated command from approving the next. */
+export function requestToApprove(run: Run, find: FindApproval, named?: string): Found {
+  const gates = run.stages.flatMap((stage) =>
+    stage.gates
+      .filter(({ type }) => type === 'approval')
+      .map((gate) => ({ stage, gate, name: `${gate.when}-${stage.name}` })),
+  );
+  const open = gates.find(({ stage, gate }) => stage === currentStage(run) && gate.opened && !gate.passed);
+  const meant = named === undefined ? open : gates.find(({ name }) => name === named);
+  const approval = meant?.gate.opened ? approvalAt(meant.gate, find) : undefined;
+  if (approval) return { approval };
+  const message =
+    named === undefined
+      ? `Run ${run.name} waits for no approval.`
+      : meant
+        ? `Run ${run.name} has not reached the gate ${named}.`
+        : `Run ${run.name} has no approval ${named}. It has ${
+            listNames(
+              gates.map(({ name }) => name),
+              10,
+            ) || 'none'
+          }.`;
+  return { obstacle: { code: 'not-applicable', message } };
 }

@@ -1,8 +1,9 @@
 import { expect, it } from 'vitest';
 import { condition, minutes, rawApproval, timeAt } from '@/fixtures/objects';
-import { judgeHealth } from './health';
 import { readApproval } from '@/lib/rollouts/objects/approval';
 import { readReport, readTracker } from '@/lib/rollouts/objects/report';
+import { judgeHealth } from './health';
+import { glanceOf } from './objections';
 
 const WEB = { namespace: 'shop', name: 'web', kind: 'Deployment', healthyReplicas: 2 };
 const pod = (podName, more) => ({
@@ -69,4 +70,33 @@ it('reads the first revision of the add-on, which has no kind, pod name or count
   expect(
     judge([report(rows)], { workloads: [{ namespace: 'shop', name: 'web' }] }).clusters[0].workloads,
   ).toMatchObject([{ healthy: 1, required: 2 }]);
+});
+
+const SICK = report([pod('a')]);
+
+function atGate(when, own, earlier, { now = minutes(1), unreported = 0, updatedAt } = {}) {
+  const of = (cluster, each) => ({ cluster, report: each, updatedAt, restricted: null });
+  const health = judgeHealth({
+    approval: readApproval(rawApproval(`${when}-two`)),
+    tracker: readTracker({ metadata: { name: 'web-1' }, workloads: [WEB] }),
+    reports: [of('own', own)],
+    earlier: { reports: earlier ? [of('earlier', earlier)] : [], unreported },
+    ...{ when, now },
+  });
+  return `${health.overall}${glanceOf(null, health).ofOldVersion ? ', of the old version' : ''}`;
+}
+
+it.each([
+  ['unhealthy', 'before a stage, with the updated clusters unhealthy', 'before', HEALTHY, SICK],
+  ['unhealthy', 'when that report is old, and the last word', 'before', HEALTHY, SICK, { now: minutes(10) }],
+  ['unknown', 'when that report is from before their update', 'before', HEALTHY, SICK, { updatedAt: timeAt(1) }],
+  ['unknown', 'when their last report was good, but is old', 'before', HEALTHY, HEALTHY, { now: minutes(10) }],
+  ['unknown', 'when the add-on never reported on them', 'before', HEALTHY, null, { unreported: 2 }],
+  ['healthy', 'with them healthy, and no report yet on the next', 'before', undefined, HEALTHY],
+  ['healthy, of the old version', 'before the first stage', 'before', HEALTHY, null],
+  ['unhealthy, of the old version', 'with the next ones unhealthy already', 'before', SICK, HEALTHY],
+  ['unhealthy', 'after a stage, with an earlier one unhealthy', 'after', HEALTHY, SICK],
+  ['healthy', 'after a stage, with an earlier one unreported', 'after', HEALTHY, null, { unreported: 2 }],
+])('a decision goes by %s %s', (expected, _, ...given) => {
+  expect(atGate(...given)).toBe(expected);
 });

@@ -1,26 +1,44 @@
 import type { Obstacle } from '@/lib/rollouts/decision';
 import type { Severity, Verdict } from '@/lib/rollouts/states';
-import type { Findings, Glance } from '@/lib/rollouts/views/evidence';
+import type { Finding, Findings, Glance, Health } from '@/lib/rollouts/views/evidence';
 import { listNames } from '@/lib/rollouts/words/wording';
 
-/** What an approval would override: it makes the button "Approve anyway", and goes into the record. */
+/** What an approval or a start would override: it adds "anyway" to the button, and goes into the record. */
 export function objections(findings: { severity: string; code: string }[], verdict: Verdict | null): string[] {
-  const blockers = findings.filter(({ severity }) => severity === 'blocker').map(({ code }) => code);
-  return [...new Set(blockers), ...(verdict === 'unhealthy' ? ['unhealthy'] : [])];
+  const objecting = findings.filter(({ severity, code }) => severity === 'blocker' || code === 'went-down');
+  return [...new Set(objecting.map(({ code }) => code)), ...(verdict === 'unhealthy' ? ['unhealthy'] : [])];
 }
 
 /** The record must not say that someone overrode what they were never shown. */
-export function unseenObjections(objected: string[], saw: string[]): Obstacle | null {
+export function unseenObjections(objected: string[], saw: string[], done: 'approved' | 'started'): Obstacle | null {
   const unseen = objected.filter((code) => !saw.includes(code)).map((code) => `\`${code}\``);
-  const message = `Nothing was approved, because there is a new objection: ${listNames(unseen, 10)}. Review it, then decide again.`;
+  const message = `Nothing was ${done}, because there is a new objection: ${listNames(unseen, 10)}. Review it, then decide again.`;
   return unseen.length ? { code: 'evidence-changed', message } : null;
 }
 
+/** The findings whose message says to roll back. */
+export const recommendsRollback = ({ code, severity }: Finding): boolean =>
+  severity === 'warning' && (code === 'went-down' || code === 'apply-failed' || code === 'not-available');
+
+export const clustersDown = (findings: Finding[] = []): string[] =>
+  findings.find(({ code }) => code === 'went-down')?.clusters ?? [];
+
+/** The updated ones first. An old report leaves its cluster unknown, but if it was bad, it still counts against the run. */
+export function unhealthyClusters(health: Health | undefined): string[] {
+  const clusters = health?.overall === 'unhealthy' ? [...(health.earlier?.clusters ?? []), ...health.clusters] : [];
+  const isShort = ({ workloads }: Health['clusters'][number]) =>
+    workloads.some(({ healthy, required }) => healthy < required);
+  const certain = clusters.filter(({ verdict }) => verdict === 'unhealthy');
+  return (certain.length ? certain : clusters.filter(isShort)).map(({ name }) => name);
+}
+
 /** A request's evidence in a few words. Null stands for what could not be read. */
-export function glanceOf(findings: Findings | null, health: Verdict | null): Glance {
+export function glanceOf(findings: Findings | null, health: Health | null): Glance {
   const ofSeverity = (severity: Severity) => findings?.items.filter((item) => item.severity === severity) ?? [];
   return {
-    health,
+    health: health?.overall ?? null,
+    ofOldVersion: Boolean(health?.caveat) && health?.overall !== health?.earlier?.verdict,
+    wentDown: clustersDown(findings?.items),
     blockers: [...new Set(ofSeverity('blocker').map(({ code }) => code))],
     warnings: ofSeverity('warning').length,
     complete: findings?.unchecked.length === 0,

@@ -3,6 +3,7 @@ import type { Approval } from '@/lib/rollouts/objects/approval';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { FindLabel } from '@/lib/rollouts/releases/names';
 import { approvalState, gateOf, isParked } from '@/lib/rollouts/runs/phase';
+import { rollbackViewOf } from '@/lib/rollouts/runs/row';
 import type { ApprovalDetail, ApprovalRow, Release } from '@/lib/rollouts/views/approval';
 import { releaseOf, releaseSummary } from './release';
 
@@ -41,6 +42,7 @@ export function approvalRow(
     clusters: release && release.stages.flatMap(({ clusters }) => clusters).length,
     createdAt: approval.createdAt,
     runStopped: isParked(run),
+    rollback: run ? rollbackViewOf(run) : null,
     summary: summaryOf(approval, run, release),
     record: approval.record,
   };

@@ -98,8 +98,10 @@ describe('a finished run', () => {
     removes: ['z'],
   });
 
-  it('has no finding if it succeeded', () => {
-    expect(found(trouble, { ...ended('True', ''), stages: [{ name: 'one', clusters: { a: UPDATED } }] })).toEqual([]);
+  it('has no finding if it succeeded, unless a cluster went down since', () => {
+    const done = { ...ended('True', ''), stages: [{ name: 'one', clusters: { a: UPDATED } }] };
+    expect(found({ ...trouble, onA: {} }, done)).toEqual([]);
+    expect(found(trouble, done)).toEqual(['warning went-down a']);
   });
 
   it("has only what explains its failure, or else the hub's message", () => {

@@ -6,12 +6,14 @@ import { gateName } from '@/lib/rollouts/words/wording';
 import { check, found, summarize, together } from './check';
 import { warning, type Fact, type Facts, type PlanFacts } from './facts';
 import { explainFailure } from './failed-run';
-import { checkMembers, diffOnly, oldVersionReused, overlappingRuns, removesClusters } from './hazards';
+import { besideRollback, checkMembers, diffOnly, oldVersionReused, overlappingRuns, removesClusters } from './hazards';
 import { checkOverrides } from './overrides';
 import { checkPlanChanged } from './plan-changed';
 import { checkPlacement, checkSetup, checkVersion, unlessFaulty, type Ingredients } from './setup';
 import { stalledClusters, unexplained } from './stalled';
 import { checkTracker, gatesAhead, plannedGates } from './trackers';
+import { checkWentDown, type DownFacts } from './went-down';
+import { checkWithdrawn } from './withdrawn';
 
 function ignoredApprovals(run: Run, find: FindApproval): Finding[] {
   const stage = currentStage(run);
@@ -26,7 +28,7 @@ function ignoredApprovals(run: Run, find: FindApproval): Finding[] {
 
 /** The findings for a run that has no stages yet: one that is planned, or not yet initialized. */
 export function planFindings(
-  run: Ingredients & { name: string; createdAt?: string | null },
+  run: Ingredients & { name: string; createdAt?: string | null; isDealtWith?: (other: Run) => boolean },
   facts: Facts,
 ): Findings & { plan: Plan | null; removes: string[] } {
   const { plan, ...setup } = checkSetup(run, facts);
@@ -44,15 +46,22 @@ export function planFindings(
     check(['removes-clusters'], [facts.bindings], () => removesClusters(removes)),
     checkMembers(updates, removes, setup.items, facts),
     checkOverrides(null, facts),
+    checkWithdrawn(run.askedVersion, null, facts),
     checkTracker(gated, facts),
-    check(['overlapping-run'], [facts.runs], (runs) => overlappingRuns(null, runs)),
+    check(['overlapping-run'], [facts.runs], (runs) =>
+      overlappingRuns(
+        null,
+        besideRollback(run, runs).filter((other) => !run.isDealtWith?.(other)),
+      ),
+    ),
     check(['diff-only'], [facts.placement], (placement) => (placement ? diffOnly(placement.applyStrategy) : [])),
   );
   return { ...summarize(checked), plan, removes };
 }
 
-/** A run that succeeded needs no facts. */
-export const finishedFindings = (run: Run): Findings => summarize(found(...diffOnly(run.applyStrategy)));
+/** A run that succeeded needs only what its clusters have now. */
+export const finishedFindings = (run: Run, facts: DownFacts): Findings =>
+  summarize(together(checkWentDown(run, facts), found(...diffOnly(run.applyStrategy))));
 
 /** Only the checks that can turn a stop into a failure. */
 export function stopFindings(run: Run, facts: PlanFacts): Findings {
@@ -76,12 +85,14 @@ function underWayFindings(run: Run, facts: Facts): Findings {
   const checked = together(
     setup,
     check(['not-available', 'apply-failed', 'sync-failed'], [deliveries], () => stalledClusters(run, holdingOf, now)),
+    checkWentDown(run, facts),
     checkOverrides(run, facts),
+    checkWithdrawn(run.version, run, facts),
     checkTracker({ ...run, gates: gatesAhead(run) }, facts),
     run.askedVersion === null
       ? check(['old-version-reused'], [facts.versions], (versions) => oldVersionReused(run, versions))
       : found(),
-    check(['overlapping-run'], [facts.runs], (runs) => overlappingRuns(run, runs)),
+    check(['overlapping-run'], [facts.runs], (runs) => overlappingRuns(run, besideRollback(run, runs))),
     check(['approval-ignored'], [facts.approvals], (find) => ignoredApprovals(run, find)),
     found(...removesClusters(toRemove), ...diffOnly(run.applyStrategy)),
     checkMembers(unfinishedIn(run.stages), toRemove, setup.items, facts),
@@ -90,6 +101,7 @@ function underWayFindings(run: Run, facts: Facts): Findings {
 }
 
 export function runFindings(run: Run, facts: Facts): Findings {
-  if (run.result) return run.result.succeeded ? finishedFindings(run) : explainFailure(run, facts);
+  if (run.result?.succeeded) return finishedFindings(run, facts);
+  if (run.result) return summarize(together(explainFailure(run, facts), checkWentDown(run, facts)));
   return run.initialized ? underWayFindings(run, facts) : summarize(planFindings(run, facts));
 }

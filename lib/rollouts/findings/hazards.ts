@@ -2,12 +2,14 @@ import { memberState } from '@/lib/rollouts/objects/member';
 import type { ApplyStrategy } from '@/lib/rollouts/objects/placement';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { Version } from '@/lib/rollouts/objects/snapshot';
+import { rollsBack } from '@/lib/rollouts/rollbacks/taken-back';
 import { hasUpdatedClusters, isLaterThan, isLeftOver } from '@/lib/rollouts/runs/phase';
 import type { Finding } from '@/lib/rollouts/views/evidence';
 import { MINUTE, SECOND } from '@/lib/rollouts/words/duration';
 import { agree, listNames, versionName } from '@/lib/rollouts/words/wording';
 import { check, type Checked } from './check';
 import { note, warning, type Facts } from './facts';
+import type { Ingredients } from './setup';
 
 export function diffOnly(applyStrategy: ApplyStrategy): Finding[] {
   const message =
@@ -17,7 +19,7 @@ export function diffOnly(applyStrategy: ApplyStrategy): Finding[] {
 
 export function removesClusters(clusters: string[]): Finding[] {
   const cause = `After its last stage, the run removes the resources from ${listNames(clusters)}, which the placement no longer selects.`;
-  const next = "No gate guards that step: check the placement's policy if it is not intended.";
+  const next = "That step has no gate of its own: check the placement's policy if it is not intended.";
   return clusters.length ? [warning('removes-clusters', `${cause} ${next}`, clusters)] : [];
 }
 
@@ -47,18 +49,33 @@ export const runLinks = (runs: Run[]): Finding['runs'] =>
   runs.slice(0, 10).map((run) => ({ namespace: run.namespace, name: run.name, discardable: isLeftOver(run) }));
 
 export const overtakers = (run: Run, others: Run[]): Run[] =>
-  others.filter((other) => isLaterThan(other, run) && hasUpdatedClusters(other));
+  others.filter(
+    (other) =>
+      (isLaterThan(other, run) && hasUpdatedClusters(other)) || (rollsBack(other, run) && other.state !== 'Initialize'),
+  );
+
+/** Without the runs that a rollback has stopped, for as long as they stay so. */
+export const besideRollback = ({ rollback }: Pick<Ingredients, 'rollback'>, others: Run[]): Run[] =>
+  others.filter(({ uid, state }) => state !== 'Stop' || (rollback?.of.uid !== uid && !rollback?.stopped.includes(uid)));
 
 /** `run` is null for one that is only being planned. */
 export function overlappingRuns(run: Run | null, others: Run[]): Finding[] {
   const unfinished = others.filter((other) => !other.result && !other.problem);
   const later = run ? overtakers(run, others).filter((other) => other.version !== run.version) : [];
-  const [newest] = later;
-  if (run && newest) {
-    const cause = `The later run ${newest.name} has overtaken this one with ${versionName(newest.version)}.`;
+  const rollback = run && later.findLast((other) => rollsBack(other, run));
+  const rival = rollback ?? later[0];
+  if (run && rival) {
+    const cause = rollback
+      ? `Run ${rival.name} is the rollback of this one, to ${versionName(rival.version)}.`
+      : `The later run ${rival.name} has overtaken this one with ${versionName(rival.version)}.`;
     const effect = `${run.state === 'Stop' ? 'Resuming' : 'Going on with'} this run would spread its ${versionName(run.version)}.`;
     const next = `${isLeftOver(run) ? 'Discard' : 'Stop and discard'} it unless you want that.`;
-    return [{ ...warning('overlapping-run', `${cause} ${effect} ${next}`), runs: runLinks([...later, run]) }];
+    // The later runs are the good ones, so only this one is offered for discarding.
+    const runs = runLinks([run, ...later])?.map((link, index) => ({
+      ...link,
+      discardable: link.discardable && index === 0,
+    }));
+    return [{ ...warning('overlapping-run', `${cause} ${effect} ${next}`), runs }];
   }
   if (!unfinished.length) return [];
   const names = listNames(unfinished.map((other) => `${other.name} (${versionName(other.version)})`));

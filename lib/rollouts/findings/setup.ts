@@ -2,6 +2,7 @@ import type { Binding } from '@/lib/rollouts/objects/binding';
 import type { StagePlan } from '@/lib/rollouts/objects/strategy';
 import { computePlan, type Plan } from '@/lib/rollouts/planning/plan';
 import { selectorFault } from '@/lib/rollouts/planning/selector';
+import type { RollbackRecord } from '@/lib/rollouts/rollbacks/record';
 import type { Finding } from '@/lib/rollouts/views/evidence';
 import { parseGoDuration } from '@/lib/rollouts/words/duration';
 import { agree, listNames } from '@/lib/rollouts/words/wording';
@@ -13,6 +14,7 @@ export interface Ingredients {
   placement: string;
   strategy: string;
   askedVersion: string | null;
+  rollback?: RollbackRecord | null;
 }
 
 export const scheduledClusters = (bindings: Binding[]): string[] =>
@@ -101,12 +103,16 @@ export function invalidStages(stages: StagePlan[], strategy: string): Finding[] 
   });
 }
 
-function checkStrategy(name: string, facts: Facts): Checked {
-  return check(['strategy-missing'], [facts.strategy], (strategy) =>
-    strategy
-      ? invalidStages(strategy.stages, name)
-      : [blocker('strategy-missing', `Strategy ${name} does not exist. Create it, or choose another.`)],
-  );
+function checkStrategy({ strategy: name, rollback }: Ingredients, facts: Facts): Checked {
+  return check(['strategy-missing'], [facts.strategy], (strategy) => {
+    if (!strategy)
+      return [blocker('strategy-missing', `Strategy ${name} does not exist. Create it, or choose another.`)];
+    if (strategy.isOfRestore && rollback?.kind !== 'restore')
+      return [
+        blocker('strategy-invalid', `Strategy ${name} belongs to a restore, and is deleted shortly. Choose another.`),
+      ];
+    return invalidStages(strategy.stages, name);
+  });
 }
 
 /** Null without a strategy that the hub can use. */
@@ -121,7 +127,7 @@ function planOf(facts: Facts): Fact<Plan | null> {
 /** Everything that would fail a run at initialization, and its stages if they can be worked out. */
 export function checkSetup(run: Ingredients, facts: Facts): Checked & { plan: Plan | null } {
   const placement = checkPlacement(run.placement, facts);
-  const strategy = checkStrategy(run.strategy, facts);
+  const strategy = checkStrategy(run, facts);
   if (placement.items.length) return { ...together(placement, strategy), plan: null };
 
   const version = checkVersion(run.placement, run.askedVersion, facts);

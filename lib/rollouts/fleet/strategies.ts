@@ -9,11 +9,14 @@ import { plannedStageView } from '@/lib/rollouts/runs/pipeline';
 import type { StrategyDetail, StrategyList } from '@/lib/rollouts/views/fleet';
 import type { ListFilter } from '@/lib/rollouts/views/inputs';
 
+/** Without those of restores, which live for seconds and must never be chosen for a release. */
 export function strategyListOf(strategies: Strategy[], filter: ListFilter): Omit<StrategyList, 'notices'> {
   const matches = searcher(filter.q);
   const found = strategies.filter(
     (strategy) =>
-      inScope(strategy, filter) && matches(() => [labelOf(strategy), ...strategy.stages.map(({ name }) => name)]),
+      !strategy.isOfRestore &&
+      inScope(strategy, filter) &&
+      matches(() => [labelOf(strategy), ...strategy.stages.map(({ name }) => name)]),
   );
   const items = pageOf(found, filter).map(({ namespace, name, problem, createdAt, stages }) => ({
     namespace,

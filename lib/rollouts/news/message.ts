@@ -1,12 +1,12 @@
-import { runRow } from '@/lib/rollouts/runs/row';
 import { approverName } from '@/lib/rollouts/approvals/record';
 import { approvalRow } from '@/lib/rollouts/approvals/row';
 import { groupBy } from '@/lib/rollouts/lists';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { labelOf, pathOf, type Ref } from '@/lib/rollouts/ref';
 import type { FindApproval } from '@/lib/rollouts/runs/phase';
+import { runRow } from '@/lib/rollouts/runs/row';
 import { hubTime } from '@/lib/rollouts/words/duration';
-import { count, gateName, listNames, oneLine } from '@/lib/rollouts/words/wording';
+import { count, despite, gateName, listNames, oneLine } from '@/lib/rollouts/words/wording';
 import type { EventType, Happening } from './happenings';
 import type { Due } from './ledger';
 
@@ -33,18 +33,15 @@ function brief(text: string, most: number): string {
 const deed = (what: string, by: string, comment?: string | null) =>
   `${what} by ${brief(by, LONGEST_NAME)}${comment ? `: “${brief(comment, LONGEST_COMMENT)}”` : '.'}`;
 
+const withOverridden = (verb: string, overrode: string[] = []) =>
+  overrode.length ? `${verb}${despite(overrode)},` : verb;
+
 function whoActed(run: Run, { type, approval }: Happening): string[] {
   const { entries } = run.history;
   const last = entries.at(-1);
   if (type === 'approval-given' && approval?.record) {
     const { comment, overrode } = approval.record;
-    return [
-      deed(
-        `Approved${overrode.length ? `, despite ${listNames(overrode)},` : ''}`,
-        approverName(approval.record),
-        comment,
-      ),
-    ];
+    return [deed(withOverridden('Approved', overrode), approverName(approval.record), comment)];
   }
   if (type === 'run-stopped')
     return [
@@ -54,7 +51,7 @@ function whoActed(run: Run, { type, approval }: Happening): string[] {
     ];
   const start = entries.findLast(({ action }) => action !== 'stop');
   const verb = start?.action === 'resume' ? 'Resumed' : start?.action === 'create' ? 'Created' : 'Started';
-  return start ? [deed(verb, start.by, start.comment)] : [];
+  return start ? [deed(withOverridden(verb, start.overrode), start.by, start.comment)] : [];
 }
 
 export function newsOf({ run, happening }: Due, find: FindApproval, now: number): News {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { conditions, list, optionalText, time, untimedCondition, type Condition } from './wire';
+import { conditionOf, conditions, list, optionalText, time, untimedCondition, type Condition } from './wire';
 
 export const placedResource = z.object({ kind: z.string(), name: z.string(), namespace: optionalText });
 
@@ -26,12 +26,22 @@ export function readDelivery(status: z.infer<typeof deliveryStatus>, generation?
   }
   const step = (type: string) => steps.find((each) => each.type === type);
   const unwritten = steps.find(({ type, holds }) => holds === false && /^(Overridden|WorkSynchronized)$/.test(type));
+  const down = steps.find(
+    ({ type, holds, reason }) => holds === false && /^(Applied|Available)$/.test(type) && reason !== 'ApplyInProgress',
+  );
   const outdated = !steps.length && Boolean(status.conditions?.length);
   return {
     steps,
     started: step('RolloutStarted')?.holds !== false,
     applied: step('Applied')?.holds === true || step('Available')?.holds === true,
     available: step('Available')?.holds === true,
+    /** Set while the hub says that it is not applied, or not available. */
+    down: down
+      ? {
+          step: down.type === 'Available' ? ('available' as const) : ('apply' as const),
+          since: conditionOf(status.conditions, down.type)?.at ?? null,
+        }
+      : null,
     diffOnly: step('DiffReported') !== undefined,
     /** Why the hub could not write the cluster's Works, which then stay as they were. */
     unwritten: unwritten

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { readRollback, ROLLBACK_ANNOTATION } from '@/lib/rollouts/rollbacks/record';
 import { HISTORY_ANNOTATION, readHistory } from '@/lib/rollouts/runs/history';
 import { clusterSnapshots, namespacedSnapshots, overrideList } from './override';
 import { applyStrategy } from './placement';
@@ -158,6 +159,7 @@ export const readRun = reader(schema, { spec: { placementName: '' }, status: {} 
     stages: status.stagesStatus.map((stage, index) => readStage(stage, plans[index] ?? null)),
     removal: removal?.clusters.length ? readStage(removal, null) : null,
     history: readHistory(metadata.annotations[HISTORY_ANNOTATION]),
+    rollback: readRollback(metadata.annotations[ROLLBACK_ANNOTATION]),
     runbook: runbookOf(metadata),
   };
 });

@@ -7,6 +7,7 @@ export const readSnapshotPart = reader(z.object({}), {}, (_, { labels, annotatio
   placement: labels[fleetKey('parent-CRP')] ?? '',
   index: labels[fleetKey('resource-index')] ?? '',
   parts: Number(annotations[fleetKey('number-of-resource-snapshots')]) || 1,
+  hash: annotations[fleetKey('resource-hash')] || null,
   changeSeenAt: timeOf(annotations[fleetKey('next-resource-snapshot-candidate-detection-time')]),
 }));
 
@@ -23,6 +24,8 @@ export interface Version {
   createdAt: string | null;
   parts: SnapshotPart[];
   complete: boolean;
+  /** Equal for versions with the same content. It covers their Secrets too, so it is never shown or stored. */
+  hash: string | null;
   /** When the hub noticed that its content no longer equals this version. */
   changeSeenAt: string | null;
 }
@@ -37,6 +40,7 @@ export function versionsOf(all: SnapshotPart[]): Version[] {
       parts,
       createdAt: parts[0]?.createdAt ?? null,
       complete: parts.every((part) => part.parts <= parts.length),
+      hash: parts.find((part) => part.hash)?.hash ?? null,
       changeSeenAt: parts.find((part) => part.changeSeenAt)?.changeSeenAt ?? null,
     };
   });
@@ -48,3 +52,6 @@ export function versionGap(versions: Version[], index: string): string | null {
   if (!version) return `Version ${index} has been pruned from the hub, or never existed.`;
   return version.complete ? null : `Part of version ${index} is missing from the hub.`;
 }
+
+export const isOlderVersion = (version: string | null, than: string | null): boolean =>
+  version !== null && than !== null && Number(version) < Number(than);

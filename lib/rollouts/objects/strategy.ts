@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { RESTORE_LABEL } from '@/lib/rollouts/rollbacks/record';
 import { list, optionalText, reader, runbookOf, scalar, textMap } from './wire';
 
 export const labelSelector = z.object({
@@ -48,7 +49,11 @@ export type StagePlan = z.infer<typeof stagePlan>;
 export const readStrategy = reader(
   z.object({ spec: z.object({ stages: list(stagePlan) }) }),
   { spec: {} },
-  ({ spec }, metadata) => ({ stages: spec.stages, runbook: runbookOf(metadata) }),
+  ({ spec }, metadata) => ({
+    stages: spec.stages,
+    runbook: runbookOf(metadata),
+    isOfRestore: RESTORE_LABEL in metadata.labels,
+  }),
 );
 
 export type Strategy = ReturnType<typeof readStrategy>;

@@ -2,11 +2,10 @@ import type { Fact } from '@/lib/rollouts/findings/facts';
 import type { Binding } from '@/lib/rollouts/objects/binding';
 import type { Delivery } from '@/lib/rollouts/objects/delivery';
 import type { Placement } from '@/lib/rollouts/objects/placement';
-import type { Run, RunCluster } from '@/lib/rollouts/objects/run';
+import type { Run } from '@/lib/rollouts/objects/run';
 import type { Version } from '@/lib/rollouts/objects/snapshot';
-import { compareText } from '@/lib/rollouts/ref';
-import { clustersOf } from '@/lib/rollouts/runs/clusters';
 import { applies } from '@/lib/rollouts/runs/phase';
+import { visitsOf, type Visit } from './visits';
 
 /** A version under some override snapshots. Without a version it is nothing. */
 export interface Content {
@@ -42,25 +41,6 @@ export const NOTHING: Content = { version: null, overrides: [] };
 
 export const isSameContent = (a: Content, b: Content): boolean =>
   a.version === b.version && String(a.overrides) === String(b.overrides);
-
-interface Visit {
-  run: Run;
-  cluster: RunCluster;
-}
-
-/** By cluster, the runs that began to update it, the last one first. */
-function visitsOf(runs: Run[]): Map<string, Visit[]> {
-  const visits = new Map<string, Visit[]>();
-  for (const run of runs) {
-    for (const cluster of clustersOf(run)) {
-      if (cluster.state !== 'pending')
-        visits.set(cluster.name, [...(visits.get(cluster.name) ?? []), { run, cluster }]);
-    }
-  }
-  const timeOf = ({ run, cluster }: Visit) => `${cluster.startedAt ?? cluster.endedAt ?? ''} ${run.createdAt}`;
-  for (const each of visits.values()) each.sort((a, b) => compareText(timeOf(b), timeOf(a)));
-  return visits;
-}
 
 const contentOf = ({ run, cluster }: Visit): Content => ({ version: run.version, overrides: cluster.overrides });
 
@@ -169,22 +149,9 @@ export const isFailing = ({ delivery }: Holding): boolean =>
 export const isUnavailable = ({ delivery }: Holding): boolean =>
   Boolean(delivery?.failures.some(({ step }) => step === 'available'));
 
-/** The clusters that a run updated and a later run has since given another version, with that run's name. */
-export function takenBack(run: Run, others: Run[]): Map<string, string> {
-  const since = run.createdAt ?? '';
-  const rivals = others.filter(
-    (other) => other.name !== run.name && applies(other) && (other.result?.at ?? since) >= since,
-  );
-  if (!rivals.length) return new Map();
-  const updated = clustersOf(run).filter(({ state }) => state === 'succeeded');
-  const visits = visitsOf([run, ...rivals]);
-  return new Map(
-    updated.flatMap(({ name }) => {
-      const last = visits.get(name)?.[0]?.run;
-      return last && last.version !== run.version ? [[name, last.name] as const] : [];
-    }),
-  );
-}
+/** Its target is not applied or not available. */
+export const isDown = ({ delivery }: Holding): boolean =>
+  delivery !== null && !delivery.available && (delivery.down !== null || delivery.failures.length > 0);
 
 /** The facts of a placement, with what each cluster has by them. */
 export type PlacementState = HoldingFacts & { holdingOf: FindHolding };

@@ -1,8 +1,11 @@
 import { compareText, type Ref } from '@/lib/rollouts/ref';
 import { labelled, releaseName, type VersionLabels } from '@/lib/rollouts/releases/names';
-import type { Finding, NewRunReply, RollbackAdvice } from '@/lib/rollouts/views/evidence';
+import type { FindingCode } from '@/lib/rollouts/states';
+import type { Finding, NewRunReply } from '@/lib/rollouts/views/evidence';
 import type { NewRunRequest } from '@/lib/rollouts/views/inputs';
+import type { RollbackAdvice } from '@/lib/rollouts/views/rollback';
 import type { RunRow } from '@/lib/rollouts/views/run';
+import { listNames } from '@/lib/rollouts/words/wording';
 
 // The form for a new run, from what its address says and what is suggested.
 
@@ -33,10 +36,18 @@ export interface DraftedRun {
   toStop: NewRunRequest['stopFirst'];
 }
 
+/** A restore's strategy was made for that run alone. */
+export const lastingStrategy = ({
+  strategy,
+  rollback,
+}: Partial<Pick<RunRow, 'strategy' | 'rollback'>>): string | undefined =>
+  rollback?.kind === 'restore' ? undefined : strategy;
+
 /** The strategy of the run that is undone, or else of the newest. Only a rollback gets a version. */
 export function suggest(runs: RunRow[], undone?: RunRow, advice?: RollbackAdvice): Suggestion {
-  const [newest] = runs.toSorted((a, b) => compareText(b.createdAt ?? '', a.createdAt ?? ''));
-  return { strategy: (undone ?? newest)?.strategy, version: advice?.version ?? undefined, reason: advice?.reason };
+  const newestFirst = runs.toSorted((a, b) => compareText(b.createdAt ?? '', a.createdAt ?? ''));
+  const strategy = [...(undone ? [undone] : []), ...newestFirst].map(lastingStrategy).find(Boolean);
+  return { strategy, version: advice?.version ?? undefined, reason: advice?.reason };
 }
 
 export function draftedRun(choices: Choices, suggestion?: Suggestion, advice?: RollbackAdvice): DraftedRun {
@@ -50,6 +61,7 @@ export function draftedRun(choices: Choices, suggestion?: Suggestion, advice?: R
 export function requestOf(
   placement: Ref,
   { name, strategy, version, start, rollback, toStop }: DraftedRun,
+  undone?: Pick<RunRow, 'name' | 'uid'>,
 ): NewRunRequest | null {
   if (!strategy || (rollback && !version)) return null;
   return {
@@ -60,17 +72,26 @@ export function requestOf(
     version,
     start,
     stopFirst: toStop,
+    rollbackOf: undone && { name: undone.name, uid: undone.uid },
   };
 }
 
-/** A failing override never refuses a create, since a rollback must stay possible. */
-export const refusesCreate = ({ severity, code }: Finding): boolean =>
-  severity === 'blocker' && code !== 'override-fails';
+/** The blockers that a person may pass. They never refuse a create, since a rollback must stay possible. */
+const PASSABLE: FindingCode[] = ['override-fails', 'version-withdrawn'];
 
-/** What must be agreed to first. Consent is to the very failure that was shown, so another version or cause asks again. */
-export function riskOf({ findings, version }: NewRunReply): { id: string; clusters: string[] } | undefined {
-  const failing = findings.find(({ code }) => code === 'override-fails');
-  return failing && { id: `${version} ${failing.message}`, clusters: failing.clusters };
+export const refusesCreate = ({ severity, code }: Finding): boolean =>
+  severity === 'blocker' && !PASSABLE.includes(code);
+
+/** What must be agreed to first. Consent is to the very fault that was shown, so another version or cause asks again. */
+export function riskOf({ findings, version }: NewRunReply): { id: string; text: string } | undefined {
+  const risks = findings.filter(({ severity, code }) => severity === 'blocker' && PASSABLE.includes(code));
+  const texts = risks.map(({ code, clusters }) =>
+    code === 'override-fails'
+      ? `an override will hold up ${listNames(clusters)} for good`
+      : `version ${version} is withdrawn`,
+  );
+  if (!risks.length) return undefined;
+  return { id: `${version} ${risks.map(({ message }) => message).join()}`, text: texts.join(', and ') };
 }
 
 export function submitLabel({ rollback, toStop, start, version }: DraftedRun, labels: VersionLabels = {}): string {

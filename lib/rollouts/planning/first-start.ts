@@ -1,5 +1,6 @@
-import type { Fact } from '@/lib/rollouts/findings/facts';
+import type { Fact, Facts } from '@/lib/rollouts/findings/facts';
 import { oldVersionReused } from '@/lib/rollouts/findings/hazards';
+import { checkWithdrawn } from '@/lib/rollouts/findings/withdrawn';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { Version } from '@/lib/rollouts/objects/snapshot';
 import { plainFailure } from '@/lib/rollouts/runs/failure';
@@ -32,6 +33,12 @@ export function doubtAboutContent(run: Run, versions: Fact<Version[]>): Doubt | 
   return findings.length ? { version, findings, why: `It got version ${version}, the previous content.` } : null;
 }
 
+export function gotWithdrawn(run: Run, facts: Pick<Facts, 'runs' | 'versions'>): Doubt | null {
+  const { version } = run;
+  const findings = checkWithdrawn(version, run, facts).items.filter(({ severity }) => severity === 'blocker');
+  return findings.length ? { version, findings, why: `It got version ${version}, which is withdrawn.` } : null;
+}
+
 export const leftUnstarted = (
   created: NewRunReply,
   { why, version = created.version, findings = [] }: Doubt,
@@ -40,5 +47,5 @@ export const leftUnstarted = (
   outcome: 'held',
   message: `Run ${created.run.name} was created, but not started. ${why}`,
   version,
-  findings: [...findings, ...created.findings],
+  findings: [...findings, ...created.findings.filter(({ code }) => !findings.some((each) => each.code === code))],
 });

@@ -1,10 +1,15 @@
-import { blocker, known, type Facts } from '@/lib/rollouts/findings/facts';
+import type { Obstacle } from '@/lib/rollouts/decision';
+import { blocker, type Facts } from '@/lib/rollouts/findings/facts';
 import { planFindings } from '@/lib/rollouts/findings/findings';
 import { twinOf } from '@/lib/rollouts/kinds';
-import type { Ref } from '@/lib/rollouts/ref';
+import type { Run } from '@/lib/rollouts/objects/run';
+import { isOlderVersion } from '@/lib/rollouts/objects/snapshot';
+import { sibling, type Ref } from '@/lib/rollouts/ref';
+import { existingRollback } from '@/lib/rollouts/rollbacks/advice';
 import { plannedStageView } from '@/lib/rollouts/runs/pipeline';
 import type { Finding, NewRunReply } from '@/lib/rollouts/views/evidence';
 import type { NewRun } from '@/lib/rollouts/views/inputs';
+import { asQuoted, versionName } from '@/lib/rollouts/words/wording';
 
 export type NamedRun = NewRun & Ref;
 
@@ -24,9 +29,14 @@ export const nameTaken = (name: string): Finding =>
   blocker('name-taken', `There is already a run named ${name}. Choose another name.`);
 
 /** Without a version the hub may pick old content, so such a run is started only after a check. */
-export const startsAfterCheck = ({ start, version }: NewRun): boolean => start && version === null;
+export const startsAfterCheck = ({ start, version }: Pick<NewRun, 'start' | 'version'>): boolean =>
+  start && version === null;
 
-export function runManifest(wanted: NamedRun, apiVersion = 'v1beta1', annotations?: Record<string, string>) {
+export function runManifest(
+  wanted: Pick<NamedRun, keyof Ref | 'placement' | 'strategy' | 'version' | 'start'>,
+  apiVersion = 'v1beta1',
+  annotations?: Record<string, string>,
+) {
   return {
     apiVersion: `placement.kubernetes-fleet.io/${apiVersion}`,
     kind: twinOf('runs', wanted.namespace).kind,
@@ -40,6 +50,26 @@ export function runManifest(wanted: NamedRun, apiVersion = 'v1beta1', annotation
   };
 }
 
+/** The run that a new one rolls back. A program that names only the run to stop means that one, if it goes back from it. */
+export function rolledBackBy({ rollbackOf, stopFirst, version }: NewRun, runs: Run[]): Run | undefined {
+  const named = runs.find(({ uid }) => uid === (rollbackOf ?? stopFirst)?.uid);
+  return named && (rollbackOf || isOlderVersion(version, named.version)) ? named : undefined;
+}
+
+export function notARollback({ placement, version }: NewRun, run: Run): Obstacle | null {
+  const refuse = (message: string) => ({ code: 'not-applicable', message: `${message}, so nothing was changed.` });
+  if (run.placement !== placement) return refuse(`Run ${run.name} belongs to another placement`);
+  return version === null || version === run.version
+    ? refuse(`A rollback of ${run.name} needs another version than its own`)
+    : null;
+}
+
+export function rollbackExists({ name, version, rollback, result }: Run): Finding {
+  const state = `${result ? 'has rolled' : 'is rolling'} ${rollback?.of.name ?? 'it'} back`;
+  const who = rollback ? `, as ${asQuoted(rollback.by)} asked` : '';
+  return blocker('rollback-exists', `Run ${name} ${state} to ${versionName(version)} already${who}. Follow that run.`);
+}
+
 /** What the hub would make of a run. `taken` are the names of all runs in its scope. */
 export function previewOf(
   wanted: NewRun,
@@ -47,13 +77,13 @@ export function previewOf(
   taken: string[],
 ): Omit<NewRunReply, 'yaml' | 'denial' | 'gaps'> {
   const { namespace, placement, strategy, version, name = suggestName(taken, placement) } = wanted;
+  const undone = rolledBackBy(wanted, facts.runs.known ? facts.runs.value : []);
+  const existing = undone && existingRollback(undone, facts);
   // The run that is stopped first is dealt with, and the form says so.
-  const runs = facts.runs.known
-    ? known(facts.runs.value.filter(({ uid }) => uid !== wanted.stopFirst?.uid))
-    : facts.runs;
+  const isDealtWith = (run: Run) => run.uid === wanted.stopFirst?.uid || (run === undone && run.state === 'Stop');
   const { items, unchecked, plan, removes } = planFindings(
-    { name, placement, strategy, askedVersion: version },
-    { ...facts, runs },
+    { name, placement, strategy, askedVersion: version, isDealtWith },
+    facts,
   );
   return {
     run: { namespace, name, uid: null },
@@ -62,7 +92,13 @@ export function previewOf(
     version,
     stages: plan?.stages.map((stage) => plannedStageView(stage.plan, stage.clusters)) ?? [],
     removes,
-    findings: [...(taken.includes(name) ? [nameTaken(name)] : []), ...items],
+    findings: [
+      ...(taken.includes(name) ? [nameTaken(name)] : []),
+      ...(existing
+        ? [{ ...rollbackExists(existing), runs: [{ ...sibling(existing, existing.name), discardable: false }] }]
+        : []),
+      ...items,
+    ],
     unchecked,
   };
 }

@@ -1,4 +1,4 @@
-import { doneAlready, proceed, refuse, type Decision } from '@/lib/rollouts/decision';
+import { doneAlready, proceed, refuse, type Decision, type Obstacle } from '@/lib/rollouts/decision';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { Ref } from '@/lib/rollouts/ref';
 import type { RunDetail } from '@/lib/rollouts/views/run';
@@ -29,6 +29,15 @@ export function decideState(run: Run, change: StateChange, comment: string): Dec
     return doneAlready(`Run ${run.name} was already ${change === 'stop' ? 'stopped' : 'started'}.`, comment);
   return proceed(SENT[deedOf(run, change)]);
 }
+
+/** Until the hub has given a run its version, nobody can have seen what speaks against it. */
+export const notCheckedYet = ({ name, initialized }: Run): Obstacle | null =>
+  initialized
+    ? null
+    : {
+        code: 'not-initialized',
+        message: `The hub has not given run ${name} its version and stages yet, so it could not be checked. Nothing was started.`,
+      };
 
 export const discarded = ({ name }: Ref): string => `Run ${name} was discarded.`;
 

@@ -2,6 +2,7 @@ import type { Fact } from '@/lib/rollouts/findings/facts';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { sibling, type Ref } from '@/lib/rollouts/ref';
 import type { FindLabel } from '@/lib/rollouts/releases/names';
+import { takenBack } from '@/lib/rollouts/rollbacks/taken-back';
 import type { RunDetail } from '@/lib/rollouts/views/run';
 import { actionsOf, isLeftOver, NO_APPROVALS, previousRun, type FindApproval } from './phase';
 import { stageView } from './pipeline';
@@ -22,13 +23,14 @@ export function runDetailOf(run: Run, { approvals, runs, runbook, findLabel, den
   const find = approvals.known ? approvals.value : NO_APPROVALS;
   const others = runs.known ? runs.value : [];
   const previous = previousRun(run, others);
+  const undone = takenBack(run, others);
   return {
     ...runRow(run, find, now, others, findLabel(run)),
     state: run.state,
     actions: actionsOf(run),
     discardable: isLeftOver(run),
     deleting: run.deleting,
-    stages: run.stages.map((stage) => stageView(stage, run, find, now)),
+    stages: run.stages.map((stage) => stageView(stage, run, find, now, undone)),
     removal: run.removal && stageView(run.removal, run, find, now),
     removes: run.removal?.clusters.map(({ name }) => name) ?? [],
     previousVersion: previous?.version ?? null,

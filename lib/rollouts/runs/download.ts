@@ -5,9 +5,10 @@ import { readOverride, type Override } from '@/lib/rollouts/objects/override';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { isRecord } from '@/lib/rollouts/objects/wire';
 import { isMeantFor, nearMiss, selects } from '@/lib/rollouts/overrides/matching';
-import type { FindHolding, HoldingFacts } from '@/lib/rollouts/placements/holdings';
-import { lastGoodRun } from '@/lib/rollouts/planning/rollback';
+import type { PlacementState } from '@/lib/rollouts/placements/holdings';
 import { labelOf, sibling } from '@/lib/rollouts/ref';
+import { successfulRuns } from '@/lib/rollouts/rollbacks/advice';
+import { flawsIn, withdrawalsIn } from '@/lib/rollouts/rollbacks/withdrawals';
 import { SecretMask } from '@/lib/rollouts/secrets/mask';
 import { maskPlacementStatus } from '@/lib/rollouts/secrets/status';
 import { clustersOf } from './clusters';
@@ -15,15 +16,20 @@ import { isLaterThan, previousRun } from './phase';
 
 const MOST_RUNS = 20;
 
-type State = Pick<HoldingFacts, 'runs'> & { holdingOf: FindHolding };
+type State = PlacementState;
 
 /** The other runs that a run's findings, changes and rollback refer to. */
-export function relatedRuns(run: Run, { runs, holdingOf }: State): Run[] {
+export function relatedRuns(run: Run, state: State): Run[] {
+  const { runs, versions, holdingOf } = state;
   const all = runs.known ? runs.value.filter(({ name }) => name !== run.name) : [];
   const witnesses = new Set(clustersOf(run).map(({ name }) => holdingOf(name).witness));
+  const flawOf = flawsIn(state);
+  const successes = successfulRuns(run, all);
+  const withdrawing = withdrawalsIn(runs.known ? runs.value : [], versions).all.map((withdrawal) => withdrawal.run);
   const needed = [
     previousRun(run, all),
-    lastGoodRun(run, all),
+    successes.find(({ version }) => !flawOf(version)),
+    ...withdrawing.flatMap((each) => [each, previousRun(each, all)]).filter((each) => each?.name !== run.name),
     repeatedRun(run, all),
     ...all.filter(({ name }) => witnesses.has(name)),
   ];
@@ -58,7 +64,17 @@ const listAt = (record: Manifest, key: string) => (Array.isArray(record[key]) ? 
 const selectedIn = (snapshot: Manifest) => listAt(recordAt(snapshot, 'spec'), 'selectedResources');
 
 // The hash of a version is also a hash of its Secrets.
-const REVEALING = [fleetKey('resource-hash'), 'kubectl.kubernetes.io/last-applied-configuration'];
+const HASH = fleetKey('resource-hash');
+const REVEALING = [HASH, 'kubectl.kubernetes.io/last-applied-configuration'];
+
+/** Versions that share their content get a number in place of the hash, so that `view` still sees a withdrawn one. */
+function contentNumbers(objects: Manifest[]): (object: Manifest) => Record<string, string> {
+  const hashOf = (object: Manifest) => recordAt(recordAt(object, 'metadata'), 'annotations')[HASH];
+  const hashes = objects.map(hashOf).filter(Boolean);
+  const repeated = [...new Set(hashes.filter((hash, index) => hashes.indexOf(hash) !== index))];
+  return (object) =>
+    repeated.includes(hashOf(object)) ? { [HASH]: `same-content-${repeated.indexOf(hashOf(object)) + 1}` } : {};
+}
 
 const isOverride = ({ kind }: Manifest) => String(kind).endsWith('OverrideSnapshot');
 
@@ -79,13 +95,17 @@ function maskedOverrideSpec(object: Manifest, mask: SecretMask): Manifest {
 export function downloadList(objects: unknown[]) {
   const manifests = objects.map(withoutManagedFields);
   const mask = new SecretMask(manifests.flatMap(selectedIn), manifests.filter(isOverride).map(readOverride));
+  const numbered = contentNumbers(manifests);
   const items = manifests.map((object): Manifest => {
     if (!String(object.kind).endsWith('ResourceSnapshot') && !isOverride(object))
       return { ...object, status: maskPlacementStatus(object.status) };
     const metadata = recordAt(object, 'metadata');
     return {
       ...object,
-      metadata: { ...metadata, annotations: without(recordAt(metadata, 'annotations'), REVEALING) },
+      metadata: {
+        ...metadata,
+        annotations: { ...without(recordAt(metadata, 'annotations'), REVEALING), ...numbered(object) },
+      },
       spec: isOverride(object)
         ? maskedOverrideSpec(object, mask)
         : { selectedResources: selectedIn(object).map((resource) => mask.apply(resource)) },

@@ -1,9 +1,9 @@
 import type { Run, RunCluster, RunStage } from '@/lib/rollouts/objects/run';
-import { takenBack } from '@/lib/rollouts/placements/holdings';
 import type { Phase } from '@/lib/rollouts/states';
 import type { RunRow, Sentence } from '@/lib/rollouts/views/run';
 import { formatSpan } from '@/lib/rollouts/words/duration';
-import { agree, count, listNames } from '@/lib/rollouts/words/wording';
+import { agree, count, listNames, rollbackTitle } from '@/lib/rollouts/words/wording';
+import { clustersOf } from './clusters';
 import { failureCause } from './failure';
 import { approvalAt, currentStage, gateAwaitingApproval, type FindApproval } from './phase';
 import { clusterState, gateState, waitEndsAt } from './pipeline';
@@ -36,6 +36,9 @@ export function progressOf(run: Run): { done: number; total: number } {
     total: run.stages.reduce((sum, stage) => sum + stage.clusters.length, 0),
   };
 }
+
+export const takenBackAmongDone = (run: Run, undone: Moment['undone']): number =>
+  undone.size && clustersOf(run).filter(({ name, state }) => state === 'succeeded' && undone.has(name)).length;
 
 function succeeded({ run }: Moment): Sentence {
   const clusters = count(progressOf(run).total, 'cluster');
@@ -146,7 +149,7 @@ const HEADLINES = {
   ],
   stopped: ({ run, stage, undone }) => {
     const { done, total } = progressOf(run);
-    const updated = `, with ${done - undone.size} of ${count(total, 'cluster')} updated.`;
+    const updated = `, with ${done - takenBackAmongDone(run, undone)} of ${count(total, 'cluster')} updated.`;
     return [`Stopped${place(stage)}`, ...timed(', ', run.progressing?.at, ' ago'), updated];
   },
 } satisfies Record<Phase, (moment: Moment) => Sentence>;
@@ -172,10 +175,9 @@ function withMarksApart(marked: Sentence): Pick<RunRow, 'sentence' | 'marks'> {
 }
 
 /** What the run is waiting for, and since when. The hub's own message can name the wrong gate. */
-export function headlineOf(run: Run, phase: Phase, find: FindApproval, now: number, others: Run[]) {
-  // A finished run's sentence is about its past.
-  const undone = takenBack(run, run.result ? [] : others);
+export function headlineOf(run: Run, phase: Phase, find: FindApproval, now: number, undone: Moment['undone']) {
   return withMarksApart([
+    ...(run.rollback ? [`${rollbackTitle(run.rollback.kind, mark(run.rollback.of.name))}. `] : []),
     ...HEADLINES[phase]({ run, stage: currentStage(run), find, now, undone }),
     ...takenBackBy(undone),
   ]);

@@ -12,6 +12,7 @@ export const historyEntry = z.object({
   by: z.string(),
   at: z.string(),
   comment: z.string().optional(),
+  overrode: z.array(z.string()).optional().catch(undefined),
 });
 
 export type HistoryEntry = z.infer<typeof historyEntry>;

@@ -77,11 +77,12 @@ function gateView(gate: RunGate, stage: RunStage, run: Run, find: FindApproval, 
   };
 }
 
-function clusterView(cluster: RunCluster, run: Run, now: number): ClusterView {
+function clusterView(cluster: RunCluster, run: Run, now: number, takenBackBy?: string): ClusterView {
   const view: ClusterView = { name: cluster.name, state: clusterState(cluster, run, now) };
   if (cluster.startedAt) view.startedAt = cluster.startedAt;
   if (cluster.endedAt) view.endedAt = cluster.endedAt;
   if (cluster.failure) view.failure = cluster.failure;
+  if (takenBackBy) view.takenBackBy = takenBackBy;
   return view;
 }
 
@@ -91,14 +92,21 @@ function settingsOf(plan: StagePlan | null): StageView['settings'] {
   return { selector: selectorText(plan.selector), sortingLabelKey, maxConcurrency };
 }
 
-export function stageView(stage: RunStage, run: Run, find: FindApproval, now: number): StageView {
+/** `undone` names, by cluster, the run that has taken it back. */
+export function stageView(
+  stage: RunStage,
+  run: Run,
+  find: FindApproval,
+  now: number,
+  undone?: Map<string, string>,
+): StageView {
   return {
     name: stage.name,
     state: stageState(stage, run),
     startedAt: stage.startedAt,
     endedAt: stage.endedAt,
     settings: settingsOf(stage.plan),
-    clusters: stage.clusters.map((cluster) => clusterView(cluster, run, now)),
+    clusters: stage.clusters.map((cluster) => clusterView(cluster, run, now, undone?.get(cluster.name))),
     gates: stage.gates.map((gate) => gateView(gate, stage, run, find, now)),
   };
 }

@@ -1,9 +1,17 @@
-import { headlineOf, progressOf } from './headline';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { currentStage, phaseOf, type FindApproval } from './phase';
-import { stageState } from './pipeline';
+import { takenBack } from '@/lib/rollouts/rollbacks/taken-back';
+import type { RollbackView } from '@/lib/rollouts/views/rollback';
 import type { RunRow } from '@/lib/rollouts/views/run';
 import { sentenceText } from '@/lib/rollouts/words/wording';
+import { headlineOf, progressOf, takenBackAmongDone } from './headline';
+import { currentStage, phaseOf, type FindApproval } from './phase';
+import { stageState } from './pipeline';
+
+export function rollbackViewOf({ rollback }: Run): RollbackView | null {
+  if (!rollback) return null;
+  const { kind, of, by, at, comment } = rollback;
+  return { kind, run: of.name, version: of.version, by, at, comment };
+}
 
 /** `others` are the placement's runs, as far as the viewer may list them. */
 export function runRow(
@@ -14,7 +22,8 @@ export function runRow(
   versionLabel: string | null = null,
 ): RunRow {
   const phase = phaseOf(run, find);
-  const { sentence, marks } = headlineOf(run, phase, find, now, others);
+  const undone = takenBack(run, others);
+  const { sentence, marks } = headlineOf(run, phase, find, now, undone);
   return {
     namespace: run.namespace,
     name: run.name,
@@ -30,6 +39,8 @@ export function runRow(
     sentence,
     marks,
     progress: progressOf(run),
+    takenBack: takenBackAmongDone(run, undone),
+    rollback: rollbackViewOf(run),
     bar: run.stages.map((stage) => stageState(stage, run)),
   };
 }

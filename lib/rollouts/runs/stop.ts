@@ -26,6 +26,6 @@ export function stopEffect(run: Pick<RunDetail, 'stages' | 'removal'>) {
   return {
     inFlight: named('updating', 'stuck'),
     stuck: named('stuck'),
-    reached: clustersOf(run).filter(({ state }) => state !== 'pending').length,
+    reached: clustersOf(run).filter(({ state, takenBackBy }) => state !== 'pending' && !takenBackBy).length,
   };
 }

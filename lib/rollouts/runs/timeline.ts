@@ -66,12 +66,12 @@ const PAST_TENSE: Partial<Record<string, string>> = {
 
 /** Who did what, oldest first: the run's own history together with its requests' records. */
 export function deedsOf(run: RunDetail): Deed[] {
-  const actions = run.history.entries.map(({ at, by, action, comment }) => ({
+  const actions = run.history.entries.map(({ at, by, action, comment, overrode = [] }) => ({
     at: Number.isNaN(Date.parse(at)) ? null : at,
     by,
-    did: `${PAST_TENSE[action] ?? action} the run`,
+    did: `${PAST_TENSE[action] ?? action} the ${run.rollback ? 'rollback' : 'run'}`,
     comment: comment ?? null,
-    overrode: [],
+    overrode,
   }));
   const approvals = run.stages.flatMap((stage) =>
     stage.gates.flatMap(({ approval, when }) => {

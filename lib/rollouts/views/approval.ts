@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { APPROVAL_STATES } from '@/lib/rollouts/states';
+import { rollbackView } from './rollback';
 import { approvalRecord, when } from './run';
 import { counts, denial, listOf, moment, ref, versionLabel } from './shared';
 
@@ -25,6 +26,7 @@ const approvalRow = ref.extend({
   clusters: z.int().nullable().describe('How many clusters it releases, if that is known'),
   createdAt: moment,
   runStopped: z.boolean(),
+  rollback: rollbackView.nullable().describe('Set if its run is a rollback'),
   summary: z.string(),
   record: approvalRecord.nullable(),
 });

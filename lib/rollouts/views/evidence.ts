@@ -10,6 +10,10 @@ const finding = z.object({
   clusters: z.array(z.string()),
   resources: z.array(z.object({ cluster: z.string(), resource: z.string(), error: z.string() })).optional(),
   runs: z.array(ref.extend({ discardable: z.boolean() })).optional(),
+  since: moment.optional().describe('With `went-down`: since when the hub says so'),
+  goesOnAt: moment
+    .optional()
+    .describe('With `went-down`: when a wait ends, and more clusters are updated with no person'),
 });
 export type Finding = z.infer<typeof finding>;
 
@@ -18,12 +22,19 @@ const unchecked = z.array(z.object({ code: z.enum(FINDING_CODES), reason: z.stri
 export const findings = z.object({ items: z.array(finding), total: z.int(), unchecked });
 export type Findings = z.infer<typeof findings>;
 
+export const findingsOfRun = findings.extend({
+  uid: z.string().describe('Of the run that was checked'),
+  provisional: z
+    .boolean()
+    .describe('The hub has not given the run its version and stages yet, so only its plan was checked'),
+});
+export type FindingsOfRun = z.infer<typeof findingsOfRun>;
+
 const verdict = z.enum(VERDICTS);
 
-export const health = z.object({
+const judgement = z.object({
   verdict,
   summary: z.string(),
-  caveat: z.string().nullable(),
   clusters: z.array(
     z.object({
       name: z.string(),
@@ -35,10 +46,19 @@ export const health = z.object({
     }),
   ),
 });
+export type Judgement = z.infer<typeof judgement>;
+
+export const health = judgement.extend({
+  caveat: z.string().nullable().describe('Set if `clusters` still run the old version'),
+  earlier: judgement.nullable().describe("The clusters of earlier stages, which have the run's version"),
+  overall: verdict.describe('What a decision goes by: unhealthy if any cluster is, and else that of the updated ones'),
+});
 export type Health = z.infer<typeof health>;
 
 export const glance = z.object({
-  health: verdict.nullable().describe('Null if it could not be read'),
+  health: verdict.nullable().describe('The `overall` verdict, or null if it could not be read'),
+  ofOldVersion: z.boolean().describe('That verdict is of clusters that the run has not updated'),
+  wentDown: z.array(z.string()).describe('The clusters of the finding `went-down`'),
   blockers: z.array(z.enum(FINDING_CODES)),
   warnings: z.int(),
   complete: z.boolean().describe('Whether every check could be made'),
@@ -71,13 +91,6 @@ export const newRunReply = z.object({
   gaps: z.array(z.string()).describe('Without a version: the steps of a release for which the viewer lacks a right'),
 });
 export type NewRunReply = z.infer<typeof newRunReply>;
-
-export const rollbackAdvice = z.object({
-  version: z.string().nullable().describe('A version that is known to be good, or null'),
-  reason: z.string(),
-  stopFirst: z.object({ name: z.string(), uid: z.string() }).nullable().describe('The run that would undo a rollback'),
-});
-export type RollbackAdvice = z.infer<typeof rollbackAdvice>;
 
 export const download = z.looseObject({
   apiVersion: z.literal('v1'),

@@ -147,6 +147,7 @@ export const versionList = listOf(
     images: z.array(z.string()),
     clusters: z.int().describe('How many clusters have it now'),
     complete: z.boolean(),
+    flaw: z.enum(['withdrawn', 'down']).nullable().describe('Why it is not suggested as good'),
   }),
 );
 export type VersionList = z.infer<typeof versionList>;

@@ -9,6 +9,7 @@ import {
   PHASES,
   RUN_SORTS,
 } from '@/lib/rollouts/states';
+import { saysSomething } from '@/lib/rollouts/words/wording';
 
 // What the routes take. The queries and actions take the same types, so a renamed parameter fails at each use.
 
@@ -111,12 +112,15 @@ export const discardBody = actionBody.extend({
   ifUnstarted: z.boolean().optional().describe('Refuse if someone has started the run'),
 });
 
-export const approveBody = actionBody.extend({
+/** For an approval and a start, which both go by the evidence. */
+export const decisionBody = actionBody.extend({
   saw: z
     .array(z.string().max(100), 'must be a list of objections')
     .max(100)
     .optional()
-    .describe('The objections that were shown: codes of blockers, and `unhealthy`. Any other refuses the approval'),
+    .describe(
+      'The objections that were shown: codes of blockers, `went-down` and `unhealthy`. Any other refuses the action',
+    ),
 });
 
 const namespace = z
@@ -133,20 +137,35 @@ export const stopsBody = z.strictObject({
   dryRun: z.boolean().default(false),
 });
 
+const optionalVersion = z
+  .union([version, z.literal(''), z.int().min(0)], 'must be a version number')
+  .nullish()
+  .transform((given) => String(given ?? '') || null);
+
+export const restoreBody = actionBody
+  .extend({
+    version: optionalVersion.describe("Older than the run's, and known to be good. Without it, the last such"),
+    dryRun: z.boolean().default(false),
+  })
+  .refine((given) => given.dryRun || saysSomething(given.comment), {
+    path: ['comment'],
+    error: 'must give the reason for the restore',
+  });
+
 export const newRunBody = z.strictObject({
   namespace,
   name: name.max(63, 'must have at most 63 characters').optional(),
   placement: name,
   strategy: name,
-  version: z
-    .union([version, z.literal(''), z.int().min(0)], 'must be a version number')
-    .nullish()
-    .transform((given) => String(given ?? '') || null)
-    .describe('Without it, what is on the hub now'),
+  version: optionalVersion.describe('Without it, what is on the hub now'),
   start: z.boolean().default(false),
   dryRun: z.boolean().default(false),
   comment,
   stopFirst: z.strictObject({ name, uid }).optional().describe('For a rollback: the unfinished run to stop first'),
+  rollbackOf: z
+    .strictObject({ name, uid })
+    .optional()
+    .describe('The run that this one rolls back, whose version is then withdrawn'),
 });
 
 export type Paging = z.output<typeof pageQuery>;
@@ -160,7 +179,8 @@ export type OptionQuery = z.output<typeof optionQuery>;
 export type ChangesFilter = z.output<typeof changesQuery>;
 export type ComparisonFilter = z.output<typeof comparisonQuery>;
 export type ActionInput = z.output<typeof actionBody>;
-export type ApprovalInput = z.output<typeof approveBody>;
+export type DecisionInput = z.output<typeof decisionBody>;
+export type RestoreInput = z.output<typeof restoreBody>;
 export type NewRun = z.output<typeof newRunBody>;
 export type NewRunRequest = z.input<typeof newRunBody>;
 export type MatrixFilter = z.output<typeof matrixQuery>;

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { historyEntry } from '@/lib/rollouts/runs/history';
 import { APPROVAL_STATES, CLUSTER_STATES, GATE_STATES, PHASES, STAGE_STATES } from '@/lib/rollouts/states';
+import { rollbackView } from './rollback';
 import { counts, denial, listOf, moment, ref, versionLabel } from './shared';
 
 const sentence = z.array(z.union([z.string(), z.object({ since: z.string() }), z.object({ until: z.string() })]));
@@ -37,6 +38,7 @@ const clusterView = z.object({
   startedAt: z.string().optional(),
   endedAt: z.string().optional(),
   failure: z.string().optional(),
+  takenBackBy: z.string().optional().describe('The later run that gave it another version'),
 });
 export type ClusterView = z.infer<typeof clusterView>;
 
@@ -66,6 +68,8 @@ export const runRow = ref.extend({
   sentence: sentence.describe('The headline in parts, with its times apart'),
   marks: z.array(z.int()).describe('Which parts of `sentence` are names'),
   progress: z.object({ done: z.int(), total: z.int() }),
+  takenBack: z.int().describe('Of the clusters that `progress` counts as done, those that a later run has taken back'),
+  rollback: rollbackView.nullable().describe('Set if the run is a rollback'),
   bar: z.array(z.enum(STAGE_STATES)).describe('The state of each stage'),
 });
 export type RunRow = z.infer<typeof runRow>;
@@ -105,6 +109,7 @@ export type ObjectYaml = z.infer<typeof objectYaml>;
 export const actionResult = z.object({
   changed: z.boolean().describe('False if it had been done already, and nothing was written'),
   message: z.string(),
+  overrode: z.array(z.string()).optional().describe('The objections that an approval or a start went past, if any'),
 });
 export type ActionResult = z.infer<typeof actionResult>;
 

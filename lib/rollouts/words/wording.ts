@@ -35,3 +35,20 @@ export function sentenceText(sentence: Sentence, now: number): string {
 
 /** Without what a terminal, a log or a chat would take for a command, a new line or another direction. */
 export const oneLine = (text: string): string => text.replace(/[\p{Cc}\s\u202a-\u202e\u2066-\u2069]+/gu, ' ').trim();
+
+/** Someone's words within a message, where backticks would mark a name. */
+export const asQuoted = (text: string): string => oneLine(text).replaceAll('`', "'");
+
+/** The member agent looks at a workload again at growing intervals, by default up to this. */
+export const HUB_LAGS = "The hub's word on whether a cluster is available can be 15 minutes old.";
+
+/** False for a comment of only blanks and characters that no screen shows. */
+export const saysSomething = (comment: string): boolean =>
+  /[^\s\p{C}\p{Default_Ignorable_Code_Point}\u2800]/u.test(comment);
+
+export const rollbackTitle = (kind: 'restore' | 'staged', of: string): string =>
+  `${kind === 'restore' ? 'Immediate rollback' : 'Rollback'} of ${of}`;
+
+/** What a decision overrode, by its codes, as the end of a clause. */
+export const despite = (overrode: readonly string[]): string =>
+  overrode.length ? `, despite ${listNames(overrode, 10)}` : '';

@@ -1,7 +1,7 @@
 import { filtersAt, refAt, type ObjectAddress } from '@/app/(dashboard)/_page/address';
 import { Preload } from '@/app/(dashboard)/_page/preload';
 import { RunPage } from '@/components/runs/run-page';
-import { diffChoiceIn, healthAtGate, sources } from '@/lib/client/sources';
+import { diffChoiceIn, sources } from '@/lib/client/sources';
 import { runtime } from '@/lib/http/runtime';
 import type { RunDetail } from '@/lib/rollouts/views/run';
 
@@ -13,7 +13,7 @@ export default async function Page(address: ObjectAddress) {
   const { tab } = filters;
   const beside = (run: RunDetail) => [
     run.progress.total < WIDE_RUN && runtime().isWholePage() ? sources.findings(ref) : null,
-    healthAtGate(run),
+    sources.runHealth(ref),
     tab === 'changes' ? sources.changes(ref, diffChoiceIn(filters)) : null,
     tab === 'yaml' ? sources.runYaml(ref) : null,
   ];

@@ -1,7 +1,16 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import type { RouteOf } from '@/lib/api/routes';
+import { overriddenText } from '@/components/evidence/overridden';
+import { Button, Denial, type Variant } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
+import { CommentField, isTooLong } from '@/components/ui/comment-field';
+import { CodeBlock } from '@/components/ui/copy';
+import { Dialog } from '@/components/ui/dialog';
+import { OnHub, SessionEnded } from '@/components/ui/dialog-parts';
+import { Disclosure } from '@/components/ui/disclosure';
+import { useOverlays } from '@/components/ui/overlays';
+import type { ReplyOf, RouteOf } from '@/lib/api/routes';
 import { useKeptText } from '@/lib/client/drafts';
 import { useLive } from '@/lib/client/live';
 import type { Outcome } from '@/lib/client/outcomes';
@@ -9,14 +18,10 @@ import { at } from '@/lib/client/routes';
 import { useAction } from '@/lib/client/use-action';
 import type { Ref } from '@/lib/rollouts/ref';
 import type { ActionResult } from '@/lib/rollouts/views/run';
-import { Button, Denial, type Variant } from './button';
-import { Callout } from './callout';
-import { CommentField, isTooLong } from './comment-field';
-import { CodeBlock } from './copy';
-import { Dialog } from './dialog';
-import { OnHub, SessionEnded } from './dialog-parts';
-import { Disclosure } from './disclosure';
-import { useOverlays } from './overlays';
+import { saysSomething } from '@/lib/rollouts/words/wording';
+import { NewObjections, useNewObjections } from './new-objections';
+
+type Reply = ReplyOf<RouteOf<ActionResult>>;
 
 interface Props {
   title: string;
@@ -25,8 +30,12 @@ interface Props {
   object: Ref & { uid: string };
   /** The page of the object that it acts on. */
   path: string;
-  /** The objections that are on screen. */
+  /** The objections that are on screen. One that arrives later must be acknowledged. */
   saw?: string[];
+  /** For a restore: the version that is on screen. */
+  version?: string | null;
+  /** What else there is to do, beside the confirmation. */
+  otherwise?: ReactNode;
   confirm: string;
   variant: Variant;
   /** False until what the viewer must see first is on screen. */
@@ -40,11 +49,16 @@ interface Props {
   command?: (comment: string) => string;
   /** Offered once it is done. */
   next?: Outcome['next'];
-  onDone?: () => void;
+  onDone?: (reply: Reply) => void;
   children: ReactNode;
 }
 
-const outcomeOf = ({ changed, message }: ActionResult) => ({ message, tone: changed ? 'good' : 'attention' }) as const;
+function outcomeOf(reply: Reply): Pick<Outcome, 'tone' | 'message'> {
+  const overrode = 'overrode' in reply && reply.overrode ? ` It overrode ${overriddenText(reply.overrode)}.` : '';
+  // A success goes away by itself, which a restore's overrides must not: the preview may not have known of them.
+  const isPlain = reply.changed && !('newOverrides' in reply && reply.newOverrides.length);
+  return { message: reply.message + overrode, tone: isPlain ? 'good' : 'attention' };
+}
 
 /** Confirmation, progress and result of one write. It closes only when the write is known to have been made. */
 export function ActionDialog(props: Props) {
@@ -54,17 +68,18 @@ export function ActionDialog(props: Props) {
   const { close } = useOverlays();
   const { send, pending, answer } = useAction(props.route, at(props.object));
   const [comment, setComment] = useKeptText(`comment ${props.object.uid}`, viewer);
-  const acceptable = !isTooLong(comment) && (!commentNeeded || comment.trim() !== '');
+  const news = useNewObjections(props.saw ?? [], ready, comment);
+  const acceptable = !isTooLong(comment) && (!commentNeeded || saysSomething(comment)) && news.isClear;
 
   async function submit() {
     const sent = await send(
-      { uid: props.object.uid, comment, saw: props.saw },
+      { uid: props.object.uid, comment, saw: props.saw, version: props.version },
       { about: { title, path: props.path }, comment, outcomeOf },
     );
     if (!sent?.data?.changed) return;
     outcomes.add({ ...outcomeOf(sent.data), next: props.next });
     close();
-    props.onDone?.();
+    props.onDone?.(sent.data);
   }
 
   const footer = (
@@ -81,10 +96,12 @@ export function ActionDialog(props: Props) {
           {answer?.data?.message ?? obstacle}
         </Callout>
       )}
+      {!pending && <NewObjections of={news} />}
       <CommentField value={comment} onChange={setComment} question={commentNeeded} />
       <Denial denial={denial} />
       <div className="flex flex-wrap items-center justify-end gap-2">
         <p className="mr-auto text-xs text-muted max-sm:w-full">{props.footnote}</p>
+        {props.otherwise}
         <Button disabled={pending} onClick={close}>
           {obstacle || answer ? 'Close' : 'Cancel'}
         </Button>

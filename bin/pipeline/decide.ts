@@ -1,0 +1,118 @@
+import { Refusal } from '@/lib/auth/refusal';
+import { approve as approveRequest } from '@/lib/hub/actions/approve';
+import { startRun } from '@/lib/hub/actions/run-state';
+import { refusalOf } from '@/lib/hub/actions/write';
+import { focusOnRun } from '@/lib/hub/focus';
+import { toGet } from '@/lib/hub/needs';
+import { findingsOf } from '@/lib/hub/queries/facts';
+import { healthOfRun } from '@/lib/hub/queries/health';
+import { approvalsBeside, detailOf } from '@/lib/hub/queries/runs';
+import type { Viewpoint } from '@/lib/hub/viewpoint';
+import type { HubChoice } from '@/lib/kube/kubeconfig';
+import { requestToApprove } from '@/lib/rollouts/approvals/decisions';
+import { objections } from '@/lib/rollouts/approvals/objections';
+import { approvalRow } from '@/lib/rollouts/approvals/row';
+import type { Run } from '@/lib/rollouts/objects/run';
+import { sibling, type Ref } from '@/lib/rollouts/ref';
+import { isParked } from '@/lib/rollouts/runs/phase';
+import { startReleases } from '@/lib/rollouts/runs/start';
+import { needsApproving } from '@/lib/rollouts/states';
+import type { ActionResult } from '@/lib/rollouts/views/run';
+import { count, gateName, listNames, oneLine, saysSomething } from '@/lib/rollouts/words/wording';
+import { findingLines, healthLines, printJson, printLines } from './print';
+import { commentFrom, connect, DESPITE, despiteFrom, EXIT, parseCommand, TEXT } from './session';
+
+// `approve` and `resume`: both go by the evidence, and stop at an objection that --despite does not name.
+
+interface Decision {
+  viewpoint: Viewpoint;
+  run: Run;
+  asJson: boolean;
+  comment: string;
+  despite: string[];
+}
+
+async function begin(
+  ref: Ref,
+  hub: HubChoice,
+  asJson: boolean,
+  values: { comment?: string; despite?: string[] },
+): Promise<Decision> {
+  const [comment, despite] = [commentFrom(values.comment), despiteFrom(values.despite)];
+  if (despite.length && !saysSomething(comment)) throw new Error('--despite needs --comment, with the reason.');
+  const viewpoint = await connect(hub);
+  return { viewpoint, run: await focusOnRun(viewpoint, ref, true), asJson, comment, despite };
+}
+
+/** `effect` says what going on would do, and is null if that has been done already. */
+async function decide(
+  { viewpoint, run, asJson, despite }: Decision,
+  effect: string | null,
+  act: () => Promise<ActionResult>,
+  more = {},
+): Promise<number> {
+  const [findings, health] = await Promise.all([findingsOf(viewpoint, run), healthOfRun(viewpoint, run)]);
+  const standing =
+    effect === null ? [] : objections(findings.items, health.overall).filter((code) => !despite.includes(code));
+  const blocked = `Nothing was changed, because of ${listNames(standing, 10)}. To go on all the same, add --despite ${standing.join()} and --comment.`;
+  const {
+    changed,
+    message,
+    overrode = [],
+  }: ActionResult = standing.length ? { changed: false, message: blocked } : await act();
+
+  const outcome = standing.length ? 'blocked' : changed ? 'done' : 'done-before';
+  if (asJson)
+    printJson({
+      outcome,
+      message,
+      run: sibling(run, run.name),
+      ...more,
+      overrode,
+      objections: standing,
+      findings: findings.items,
+      unchecked: findings.unchecked,
+      health,
+    });
+  else
+    printLines([
+      ...findingLines(findings),
+      ...healthLines(health),
+      changed && oneLine(effect ?? ''),
+      oneLine(message),
+      overrode.length > 0 && `It overrode ${listNames(overrode, 10)}.`,
+    ]);
+  return standing.length ? EXIT.rollout : EXIT.asAsked;
+}
+
+export async function approve(args: string[]): Promise<number> {
+  const { values, ref, hub, asJson } = parseCommand('approve', 'run', args, { comment: TEXT, gate: TEXT, ...DESPITE });
+  const decision = await begin(ref, hub, asJson, values);
+  const { viewpoint, run, comment, despite } = decision;
+  await viewpoint.require(toGet('approvals', { namespace: run.namespace }));
+  const { approval, obstacle } = requestToApprove(run, approvalsBeside(viewpoint.index, run), values.gate);
+  if (obstacle) throw refusalOf(obstacle);
+
+  const row = approvalRow(approval, run, Date.now());
+  const effect = needsApproving(row.state) ? `The gate ${gateName(row.when, row.stage)}: ${row.summary}` : null;
+  const act = () =>
+    approveRequest(viewpoint, sibling(run, approval.name), { uid: approval.uid, comment, saw: despite });
+  return decide(decision, effect, act, { request: approval.name, gate: `${row.when}-${row.stage}` });
+}
+
+export async function resume(args: string[]): Promise<number> {
+  const { values, ref, hub, asJson } = parseCommand('resume', 'run', args, { comment: TEXT, ...DESPITE });
+  const decision = await begin(ref, hub, asJson, values);
+  const { viewpoint, run, comment, despite } = decision;
+  if (run.state === 'Initialize' && !run.result)
+    throw new Refusal(
+      409,
+      'not-applicable',
+      `Run ${run.name} has never been started. Repeat its release, or start it on its page.`,
+    );
+
+  const { clusters, gate } = startReleases(await detailOf(viewpoint, run));
+  const effect = `It updates ${count(clusters.length, 'cluster')}${gate ? `, and waits for the approval ${gate}` : ', with no further approval'}.`;
+  const act = () => startRun(viewpoint, ref, { uid: run.uid, comment, saw: despite });
+  return decide(decision, isParked(run) ? effect : null, act);
+}

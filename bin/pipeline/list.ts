@@ -1,0 +1,35 @@
+import { focusOnRuns } from '@/lib/hub/focus';
+import { indexedRunsOf } from '@/lib/hub/queries/indexed';
+import { approvalsBeside } from '@/lib/hub/queries/runs';
+import type { Run } from '@/lib/rollouts/objects/run';
+import { labelOf, sibling } from '@/lib/rollouts/ref';
+import { surveyRuns } from '@/lib/rollouts/runs/list';
+import { runRow } from '@/lib/rollouts/runs/row';
+import { runQuery } from '@/lib/rollouts/views/inputs';
+import { oneLine, versionName } from '@/lib/rollouts/words/wording';
+import { printJson, runLine } from './print';
+import { checked, connect, EXIT, parseOptions, TEXT } from './session';
+
+export async function list(args: string[]): Promise<number> {
+  const own = { namespace: { ...TEXT, short: 'n' }, placement: TEXT, phase: TEXT } as const;
+  const { values, positionals, hub, asJson } = parseOptions('list', args, own);
+  if (positionals.length) throw new Error('list takes no argument. See `fleet-rollouts list --help`.');
+  const filter = checked(runQuery, { namespace: values.namespace, placement: values.placement, phase: values.phase });
+
+  const viewpoint = await connect(hub);
+  const { index } = viewpoint;
+  const notices = await focusOnRuns(viewpoint, filter.namespace);
+  const approvalsOf = (run: Run) => approvalsBeside(index, run);
+  const items = surveyRuns(index.runs.all(), filter, approvalsOf)
+    .found.flatMap((ref) => index.runs.get(ref) ?? [])
+    .map((run) => runRow(run, approvalsOf(run), index.now(), indexedRunsOf(index, sibling(run, run.placement))));
+
+  if (asJson) printJson({ items, total: items.length, notices });
+  else {
+    const width = items.reduce((most, run) => Math.max(most, labelOf(run).length), 0);
+    for (const run of items)
+      console.log(`${oneLine(labelOf(run)).padEnd(width)}  ${oneLine(versionName(run.version))}  ${runLine(run)}`);
+    for (const notice of [...notices, ...(items.length ? [] : ['No run matches.'])]) console.error(notice);
+  }
+  return EXIT.asAsked;
+}

@@ -1,0 +1,86 @@
+import { restore } from '@/lib/hub/actions/restore';
+import { rollBack } from '@/lib/hub/actions/roll-back';
+import { focusOnRun } from '@/lib/hub/focus';
+import type { Viewpoint } from '@/lib/hub/viewpoint';
+import type { Run } from '@/lib/rollouts/objects/run';
+import { labelOf, sibling } from '@/lib/rollouts/ref';
+import { releaseName } from '@/lib/rollouts/releases/names';
+import { behindApprovalText, newOverrideText } from '@/lib/rollouts/rollbacks/restore-words';
+import { newRunBody, restoreBody } from '@/lib/rollouts/views/inputs';
+import { listNames, oneLine, saysSomething } from '@/lib/rollouts/words/wording';
+import { findingLines, printJson, printLines } from './print';
+import { checked, commentFrom, connect, DESPITE, despiteFrom, EXIT, parseCommand, TEXT, versionFrom } from './session';
+
+const FLAGS = {
+  now: { type: 'boolean' },
+  'dry-run': { type: 'boolean' },
+  version: TEXT,
+  strategy: TEXT,
+  comment: TEXT,
+  ...DESPITE,
+} as const;
+
+interface Asked {
+  viewpoint: Viewpoint;
+  run: Run;
+  version: string | undefined;
+  comment: string;
+  dryRun: boolean;
+  asJson: boolean;
+}
+
+async function atOnce({ viewpoint, run, version, comment, dryRun, asJson }: Asked): Promise<number> {
+  const reply = await restore(
+    viewpoint,
+    sibling(run, run.name),
+    checked(restoreBody, { uid: run.uid, comment, version, dryRun }),
+  );
+  const { outcome, restores, stops, obstacle, denial } = reply;
+  const isPlan = outcome === 'previewed' && !obstacle;
+  const lines = [
+    isPlan && stops.length > 0 && `It would stop ${listNames(stops, 10)}.`,
+    isPlan && restores.length > 0 && `It would restore ${releaseName(reply)} on ${listNames(restores, 10)}, at once.`,
+    isPlan && behindApprovalText(reply.behindApproval),
+    ...(isPlan ? reply.newOverrides.map(newOverrideText) : []),
+    ...reply.warnings,
+    obstacle?.message ?? denial,
+    reply.message,
+    outcome !== 'previewed' && reply.run && labelOf(reply.run),
+  ];
+  if (asJson) printJson(reply);
+  else printLines(lines.map((line) => line && oneLine(line)));
+  if (obstacle) return obstacle.code === 'rollback-exists' ? EXIT.asAsked : EXIT.rollout;
+  return denial ? EXIT.usage : EXIT.asAsked;
+}
+
+async function throughGates(
+  { viewpoint, run, asJson, ...asked }: Asked,
+  strategy: string | undefined,
+  despite: string[],
+): Promise<number> {
+  const result = await rollBack(viewpoint, run, { ...asked, strategy, despite });
+  const { outcome, message, findings, unchecked } = result;
+  const name = outcome !== 'previewed' && result.run && labelOf(result.run);
+  if (asJson) printJson(result);
+  else printLines([...findingLines({ items: findings, unchecked }), oneLine(message), name]);
+  return outcome === 'blocked' ? EXIT.rollout : EXIT.asAsked;
+}
+
+export async function rollback(args: string[]): Promise<number> {
+  const { values, ref, hub, asJson } = parseCommand('rollback', 'run', args, FLAGS);
+  const { now, strategy, 'dry-run': dryRun = false } = values;
+  const [comment, despite] = [commentFrom(values.comment), despiteFrom(values.despite)];
+  if (now && (strategy ?? values.despite))
+    throw new Error('--now takes neither --strategy nor --despite: it passes no gate, and takes only a good version.');
+  if (now && !dryRun && !saysSomething(comment)) throw new Error('--now needs --comment, with the reason.');
+
+  const viewpoint = await connect(hub);
+  const run = await focusOnRun(viewpoint, ref);
+  const version = await versionFrom(viewpoint, sibling(run, run.placement), values.version);
+  checked(newRunBody.pick({ version: true }).extend({ strategy: newRunBody.shape.strategy.optional() }), {
+    version,
+    strategy,
+  });
+  const asked = { viewpoint, run, version, comment, dryRun, asJson };
+  return now ? atOnce(asked) : throughGates(asked, strategy, despite);
+}

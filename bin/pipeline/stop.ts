@@ -1,0 +1,44 @@
+import pLimit from 'p-limit';
+import { setRunState } from '@/lib/hub/actions/run-state';
+import { asRefusal, notFound } from '@/lib/hub/errors';
+import { toGet } from '@/lib/hub/needs';
+import { fetchRun } from '@/lib/hub/reads';
+import { labelOf } from '@/lib/rollouts/ref';
+import type { StopResults } from '@/lib/rollouts/views/run';
+import { oneLine } from '@/lib/rollouts/words/wording';
+import { printJson } from './print';
+import { commentFrom, connect, EXIT, failureOfCommand, parseOptions, refFrom, TEXT } from './session';
+
+/** One run that cannot be stopped holds up no other. The exit code is that of the worst. */
+export async function stop(args: string[]): Promise<number> {
+  const { values, positionals, hub, asJson } = parseOptions('stop', args, { comment: TEXT });
+  const refs = (positionals.length ? [...new Set(positionals)] : [undefined]).map((subject) =>
+    refFrom(subject, 'stop', 'one run or more'),
+  );
+  const comment = commentFrom(values.comment);
+  const viewpoint = await connect(hub);
+
+  let exit = EXIT.asAsked;
+  const items = await pLimit(8).map(refs, async (ref): Promise<StopResults['items'][number]> => {
+    try {
+      await viewpoint.require(toGet('runs', ref));
+      const run = await fetchRun(viewpoint, ref);
+      if (!run) throw notFound('run', ref);
+      return { ...ref, ...(await setRunState(viewpoint, ref, 'stop', { uid: run.uid, comment })) };
+    } catch (error) {
+      const failure = failureOfCommand(error);
+      exit = Math.max(exit, failure.exit);
+      return {
+        ...ref,
+        changed: false,
+        error: { code: asRefusal(error)?.code ?? 'internal', message: failure.message },
+      };
+    }
+  });
+
+  if (asJson) printJson({ items });
+  else
+    for (const item of items)
+      (item.error ? console.error : console.log)(oneLine(`${labelOf(item)}: ${item.error?.message ?? item.message}`));
+  return exit;
+}

@@ -1,0 +1,165 @@
+import { asRefusal, notFound } from '@/lib/hub/errors';
+import { toGet } from '@/lib/hub/needs';
+import { awaitedVersionLabels, labelScopes, versionLabels } from '@/lib/hub/queries/labels';
+import { fetchEach } from '@/lib/hub/queries/named';
+import { planRestore, runsIn, situationOf, type RestorePlan, type Situation } from '@/lib/hub/queries/restore-plan';
+import { requireRestorer, restoreDenial } from '@/lib/hub/queries/restore-rights';
+import { fetchRun } from '@/lib/hub/reads';
+import type { Viewpoint } from '@/lib/hub/viewpoint';
+import { notTheOneSeen, type Obstacle } from '@/lib/rollouts/decision';
+import { readRun, type Run } from '@/lib/rollouts/objects/run';
+import { rollbackExists } from '@/lib/rollouts/planning/new-run';
+import { sibling, type Ref } from '@/lib/rollouts/ref';
+import { labelled } from '@/lib/rollouts/releases/names';
+import { runsToStop } from '@/lib/rollouts/rollbacks/advice';
+import { overridesNeverRun } from '@/lib/rollouts/rollbacks/overrides';
+import { rollbackAnnotation } from '@/lib/rollouts/rollbacks/record';
+import { attemptOf, liveRestores, restoreName } from '@/lib/rollouts/rollbacks/restore';
+import { missedBy } from '@/lib/rollouts/rollbacks/restore-stages';
+import type { RestoreInput } from '@/lib/rollouts/views/inputs';
+import type { RestoreReply } from '@/lib/rollouts/views/rollback';
+import { admissionOf, dryRunCreate, requireAccepted, requireStartable } from './admission';
+import { strategyFor, unlessThere } from './restore-strategy';
+import { refuseOn } from './write';
+import { recordFor } from './write-run';
+
+// Someone else's restore may be too new for the index.
+const NAMES_AHEAD = 3;
+
+/** The run as it is now with its placement, the restores that exist of it, and the name of the next. */
+export async function survey(viewpoint: Viewpoint, ref: Ref, uid: string): Promise<Situation & { nextName: string }> {
+  const attemptsIn = (runs: Ref[]) =>
+    runs.filter(({ namespace }) => namespace === ref.namespace).map((each) => attemptOf(ref, each));
+  const indexed = attemptsIn(viewpoint.index.runs.all()).filter(Boolean);
+  const ahead = Array.from({ length: NAMES_AHEAD }, (_, step) => Math.max(0, ...indexed) + step + 1);
+  const names = [...new Set([1, ...indexed, ...ahead])].map((attempt) => sibling(ref, restoreName(ref, attempt)));
+  const mayList = !(await viewpoint.denial(toGet('runs', { namespace: ref.namespace })));
+  const [run, raws] = await Promise.all([fetchRun(viewpoint, ref), mayList ? fetchEach(viewpoint, 'runs', names) : []]);
+  if (!run) throw notFound('run', ref);
+  refuseOn(notTheOneSeen(run, uid, 'run'));
+  const recent = raws.map(readRun);
+  const nextName = restoreName(ref, Math.max(0, ...(mayList ? attemptsIn(recent) : indexed)) + 1);
+  return { ...(await situationOf(viewpoint, run, recent)), nextName };
+}
+
+/** The restore that has been started, and leaves no affected cluster out. */
+export function servingRestore(situation: Situation): Run | undefined {
+  const { run, affected, state } = situation;
+  return liveRestores(run, runsIn(situation)).find(
+    (each) => each.state === 'Run' && !missedBy(each, affected, state.holdingOf).length,
+  );
+}
+
+/** Two restores to different versions would fight over the clusters. */
+export const otherVersion = (existing: Run, asked: string | null): Obstacle | null =>
+  asked === null || asked === existing.version ? null : rollbackExists(existing);
+
+type Draft = Pick<RestoreReply, 'outcome' | 'message'> & Partial<RestoreReply>;
+
+export async function replyOf(
+  viewpoint: Viewpoint,
+  { run, state }: Situation,
+  plan: Omit<RestorePlan, 'stages'> | null,
+  draft: Draft,
+): Promise<RestoreReply> {
+  const version = draft.version ?? plan?.version ?? null;
+  const { changes = [], removes = [], restores = [] } = plan?.reach ?? {};
+  // Only a preview waits for a label to be worked out.
+  const wanted = draft.outcome === 'previewed' ? [version] : [];
+  const placement = sibling(run, run.placement);
+  await awaitedVersionLabels(viewpoint, placement, state.versions, wanted);
+  const mayLabel = state.versions.known && (await labelScopes(viewpoint, [run.namespace])).size > 0;
+  const labels = state.versions.known && mayLabel ? versionLabels(viewpoint, placement, state.versions.value) : {};
+  return {
+    ...{ changed: false, run: null, stops: [], obstacle: null, denial: null, restores, ...labelled(version, labels) },
+    behindApproval: { changes, removes },
+    newOverrides: overridesNeverRun(plan?.restored ?? [], state),
+    warnings: plan?.warnings ?? [],
+    ...draft,
+  };
+}
+
+export const runOf = ({ namespace, name, uid }: Run): NonNullable<RestoreReply['run']> => ({ namespace, name, uid });
+
+/** The strategy and the run as they would be written. */
+export function objectsFor(writer: Viewpoint, situation: Situation, name: string, plan: RestorePlan, comment: string) {
+  const { run } = situation;
+  const strategy = strategyFor(writer, sibling(run, name), plan.stages);
+  const stopped = runsToStop(run, runsIn(situation), plan.version).map(({ uid }) => uid);
+  const wanted = {
+    ...sibling(run, name),
+    placement: run.placement,
+    strategy: strategy.metadata.name,
+    version: plan.version,
+    start: false,
+    comment,
+  };
+  return { strategy, wanted, annotations: rollbackAnnotation(recordFor(writer, 'restore', run, stopped, comment)) };
+}
+
+/** A name that is taken is no refusal here: someone else is a step ahead. */
+export async function requireAdmitted(
+  writer: Viewpoint,
+  { strategy, wanted, annotations }: ReturnType<typeof objectsFor>,
+): Promise<void> {
+  await Promise.all([
+    dryRunCreate(writer, 'strategies', wanted.namespace, strategy).catch(unlessThere),
+    requireAccepted(writer, wanted, annotations).catch((error: unknown) =>
+      isTakenName(error) ? undefined : Promise.reject(error),
+    ),
+  ]);
+}
+
+export const isTakenName = (error: unknown): boolean => asRefusal(error)?.code === 'name-taken';
+
+async function admissionObstacle(
+  viewpoint: Viewpoint,
+  situation: Situation & { nextName: string },
+  plan: RestorePlan,
+  comment: string,
+) {
+  const ask = async () => {
+    const writer = await requireRestorer(viewpoint, situation.run);
+    const objects = objectsFor(writer, situation, situation.nextName, plan, comment);
+    await requireAdmitted(writer, objects);
+    await requireStartable(writer, objects.wanted, objects.annotations).catch(unlessThere);
+  };
+  const [refused] = (await admissionOf(ask())).items;
+  return refused ? { code: refused.code, message: refused.message } : null;
+}
+
+/** What `restore` would do. It writes nothing. */
+export async function previewRestore(
+  viewpoint: Viewpoint,
+  ref: Ref,
+  { uid, version: asked, comment }: RestoreInput,
+): Promise<RestoreReply> {
+  viewpoint.requireLoaded();
+  await viewpoint.require(toGet('runs', ref));
+  const [situation, denial] = await Promise.all([survey(viewpoint, ref, uid), restoreDenial(viewpoint, ref)]);
+  const stopsFor = (version: string | null) =>
+    runsToStop(situation.run, runsIn(situation), version).map(({ name }) => name);
+  const draft = { outcome: 'previewed', message: 'Nothing was written.', denial } as const;
+
+  const serving = servingRestore(situation);
+  if (serving) {
+    const stops = stopsFor(serving.version);
+    const { code, message } = rollbackExists(serving);
+    const obstacle = otherVersion(serving, asked) || !stops.length ? { code, message } : null;
+    return replyOf(viewpoint, situation, null, {
+      ...draft,
+      run: runOf(serving),
+      version: serving.version,
+      stops,
+      obstacle,
+    });
+  }
+  const { plan, obstacle: planned } = await planRestore(viewpoint, situation, asked);
+  const obstacle = planned ?? (denial ? null : await admissionObstacle(viewpoint, situation, plan, comment));
+  return replyOf(viewpoint, situation, plan, {
+    ...draft,
+    restores: situation.affected,
+    stops: plan ? stopsFor(plan.version) : [],
+    obstacle,
+  });
+}

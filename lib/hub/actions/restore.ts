@@ -1,0 +1,261 @@
+import { Refusal } from '@/lib/auth/refusal';
+import { asRefusal } from '@/lib/hub/errors';
+import { planRestore, runsIn, situationOf, type RestorePlan, type Situation } from '@/lib/hub/queries/restore-plan';
+import { requireRestorer } from '@/lib/hub/queries/restore-rights';
+import { fetchRun } from '@/lib/hub/reads';
+import type { Viewpoint } from '@/lib/hub/viewpoint';
+import type { Run } from '@/lib/rollouts/objects/run';
+import { rollbackExists } from '@/lib/rollouts/planning/new-run';
+import type { Made } from '@/lib/rollouts/planning/release';
+import { sibling, type Ref } from '@/lib/rollouts/ref';
+import { runsToStop } from '@/lib/rollouts/rollbacks/advice';
+import { liveRestores } from '@/lib/rollouts/rollbacks/restore';
+import {
+  missedBy,
+  reachOfRun,
+  targetsAmong,
+  targetsOf,
+  touchesNothingElse,
+} from '@/lib/rollouts/rollbacks/restore-stages';
+import { behindApprovalText, newOverrideText } from '@/lib/rollouts/rollbacks/restore-words';
+import { plainFailure } from '@/lib/rollouts/runs/failure';
+import type { RestoreInput } from '@/lib/rollouts/views/inputs';
+import type { RestoreReply } from '@/lib/rollouts/views/rollback';
+import { agree, count, listNames, versionName } from '@/lib/rollouts/words/wording';
+import { audited } from './audit';
+import { whenInitialized } from './first-start';
+import {
+  isTakenName,
+  objectsFor,
+  otherVersion,
+  previewRestore,
+  replyOf,
+  requireAdmitted,
+  runOf,
+  servingRestore,
+  survey,
+} from './restore-preview';
+import { createStrategy, deleteStrategyOf } from './restore-strategy';
+import { discardRun, setRunState } from './run-state';
+import { refusalOf, refuseOn } from './write';
+import { writeRun } from './write-run';
+
+// Stop, make a strategy and a run, judge that run, start it. Each step first looks at what is there, so a repeat
+// completes a restore that was cut short, and two people at once end up with one.
+
+const MOST_TRIES = 4;
+
+class Restore {
+  private readonly stops: string[] = [];
+  /** Runs that the hub failed, or that would have done too much or too little. None was started. */
+  private readonly unfit: Run[] = [];
+  private hasWritten = false;
+
+  constructor(
+    private readonly viewpoint: Viewpoint,
+    private readonly writer: Viewpoint,
+    private readonly ref: Ref,
+    private readonly input: RestoreInput,
+  ) {}
+
+  async complete(): Promise<RestoreReply> {
+    try {
+      for (let tries = 1; tries <= MOST_TRIES; tries++) {
+        const reply = await this.try(tries === MOST_TRIES);
+        if (reply) return reply;
+      }
+      const failure = this.unfit.at(-1)?.result?.message;
+      const cause = failure
+        ? `The hub failed its run: ${plainFailure(failure)}.`
+        : 'The placement kept changing, so no run was safe to start.';
+      throw new Refusal(409, 'run-failed', cause);
+    } catch (error) {
+      throw this.halfDone(error);
+    } finally {
+      await this.discardUnfit();
+    }
+  }
+
+  /** Null if it is to be tried again. */
+  private async try(isLast: boolean): Promise<RestoreReply | null> {
+    const { viewpoint, ref, input } = this;
+    const fresh = viewpoint.afresh();
+    const situation = await survey(fresh, ref, input.uid);
+    const serving = servingRestore(situation);
+    if (serving) return this.join(situation, serving);
+
+    const learnt = this.unfit.findLast(({ initialized }) => initialized);
+    const { plan, obstacle } = await planRestore(fresh, situation, input.version, learnt);
+    if (obstacle) throw refusalOf(obstacle);
+    const made = await this.make(situation, plan);
+    if (!made) return null;
+
+    const run = await whenInitialized(this.writer, made, made.uid);
+    if (!run) {
+      // Someone else may have found it unfit, and discarded it.
+      if ((await fetchRun(this.writer, made))?.uid !== made.uid) return null;
+      throw new Refusal(
+        503,
+        'not-initialized',
+        `The hub has not worked out the stages of run ${made.name}. Check the hub agent.`,
+      );
+    }
+    return this.startIfFit(situation, plan, run, isLast);
+  }
+
+  /** The run to judge: one that an earlier try or someone else has left, or a new one. Null if its name was taken meanwhile. */
+  private async make(situation: Situation & { nextName: string }, plan: RestorePlan): Promise<Made | null> {
+    const { writer, input } = this;
+    const left = liveRestores(situation.run, runsIn(situation)).find(
+      ({ uid, state, version, result }) =>
+        !result && version === plan.version && !this.unfit.some((each) => each.uid === uid) && state === 'Initialize',
+    );
+    const objects = objectsFor(writer, situation, situation.nextName, plan, input.comment);
+    if (!left) await requireAdmitted(writer, objects);
+    await this.stopOthers(situation, plan.version, left?.name ?? situation.nextName);
+    if (left) return runOf(left);
+
+    const { strategy, wanted, annotations } = objects;
+    const target = { ...sibling(wanted, wanted.name), uid: null };
+    this.hasWritten = true;
+    await createStrategy(writer, wanted.namespace, strategy);
+    try {
+      const { uid } = await audited(writer, 'create', target, input.comment, () =>
+        writeRun(writer, wanted, annotations),
+      );
+      return { ...target, uid };
+    } catch (error) {
+      if (!isTakenName(error)) throw error;
+      const holder = await fetchRun(writer, wanted);
+      if (holder?.strategy !== wanted.strategy || holder.initialized) await deleteStrategyOf(writer, wanted);
+      return null;
+    }
+  }
+
+  private async stopOthers(situation: Situation, version: string | null, restore: string): Promise<void> {
+    const comment = `Restoring with ${restore}. ${this.input.comment}`;
+    for (const run of runsToStop(situation.run, runsIn(situation), version)) {
+      const { changed } = await setRunState(this.writer, sibling(run, run.name), 'stop', {
+        uid: run.uid,
+        comment,
+      }).catch((error: unknown) =>
+        // One that has finished or gone meanwhile needs no stop.
+        ['not-applicable', 'not-found'].includes(asRefusal(error)?.code ?? '')
+          ? { changed: false }
+          : Promise.reject(error),
+      );
+      if (changed) this.stops.push(run.name);
+    }
+  }
+
+  /** By what the hub has fixed in the run, and by what the clusters have now. The preview has no say. */
+  private async startIfFit(
+    before: Situation,
+    plan: RestorePlan,
+    run: Run,
+    isLast: boolean,
+  ): Promise<RestoreReply | null> {
+    if (run.state !== 'Initialize') return null;
+    const situation = await situationOf(this.viewpoint.afresh(), before.run, [run]);
+    const {
+      affected,
+      state: { holdingOf },
+    } = situation;
+    const reach = reachOfRun(run, affected, holdingOf);
+    const missed = missedBy(run, affected, holdingOf);
+    if (run.result || !touchesNothingElse(run, reach) || (missed.length && !isLast)) {
+      this.unfit.push(run);
+      return null;
+    }
+    const { changed } = await setRunState(this.writer, sibling(run, run.name), 'start', {
+      uid: run.uid,
+      comment: this.input.comment,
+    });
+    await deleteStrategyOf(this.writer, run);
+    if (!changed) return this.reply(situation, null, run, startedBefore(run));
+
+    const restores = reach.restores.filter((cluster) => !missed.includes(cluster));
+    const warnings = [
+      ...plan.warnings,
+      ...(missed.length ? [`It leaves out ${listNames(missed)}. Restore again for those.`] : []),
+    ];
+    const done = {
+      version: plan.version,
+      reach: { ...reach, restores },
+      restored: targetsAmong(targetsOf(run), restores),
+      warnings,
+    };
+    return this.reply(
+      situation,
+      done,
+      run,
+      `Run ${run.name} is restoring ${versionName(run.version)} on ${count(restores.length, 'cluster')}.`,
+    );
+  }
+
+  /** Whoever started it may have been cut short before the strategy was deleted, and a run may have been resumed since. */
+  private async join(situation: Situation, serving: Run): Promise<RestoreReply> {
+    refuseOn(otherVersion(serving, this.input.version));
+    await this.stopOthers(situation, serving.version, serving.name);
+    await deleteStrategyOf(this.writer, serving);
+    return this.reply(situation, null, serving, startedBefore(serving));
+  }
+
+  private async reply(
+    situation: Situation,
+    done: Omit<RestorePlan, 'stages'> | null,
+    run: Run,
+    news: string,
+  ): Promise<RestoreReply> {
+    const { stops } = this;
+    const changed = done !== null || stops.length > 0 || this.hasWritten;
+    const more = done ? behindApprovalText(done.reach) : !changed && 'Your comment was not recorded.';
+    const outcome = done ? 'started' : 'started-before';
+    const reply = await replyOf(this.viewpoint, situation, done, {
+      outcome,
+      changed,
+      message: news,
+      run: runOf(run),
+      version: run.version,
+      stops,
+    });
+    const message = [stoppedText(stops), news, more, ...reply.newOverrides.map(newOverrideText)];
+    return { ...reply, message: message.filter(Boolean).join(' ') };
+  }
+
+  /** Once something has been written, a failure must not read as if nothing had happened. */
+  private halfDone(error: unknown): unknown {
+    const refusal = asRefusal(error);
+    if (!refusal || (!this.stops.length && !this.hasWritten)) return error;
+    const fate =
+      refusal.code === 'outcome-unknown'
+        ? 'It is not known whether the restore has begun.'
+        : 'No cluster is being restored.';
+    const message = [stoppedText(this.stops), fate, refusal.message, 'Repeating the restore goes on from here.'];
+    return new Refusal(refusal.status, refusal.code, message.filter(Boolean).join(' '));
+  }
+
+  /** Last of all, so that nobody takes a freed name meanwhile. A restore needs no right to delete runs, so one may stay. */
+  private async discardUnfit(): Promise<void> {
+    const comment = 'It was not fit to restore with.';
+    for (const run of this.unfit) {
+      await deleteStrategyOf(this.writer, run);
+      await discardRun(this.writer, sibling(run, run.name), { uid: run.uid, comment, ifUnstarted: true }).catch(
+        (error: unknown) => (asRefusal(error) ? undefined : Promise.reject(error)),
+      );
+    }
+  }
+}
+
+const startedBefore = (run: Run) => rollbackExists(run).message;
+
+const stoppedText = (stops: string[]) =>
+  stops.length > 0 && `${agree(stops, 'Run', 'Runs')} ${listNames(stops)} ${agree(stops, 'was', 'were')} told to stop.`;
+
+export function restore(viewpoint: Viewpoint, ref: Ref, input: RestoreInput): Promise<RestoreReply> {
+  if (input.dryRun) return previewRestore(viewpoint, ref, input);
+  return audited(viewpoint, 'restore', { ...ref, uid: input.uid }, input.comment, async () => {
+    viewpoint.requireLoaded();
+    return new Restore(viewpoint, await requireRestorer(viewpoint, ref), ref, input).complete();
+  });
+}
