@@ -7,6 +7,7 @@ import { measureLive } from './live';
 import { measureMatrix } from './matrix';
 import { measureOverrides } from './overrides';
 import { measurePhone } from './phone';
+import { measureRestore } from './restore';
 import { measureServer } from './server';
 import { startBench, type Bench } from './site';
 import { IS_TINY } from './size';
@@ -18,6 +19,7 @@ const PARTS: Partial<Record<string, (bench: Bench) => Promise<void>>> = {
   live: measureLive,
   crowded: measureCrowded,
   overrides: measureOverrides,
+  restore: measureRestore,
   // Last, since its bindings weigh on the API server.
   matrix: measureMatrix,
 };

@@ -9,7 +9,7 @@ import { Countdown } from '@/components/ui/time';
 import { useClock } from '@/lib/client/live';
 import { approverName } from '@/lib/rollouts/approvals/record';
 import { pathOf, sibling } from '@/lib/rollouts/ref';
-import { requestAtGate } from '@/lib/rollouts/runs/detail';
+import { requestAtGate } from '@/lib/rollouts/runs/start';
 import { needsApproving } from '@/lib/rollouts/states';
 import type { GateView, RunDetail } from '@/lib/rollouts/views/run';
 import { formatWait } from '@/lib/rollouts/words/duration';
@@ -76,7 +76,7 @@ export function GateCard({ gate, stage, namespace, run, objected }: Props) {
         </p>
       )}
       {run?.runbook && isOpen && <RunbookLink url={run.runbook} />}
-      {run && objected && isOpen && (type === 'approval' || !hasApprovalBeside) && (
+      {run?.state === 'Run' && objected && isOpen && (type === 'approval' || !hasApprovalBeside) && (
         <SafeChoices run={run} className={BUTTON} />
       )}
       {run && request && approval && needsApproving(approval.state) && (

@@ -21,7 +21,7 @@ import { useSource } from '@/lib/client/use-source';
 import { clustersDown } from '@/lib/rollouts/approvals/objections';
 import { lastingStrategy } from '@/lib/rollouts/planning/draft';
 import { labelOf, pathOf, sibling, type Ref } from '@/lib/rollouts/ref';
-import { requestAtGate } from '@/lib/rollouts/runs/detail';
+import { requestAtGate } from '@/lib/rollouts/runs/start';
 import { hasUpdated } from '@/lib/rollouts/runs/tiles';
 import { deedsOf } from '@/lib/rollouts/runs/timeline';
 import type { RunDetail } from '@/lib/rollouts/views/run';
@@ -143,7 +143,7 @@ function Run({ run }: { run: RunDetail }) {
           namespace={run.namespace}
           run={run}
           down={clustersDown(evidence.findings.data?.items)}
-          objected={run.state !== 'Stop' && evidence.objections.length > 0}
+          objected={evidence.objections.length > 0}
         />
       )}
       <Denials run={run} />

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { exactJson } from '@/lib/text/exact-json';
 import type { Mirror } from './mirror';
 import { PARENT, setCondition, SIMULATE, type BindingStatus, type Condition, type Resource } from './objects';
 import { overrideFailure } from './overrides';
@@ -14,7 +15,7 @@ const texts = new WeakMap<object, string>();
 
 function hasTag(mirror: Mirror, binding: Binding, ending: string): boolean {
   const snapshot = snapshotOf(mirror, binding) ?? {};
-  if (!texts.has(snapshot)) texts.set(snapshot, JSON.stringify(snapshot));
+  if (!texts.has(snapshot)) texts.set(snapshot, exactJson(snapshot));
   return texts.get(snapshot)?.includes(`${ending}"`) === true;
 }
 

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { exactJson } from '@/lib/text/exact-json';
 import type { Mirror } from './mirror';
 import {
   LATEST,
@@ -77,7 +78,7 @@ export async function addSnapshot(
   for (const { metadata } of earlier)
     await mirror.patch('ResourceSnapshot', metadata, { metadata: { labels: { [LATEST]: 'false' } } });
   const annotations = {
-    'kubernetes-fleet.io/resource-hash': createHash('sha256').update(JSON.stringify(resources)).digest('hex'),
+    'kubernetes-fleet.io/resource-hash': createHash('sha256').update(exactJson(resources)).digest('hex'),
   };
   const labels = { [PARENT]: placement.name, [RESOURCE_INDEX]: index, [LATEST]: 'true' };
   const metadata = { namespace: placement.namespace, name: snapshotName(placement.name, index), labels, annotations };

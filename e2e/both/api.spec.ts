@@ -84,6 +84,10 @@ test('gives replies that fit its OpenAPI document, on every route in it', async 
         ],
       },
     ],
+    restoreRun: [
+      '/api/runs/_/wallet-2/restore',
+      { uid: (await world.api('/api/runs/_/wallet-2')).body.uid, dryRun: true },
+    ],
     discardRun: [`/api${spare.path}/discard`, { uid: spare.object().metadata.uid }],
     approve: [`/api${run.gate}/approve`, { uid: run.gateUid }],
   };

@@ -98,7 +98,7 @@ test('foresees a failing override, lets a person go on, and then tells what the 
 
   await expect(phaseOn(page)).toHaveText('Awaiting approval');
   await expect(list(page, 'Findings')).toContainText(failure);
-  await act(page, button(page, 'Approve…'), 'Approve anyway', 'Europe first');
+  await act(page, button(page, 'Approve anyway…'), 'Approve anyway', 'Europe first');
   await expect(list(page, 'Findings')).toContainText('are held up for good');
   const run = scenario.runNamed(`${scenario.name}-2`);
   expect(conditionOf(run.request('before-production'), 'Approved').message).toContain('[overrode: override-fails]');
@@ -155,11 +155,14 @@ test('refuses an approval if there is an objection that its dialog did not show,
   await button(page, 'Approve').click();
 
   const dialog = page.getByRole('dialog');
-  await expect(dialog.getByRole('alert')).toContainText('Nothing was approved, because there is a new objection');
+  await expect(dialog.getByRole('alert').first()).toContainText(
+    'Nothing was approved, because there is a new objection',
+  );
   await expect(list(dialog, 'Findings')).toContainText('unseen-mover moved');
   const refused = await world.api(`/api${run.gate}/approve`, { uid: run.gateUid, saw: ['unhealthy'] });
   expect([refused.status, refused.body.error.code, run.approval()]).toEqual([409, 'evidence-changed', undefined]);
   await dialog.getByLabel('Comment').fill('Seen now');
+  await dialog.getByLabel('I have seen it').check();
   await button(page, 'Approve anyway').click();
   await expect.poll(() => run.approval()?.message).toContain('[overrode: plan-changed]');
 });
@@ -169,7 +172,7 @@ test('says first that a stop ends a run as failed whose plan has changed, and it
   await run.move();
   await open(page, run.path);
   await expect(list(page, 'Findings')).toContainText('doomed-mover moved');
-  await button(page, 'Stop…').click();
+  await button(page, 'Stop…').first().click();
   await expect(page.getByRole('dialog')).toContainText('Stopping ends this run as failed');
   await expect(page.getByRole('dialog')).not.toContainText('You can resume');
   await button(page, 'Stop, and fail the run').click();

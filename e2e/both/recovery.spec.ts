@@ -1,11 +1,10 @@
 import { SIMULATE } from '@/demo/controller/objects';
 import { addMember } from '@/demo/fleet/builder';
 import { act, expect, open, phaseOn, test } from '@/e2e/support/fixtures';
-import { addScenario, addWaitingRun, APPROVAL, conditionOf, stage } from '@/e2e/support/scenario';
+import { addScenario, addWaitingRun, APPROVAL, conditionOf, stage, succeeds } from '@/e2e/support/scenario';
 
 const button = (page, name) => page.getByRole('button', { name, exact: true });
 const UNGATED = [stage('staging'), stage('canary')];
-const succeeds = (run) => expect.poll(() => conditionOf(run.object(), 'Succeeded')?.status).toBe('True');
 
 test('goes from a bad version, through the cause and a rollback, to success', async ({ page, world }) => {
   const scenario = await addScenario(world.hub, { stages: UNGATED, tags: ['1.0.0', '2.0.0-broken'] });
@@ -32,11 +31,15 @@ test('goes from a bad version, through the cause and a rollback, to success', as
     `WarningDeployment ${scenario.name}/web is not available on staging-1`,
   );
 
-  await page.getByRole('link', { name: 'Roll back…' }).first().click();
+  await page.getByRole('list', { name: 'Findings' }).getByRole('button', { name: 'Roll back…' }).click();
+  await page.getByRole('link', { name: 'Through the gates…' }).click();
   await expect(page.getByRole('list', { name: 'Changes' })).toContainText(/2\.0\.0-broken → .*1\.0\.0/);
   await button(page, `Stop ${bad.name} and roll back to 1.0.0 (version 0)`).click();
   await expect(page).toHaveURL(`/runs/_/${scenario.name}-3`);
   await expect(phaseOn(page)).toHaveText('Succeeded');
+  await expect(page.getByRole('main')).toContainText(
+    `${world.user} rolled back ${bad.name} (version 1) through the gates`,
+  );
   expect(bad.object().spec.state).toBe('Stop');
 
   await open(page, `/placements/_/${scenario.name}`);
@@ -59,7 +62,7 @@ test('warns before the hub fails a run, explains it afterwards, and runs it agai
     /Blockermover moved from stage canary to stage staging/,
   );
 
-  await act(page, button(page, 'Resume…'), 'Resume anyway');
+  await act(page, button(page, 'Resume…'), 'Resume anyway', 'The label is back in a moment');
   await expect(phaseOn(page)).toHaveText('Failed');
   await page.getByText("The hub's own message").click();
   await expect(page.getByText(/number of clusters in index/)).toBeVisible();

@@ -51,6 +51,8 @@ const VIEWS = [
   ],
   ['/approvals/_/orders-2-after-canary', 'Approve anyway…'],
   ['/runs/_/checkout-2', 'Stop…'],
+  ['/runs/_/wallet-2'],
+  ['/runs/new?placement=wallet&rollback=wallet-2', 'Restore now…'],
   ['/runs/_/checkout-2', 'Help on state'],
   ['/runs/_/notifier-1', 'Start…'],
   ['/runs/_/notifier-1', 'More actions'],

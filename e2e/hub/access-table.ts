@@ -76,6 +76,7 @@ export const ACCESS_TABLE = {
   ],
   'GET /api/runs/[scope]/[name]/yaml': scopes('/api/runs', RUNS, '/yaml'),
   'GET /api/runs/[scope]/[name]/findings': scopes('/api/runs', RUNS, '/findings'),
+  'GET /api/runs/[scope]/[name]/health': scopes('/api/runs', RUNS, '/health'),
   'GET /api/runs/[scope]/[name]/download': scopes('/api/runs', RUNS, '/download'),
   'GET /api/runs/[scope]/[name]/changes': scopes('/api/runs', RUNS, '/changes', [403, 403, 200, 200]),
   'GET /api/runs/[scope]/[name]/manifests': scopes(
@@ -118,6 +119,12 @@ export const ACCESS_TABLE = {
   'POST /api/runs/[scope]/[name]/start': change('start'),
   'POST /api/runs/[scope]/[name]/stop': change('stop'),
   'POST /api/runs/[scope]/[name]/discard': change('discard'),
+  // Whoever has the right gets further in restore.spec.ts.
+  'POST /api/runs/[scope]/[name]/restore': [
+    [`/api/runs/${RUN}/restore`, [403, 403, 403, 409], { ...WRONG, comment: 'Why' }],
+    [`/api/runs/${RUN}/restore`, [403, 409, 409, 409], { ...WRONG, dryRun: true }],
+    ['/api/runs/_/wallet-2/restore', [403, 403, 403, 409], { ...WRONG, dryRun: true }],
+  ],
   'POST /api/approvals/[scope]/[name]/approve': [
     [`/api/approvals/${GATE}/approve`, [403, 403, 409, 409], WRONG],
     ['/api/approvals/billing/invoices-1-after-staging/approve', [403, 403, 403, 409], WRONG],

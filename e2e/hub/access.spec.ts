@@ -45,7 +45,8 @@ for (const mode of ['review', 'impersonate']) {
       release = await install(world, mode, values, { 'proxy-secret': PROXY_SECRET });
       await grant(world, 'viewer', 'reader', 'payments');
       for (const role of ['approver', 'snapshot-reader']) await grant(world, role, 'approver', 'payments');
-      for (const role of ['operator', 'snapshot-reader']) await grant(world, role, 'operator');
+      for (const role of [mode === 'review' ? 'operator' : 'restorer', 'snapshot-reader'])
+        await grant(world, role, 'operator');
       opsPort = await freePort();
       server = await startDashboard(['serve', '--ops-address', `127.0.0.1:${opsPort}`], release.env);
     });

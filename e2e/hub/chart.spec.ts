@@ -164,7 +164,8 @@ test('grants no more than each mode needs', async () => {
   ]);
 
   const constrained = rulesOf(await render(VARIANTS.constrained), /dashboard/);
-  expect(writesOf(constrained)).toEqual(['create subjectaccessreviews', 'create events']);
+  const sweeping = ['delete clusterstagedupdatestrategies', 'delete stagedupdatestrategies'];
+  expect(writesOf(constrained)).toEqual(['create subjectaccessreviews', 'create events', ...sweeping]);
   expect(grants(constrained)).toContain('impersonate:user-info users');
   expect(grants(constrained)).not.toContain('impersonate users');
   expect(grants(rulesOf(await render({ ...VARIANTS.oidc, snapshots: { read: false } }))).join()).not.toMatch(

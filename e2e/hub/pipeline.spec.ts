@@ -4,29 +4,14 @@ import { SIMULATE } from '@/demo/controller/objects';
 import { addOverride } from '@/demo/fleet/builder';
 import { add, overrideOf, rule, WEB } from '@/demo/fleet/overrides';
 import { install, NAMESPACE } from '@/e2e/support/chart';
+import { ends, launch, runsOf, test } from '@/e2e/support/commands';
 import { faults, startFaultProxy } from '@/e2e/support/fault-proxy';
-import { expect, test as base } from '@/e2e/support/fixtures';
-import { COMMAND, freePort, mustRun, run as runProgram, start, temporaryFolder } from '@/e2e/support/processes';
+import { expect } from '@/e2e/support/fixtures';
+import { COMMAND, freePort, mustRun, run as runProgram, temporaryFolder } from '@/e2e/support/processes';
 import { bind } from '@/e2e/support/rbac';
 import { addScenario, addWaitingRun, stage } from '@/e2e/support/scenario';
 
 const UNGATED = [stage('staging'), stage('canary')];
-
-function launch(kubeconfig, ...args) {
-  const child = start(process.execPath, [COMMAND, ...args, '--kubeconfig', kubeconfig], {
-    env: { NO_COLOR: undefined },
-  });
-  return { ...child, ended: child.exited.then((exit) => ({ exit, output: child.output() })) };
-}
-
-const test = base.extend({ cli: ({ world }, use) => use((...args) => launch(world.kubeconfig, ...args).ended) });
-
-const ends = (exit, pattern) => ({ exit, output: expect.stringMatching(pattern) });
-const runsOf = ({ hub }, name) =>
-  hub
-    .all('StagedUpdateRun')
-    .filter(({ spec }) => spec.placementName === name)
-    .map(({ metadata, spec }) => `${metadata.name} ${spec.state}`);
 
 test('releases past the old content, once for each name, and waits for the end', async ({ world, cli }) => {
   test.slow();

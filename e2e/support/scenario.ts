@@ -61,3 +61,52 @@ export async function addWaitingRun(hub, options) {
     approval: () => conditionOf(run.request('before-staging'), 'Approved'),
   };
 }
+
+export const succeeds = (run) =>
+  until(`run ${run.name} to succeed`, () => conditionOf(run.object(), 'Succeeded')?.status === 'True');
+
+/** All three clusters had 1.0.0. The two of staging now have 2.0.0, and the run waits at the gates after that stage. */
+export async function addHalfDone(hub, { gates = [APPROVAL], annotations, namespace } = {}) {
+  const scenario = await addScenario(hub, {
+    namespace,
+    annotations,
+    tags: ['1.0.0', '2.0.0'],
+    stages: [stage('staging'), stage('canary')],
+  });
+  const { name } = scenario;
+  const first = await scenario.addRun();
+  await succeeds(first);
+  // The hub's times have whole seconds, by which the runs are told apart.
+  await until(
+    'the next second',
+    () => Date.now() - Date.parse(conditionOf(first.object(), 'Succeeded').lastTransitionTime) > 1000,
+  );
+  await hub.patch(
+    'StagedUpdateStrategy',
+    { name, namespace },
+    { spec: { stages: [stage('staging', { afterStageTasks: gates }), stage('canary')] } },
+  );
+  const run = await scenario.addRun({ name: `${name}-2`, version: '1' });
+  await until('the gate', () => conditionOf(run.object(), 'Progressing')?.reason === 'UpdateRunWaiting');
+
+  const steer = (given) => hub.patch('ResourcePlacement', { name, namespace }, { metadata: { annotations: given } });
+  const bindings = () =>
+    hub.ownedBy('ResourceBinding', { name, namespace }).sort((a, b) => a.metadata.name.localeCompare(b.metadata.name));
+  return {
+    ...{ ...run, scenario, steer, uid: run.object().metadata.uid, restore: scenario.runNamed(`${run.name}-restore`) },
+    /** Of canary-eu, staging-1 and staging-2, as in `011`. */
+    versions: () =>
+      bindings()
+        .map(({ spec }) => spec.resourceSnapshotName.split('-').at(-2))
+        .join(''),
+    /** Those that restores have left. */
+    strategies: () => hub.all('StagedUpdateStrategy').filter(({ metadata }) => metadata.name.startsWith(`${name}-`)),
+    async crash() {
+      await steer({ [SIMULATE.crashes]: '2.0.0' });
+      await until(
+        'the crash',
+        () => bindings().filter((each) => conditionOf(each, 'Available')?.status === 'False').length >= 2,
+      );
+    },
+  };
+}

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
-import { causeOf, isKubeError } from '@/lib/kube/errors';
+import { causeOf, isKubeError, isUncertain } from '@/lib/kube/errors';
 import { twinOf } from '@/lib/rollouts/kinds';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { Ref } from '@/lib/rollouts/ref';
@@ -26,9 +26,11 @@ export const unlessThere = (error: unknown): void => {
   if (!isKubeError(error, 409)) throw error;
 };
 
+/** After a lost reply it is sent again, which at worst finds it there. */
 export async function createStrategy(viewpoint: Viewpoint, namespace: string | null, body: object): Promise<void> {
-  await viewpoint.client
-    .json({ ...viewpoint.callFor('strategies', namespace), method: 'POST', body, repeatable: true })
+  const create = () => viewpoint.client.json({ ...viewpoint.callFor('strategies', namespace), method: 'POST', body });
+  await create()
+    .catch((error: unknown) => (isKubeError(error) && isUncertain(error) ? create() : Promise.reject(error)))
     .catch(unlessThere);
 }
 

@@ -226,7 +226,7 @@ it('stops the bad run again if it was resumed, and restores what it reached sinc
 it("never offers a restore's strategy, and sweeps it after five minutes and no sooner", async () => {
   const { restoreNow, before, strategies, index, viewpoint, until } = await halfDone();
   before('POST', /runs$/, () => Promise.reject(new KubeError('refused', 'quota', 403)));
-  await expect(restoreNow()).rejects.toThrow(/^Run web-2 was told to stop\. No cluster is being restored\./);
+  await expect(restoreNow()).rejects.toThrow(/^Run web-2 was told to stop\. The restore has not begun\./);
   const [strategy] = strategies();
   await until(() => index.strategies.get({ namespace: null, name: strategy }));
   expect((await listStrategies(viewpoint, { limit: 50, offset: 0 })).total).toBe(2);

@@ -230,7 +230,7 @@ class Restore {
     const fate =
       refusal.code === 'outcome-unknown'
         ? 'It is not known whether the restore has begun.'
-        : 'No cluster is being restored.';
+        : 'The restore has not begun.';
     const message = [stoppedText(this.stops), fate, refusal.message, 'Repeating the restore goes on from here.'];
     return new Refusal(refusal.status, refusal.code, message.filter(Boolean).join(' '));
   }

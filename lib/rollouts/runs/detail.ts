@@ -1,6 +1,5 @@
 import type { Fact } from '@/lib/rollouts/findings/facts';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { sibling, type Ref } from '@/lib/rollouts/ref';
 import type { FindLabel } from '@/lib/rollouts/releases/names';
 import { takenBack } from '@/lib/rollouts/rollbacks/taken-back';
 import type { RunDetail } from '@/lib/rollouts/views/run';
@@ -43,10 +42,4 @@ export function runDetailOf(run: Run, { approvals, runs, runbook, findLabel, den
     history: run.history,
     denials: { ...denials, readApprovals: approvals.known ? null : approvals.reason },
   };
-}
-
-/** The request of the gate where a run stands, if it stands at one. */
-export function requestAtGate(run: RunDetail): Ref | null {
-  const open = run.stages.flatMap(({ gates }) => gates).find(({ state, approval }) => state === 'open' && approval);
-  return open?.request ? sibling(run, open.request) : null;
 }

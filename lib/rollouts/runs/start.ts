@@ -1,3 +1,4 @@
+import { sibling, type Ref } from '@/lib/rollouts/ref';
 import type { GateView, RunDetail } from '@/lib/rollouts/views/run';
 import { gateName } from '@/lib/rollouts/words/wording';
 
@@ -20,4 +21,10 @@ export function startReleases(run: Pick<RunDetail, 'stages'>): { clusters: strin
 export function stagesStarted(run: Pick<RunDetail, 'stages'>): string[] {
   const released = new Set(startReleases(run).clusters);
   return run.stages.filter(({ clusters }) => clusters.some(({ name }) => released.has(name))).map(({ name }) => name);
+}
+
+/** The request of the gate where a run stands, if it stands at one. */
+export function requestAtGate(run: RunDetail): Ref | null {
+  const open = run.stages.flatMap(({ gates }) => gates).find(({ state, approval }) => state === 'open' && approval);
+  return open?.request ? sibling(run, open.request) : null;
 }
