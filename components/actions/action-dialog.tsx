@@ -34,8 +34,6 @@ interface Props {
   saw?: string[];
   /** For a restore: the version that is on screen. */
   version?: string | null;
-  /** What else there is to do, beside the confirmation. */
-  otherwise?: ReactNode;
   confirm: string;
   variant: Variant;
   /** False until what the viewer must see first is on screen. */
@@ -101,7 +99,6 @@ export function ActionDialog(props: Props) {
       <Denial denial={denial} />
       <div className="flex flex-wrap items-center justify-end gap-2">
         <p className="mr-auto text-xs text-muted max-sm:w-full">{props.footnote}</p>
-        {props.otherwise}
         <Button disabled={pending} onClick={close}>
           {obstacle || answer ? 'Close' : 'Cancel'}
         </Button>

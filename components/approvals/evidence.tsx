@@ -11,7 +11,6 @@ import { changesAtGate, sources, type DiffChoice } from '@/lib/client/sources';
 import { isSettled, useSource } from '@/lib/client/use-source';
 import { objections } from '@/lib/rollouts/approvals/objections';
 import { sibling } from '@/lib/rollouts/ref';
-import { hasUpdated } from '@/lib/rollouts/runs/tiles';
 import type { ApprovalDetail } from '@/lib/rollouts/views/approval';
 
 export function useEvidence(approval: ApprovalDetail | undefined) {
@@ -37,7 +36,6 @@ interface Props {
 /** What an approver needs before the click. The page and the dialog show the same. */
 export function Evidence({ approval, choice, onChoose, roomy }: Props) {
   const { findings, health } = useEvidence(approval);
-  const run = useSource(sources.run(sibling(approval, approval.run))).data;
   return (
     <div className={`grid items-start gap-x-8 gap-y-5 ${roomy ? 'lg:grid-cols-2' : ''}`}>
       <div className="min-w-0 space-y-5">
@@ -45,8 +43,7 @@ export function Evidence({ approval, choice, onChoose, roomy }: Props) {
           <RunFindings
             reading={findings}
             health={health.data}
-            updated={run && hasUpdated(run)}
-            rollBack={run && <RollBackButton run={run} />}
+            rollBack={<RollBackButton run={sibling(approval, approval.run)} />}
           />
         </Section>
         <Section title={approval.state === 'accepted' ? 'What it released' : 'What it releases'}>

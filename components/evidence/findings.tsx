@@ -15,7 +15,7 @@ import { Age, Countdown } from '@/components/ui/time';
 import type { Reading } from '@/lib/client/use-source';
 import { recommendsRollback, unhealthyClusters } from '@/lib/rollouts/approvals/objections';
 import { keyOf, type Ref } from '@/lib/rollouts/ref';
-import type { Finding, Findings, Health } from '@/lib/rollouts/views/evidence';
+import type { Finding, Findings, FindingsOfRun, Health } from '@/lib/rollouts/views/evidence';
 import { count, HUB_LAGS, listNames } from '@/lib/rollouts/words/wording';
 import { FINDING_NAMES } from './finding-names';
 
@@ -27,8 +27,6 @@ interface Offers {
   below?: (finding: Finding) => ReactNode;
   /** Stands in a finding that recommends a rollback. */
   rollBack?: ReactNode;
-  /** Some clusters have the run's version, and all that is known of them is the hub's word. */
-  updated?: boolean;
   /** The run's health. A run with unhealthy workloads must not be called free of trouble. */
   health?: Health;
 }
@@ -62,7 +60,7 @@ function FindingItem({ finding, besideRun, below, rollBack }: { finding: Finding
         </p>
         {finding.since && (
           <p className="font-medium">
-            Down for <Age since={finding.since} />.
+            Reported down for <Age since={finding.since} />.
             {finding.goesOnAt && (
               <>
                 {' '}
@@ -112,7 +110,7 @@ export function FindingList({
   health,
   updated,
   ...offers
-}: Pick<Findings, 'items' | 'unchecked'> & Offers) {
+}: Pick<Findings, 'items' | 'unchecked'> & Partial<Pick<FindingsOfRun, 'updated'>> & Offers) {
   const unhealthy = unhealthyClusters(health);
   return (
     <div className="space-y-2">
@@ -130,7 +128,7 @@ export function FindingList({
       {!items.length && !unchecked.length && !unhealthy.length && (
         <p className="flex gap-1.5 text-muted">
           <Icon of={CircleCheck} className="mt-0.5 size-4 shrink-0" />
-          The checks of the run found nothing wrong.{updated && ` ${HUB_LAGS}`}
+          The checks of the run found nothing wrong.{Boolean(updated) && ` ${HUB_LAGS}`}
         </p>
       )}
     </div>
@@ -143,7 +141,7 @@ export function findingsTitle(items: Finding[] | undefined, health?: Health): st
   return isWrong ? 'What is wrong' : 'Checks';
 }
 
-export function RunFindings({ reading, ...offers }: { reading: Reading<Findings> } & Offers) {
+export function RunFindings({ reading, ...offers }: { reading: Reading<FindingsOfRun> } & Offers) {
   return (
     <Loaded reading={reading} missing="Nothing was checked.">
       {(findings) => <FindingList {...findings} {...offers} />}

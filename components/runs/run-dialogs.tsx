@@ -26,7 +26,6 @@ import { releaseName } from '@/lib/rollouts/releases/names';
 import { runObstacle } from '@/lib/rollouts/runs/decisions';
 import { stagesStarted, startReleases } from '@/lib/rollouts/runs/start';
 import { stopEffect, stopRisks } from '@/lib/rollouts/runs/stop';
-import { hasUpdated } from '@/lib/rollouts/runs/tiles';
 import type { RunDetail } from '@/lib/rollouts/views/run';
 import { discardCommand, stateCommand } from '@/lib/rollouts/words/kubectl';
 import { count, listNames, versionName } from '@/lib/rollouts/words/wording';
@@ -88,12 +87,7 @@ export function StartDialog({ seen }: { seen: RunDetail }) {
       command={() => stateCommand(context, seen, 'Run')}
     >
       <Section title={findingsTitle(findings.data?.items, health.data)}>
-        <RunFindings
-          reading={findings}
-          health={health.data}
-          updated={hasUpdated(run)}
-          rollBack={<RollBackButton run={run} />}
-        />
+        <RunFindings reading={findings} health={health.data} rollBack={<RollBackButton run={run} />} />
       </Section>
       <Section title="What happens">
         <Loaded reading={reading}>{(current) => <StartEffect run={current} />}</Loaded>

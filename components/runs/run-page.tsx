@@ -22,7 +22,6 @@ import { clustersDown } from '@/lib/rollouts/approvals/objections';
 import { lastingStrategy } from '@/lib/rollouts/planning/draft';
 import { labelOf, pathOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { requestAtGate } from '@/lib/rollouts/runs/start';
-import { hasUpdated } from '@/lib/rollouts/runs/tiles';
 import { deedsOf } from '@/lib/rollouts/runs/timeline';
 import type { RunDetail } from '@/lib/rollouts/views/run';
 import { DeedLine } from './deeds';
@@ -117,7 +116,6 @@ function Trouble({ run, evidence }: { run: RunDetail; evidence: ReturnType<typeo
       <RunFindings
         reading={evidence.findings}
         health={evidence.health.data}
-        updated={hasUpdated(run)}
         rollBack={<RollBackButton run={run} />}
         besideRun={(other) => other.discardable && <DiscardButton run={other} />}
         below={({ code }) => code === 'old-version-reused' && again}

@@ -32,6 +32,7 @@ export function RestoreEffect({ plan, run }: { plan: RestoreReply; run: RunDetai
                 <strong>all at once and with no gate</strong>:
               </p>
               <Names names={restores} />
+              <p className="text-muted">{plan.reason}</p>
             </li>
             {!waiting && <li>Changes no other cluster without an approval.</li>}
             <li>

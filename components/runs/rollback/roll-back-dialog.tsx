@@ -16,7 +16,7 @@ import { Section } from '@/components/ui/page';
 import { useKeptDraft } from '@/lib/client/drafts';
 import { sources, type DiffChoice } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
-import { labelOf, pathOf, sibling } from '@/lib/rollouts/ref';
+import { labelOf, pathOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import type { RunDetail } from '@/lib/rollouts/views/run';
 import { RestoreEffect } from './restore-effect';
 
@@ -53,7 +53,6 @@ export function RollBackDialog({ seen }: { seen: RunDetail }) {
       obstacle={plan?.obstacle?.message ?? null}
       denial={plan?.denial ?? null}
       commentNeeded="Why restore with no gate?"
-      otherwise={staged}
       onDone={(reply) => 'run' in reply && reply.run && router.push(pathOf('runs', reply.run))}
     >
       <Section title="Restore now">
@@ -70,33 +69,35 @@ export function RollBackDialog({ seen }: { seen: RunDetail }) {
             )
           }
         </Loaded>
+        {version !== undefined && !plan?.obstacle && (
+          <Disclosure summary="What changes">
+            <ChangesPanel
+              sourceOf={(chosen) => sources.comparison(sibling(seen, seen.placement), version, chosen)}
+              choice={choice}
+              onChoose={setChoice}
+            />
+          </Disclosure>
+        )}
       </Section>
       <Section title="Or through the gates">
         <p className="text-muted">
           A new run of any version that you choose, which passes every stage, wait and approval again.
         </p>
+        {staged}
       </Section>
-      {version !== undefined && !plan?.obstacle && (
-        <Disclosure summary="What changes">
-          <ChangesPanel
-            sourceOf={(chosen) => sources.comparison(sibling(seen, seen.placement), version, chosen)}
-            choice={choice}
-            onChoose={setChoice}
-          />
-        </Disclosure>
-      )}
     </ActionDialog>
   );
 }
 
 interface Props extends Pick<ComponentProps<typeof Button>, 'variant' | 'className' | 'children'> {
-  run: RunDetail;
+  run: Ref;
 }
 
-export function RollBackButton({ run, children = 'Roll back…', ...look }: Props) {
+export function RollBackButton({ run: address, children = 'Roll back…', ...look }: Props) {
   const { open } = useOverlays();
+  const run = useSource(sources.run(address)).data;
   return (
-    <Button {...look} onClick={() => open(<RollBackDialog seen={run} />)}>
+    <Button {...look} disabled={!run} onClick={() => run && open(<RollBackDialog seen={run} />)}>
       {children}
     </Button>
   );

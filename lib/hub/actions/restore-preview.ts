@@ -26,20 +26,37 @@ import { recordFor } from './write-run';
 // Someone else's restore may be too new for the index.
 const NAMES_AHEAD = 3;
 
-/** The run as it is now with its placement, the restores that exist of it, and the name of the next. */
-export async function survey(viewpoint: Viewpoint, ref: Ref, uid: string): Promise<Situation & { nextName: string }> {
+export interface Survey extends Situation {
+  /** The restores that were made, but not started. Only the newest can still be of use. */
+  unstarted: { newest: Run | undefined; older: Run[] };
+  nextName: string;
+}
+
+/** The run as it is now, with its placement and the restores that exist of it. */
+export async function survey(viewpoint: Viewpoint, ref: Ref, uid: string): Promise<Survey> {
   const attemptsIn = (runs: Ref[]) =>
     runs.filter(({ namespace }) => namespace === ref.namespace).map((each) => attemptOf(ref, each));
   const indexed = attemptsIn(viewpoint.index.runs.all()).filter(Boolean);
   const ahead = Array.from({ length: NAMES_AHEAD }, (_, step) => Math.max(0, ...indexed) + step + 1);
   const names = [...new Set([1, ...indexed, ...ahead])].map((attempt) => sibling(ref, restoreName(ref, attempt)));
-  const mayList = !(await viewpoint.denial(toGet('runs', { namespace: ref.namespace })));
-  const [run, raws] = await Promise.all([fetchRun(viewpoint, ref), mayList ? fetchEach(viewpoint, 'runs', names) : []]);
+  const mayGetAll = !(await viewpoint.denial(toGet('runs', { namespace: ref.namespace })));
+  const [run, raws] = await Promise.all([
+    fetchRun(viewpoint, ref),
+    mayGetAll ? fetchEach(viewpoint, 'runs', names) : [],
+  ]);
   if (!run) throw notFound('run', ref);
   refuseOn(notTheOneSeen(run, uid, 'run'));
+
   const recent = raws.map(readRun);
-  const nextName = restoreName(ref, Math.max(0, ...(mayList ? attemptsIn(recent) : indexed)) + 1);
-  return { ...(await situationOf(viewpoint, run, recent)), nextName };
+  const situation = await situationOf(viewpoint, run, recent);
+  const last = Math.max(0, ...(mayGetAll ? attemptsIn(recent) : indexed));
+  const unstarted = liveRestores(run, runsIn(situation)).filter(({ state }) => state === 'Initialize');
+  const newest = unstarted.find(({ name }) => name === restoreName(ref, last));
+  return {
+    ...situation,
+    unstarted: { newest, older: unstarted.filter((each) => each !== newest) },
+    nextName: restoreName(ref, last + 1),
+  };
 }
 
 /** The restore that has been started, and leaves no affected cluster out. */
@@ -72,6 +89,7 @@ export async function replyOf(
   const labels = state.versions.known && mayLabel ? versionLabels(viewpoint, placement, state.versions.value) : {};
   return {
     ...{ changed: false, run: null, stops: [], obstacle: null, denial: null, restores, ...labelled(version, labels) },
+    reason: plan && `${plan.reason}.`,
     behindApproval: { changes, removes },
     newOverrides: overridesNeverRun(plan?.restored ?? [], state),
     warnings: plan?.warnings ?? [],
@@ -112,12 +130,7 @@ export async function requireAdmitted(
 
 export const isTakenName = (error: unknown): boolean => asRefusal(error)?.code === 'name-taken';
 
-async function admissionObstacle(
-  viewpoint: Viewpoint,
-  situation: Situation & { nextName: string },
-  plan: RestorePlan,
-  comment: string,
-) {
+async function admissionObstacle(viewpoint: Viewpoint, situation: Survey, plan: RestorePlan, comment: string) {
   const ask = async () => {
     const writer = await requireRestorer(viewpoint, situation.run);
     const objects = objectsFor(writer, situation, situation.nextName, plan, comment);

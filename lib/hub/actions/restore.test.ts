@@ -178,6 +178,27 @@ it('tries again if the hub had not seen the strategy yet', async () => {
   expect(runs()).toEqual(['web-2 Stop', 'web-2-restore-2 Run']);
 });
 
+it('gives up at once on a run that the hub fails for good', async () => {
+  const { restoreAs, viewerWho, hub, runs, strategies } = await halfDone();
+  await hub.delete('ResourceSnapshot', { name: 'web-0-snapshot' });
+  const blind = viewerWho(({ resource }) => !resource.endsWith('resourcesnapshots'));
+  await expect(restoreAs(blind)).rejects.toThrow(
+    /was told to stop\. The restore has not begun\. The hub failed run web-2-restore: no resourceSnapshots/,
+  );
+  expect([runs(), strategies()]).toEqual([['web-2 Stop'], []]);
+});
+
+it('names an unfit run that it may not discard, which the next restore then does', async () => {
+  const { restoreAs, viewerWho, hub, before, runs } = await halfDone();
+  before('POST', /strategies$/, () => scale(hub, { ring: 'two' }));
+  const { message } = await restoreAs(
+    viewerWho(({ verb, resource }) => verb !== 'delete' || resource.endsWith('strategies')),
+  );
+  expect(message).toContain('web-2-restore turned out unfit, and could not be discarded. Do not start it.');
+  await restoreAs(viewerWho(() => true));
+  expect(runs()).toEqual(['web-2 Stop', 'web-2-restore-2 Run']);
+});
+
 it('says that an override is the fault if it would change nothing, and stops nothing', async () => {
   const pin = async (hub) => {
     const [first] = hub.ownedBy('ResourceSnapshot', { name: 'web' });

@@ -9,7 +9,6 @@ import { rollbackExists } from '@/lib/rollouts/planning/new-run';
 import type { Made } from '@/lib/rollouts/planning/release';
 import { sibling, type Ref } from '@/lib/rollouts/ref';
 import { runsToStop } from '@/lib/rollouts/rollbacks/advice';
-import { liveRestores } from '@/lib/rollouts/rollbacks/restore';
 import {
   missedBy,
   reachOfRun,
@@ -18,7 +17,7 @@ import {
   touchesNothingElse,
 } from '@/lib/rollouts/rollbacks/restore-stages';
 import { behindApprovalText, newOverrideText } from '@/lib/rollouts/rollbacks/restore-words';
-import { plainFailure } from '@/lib/rollouts/runs/failure';
+import { failureCause, plainFailure } from '@/lib/rollouts/runs/failure';
 import type { RestoreInput } from '@/lib/rollouts/views/inputs';
 import type { RestoreReply } from '@/lib/rollouts/views/rollback';
 import { agree, count, listNames, versionName } from '@/lib/rollouts/words/wording';
@@ -34,6 +33,7 @@ import {
   runOf,
   servingRestore,
   survey,
+  type Survey,
 } from './restore-preview';
 import { createStrategy, deleteStrategyOf } from './restore-strategy';
 import { discardRun, setRunState } from './run-state';
@@ -48,8 +48,10 @@ const MOST_TRIES = 4;
 class Restore {
   private readonly stops: string[] = [];
   /** Runs that the hub failed, or that would have done too much or too little. None was started. */
-  private readonly unfit: Run[] = [];
-  private hasWritten = false;
+  private readonly unfit = new Map<string, Run>();
+  /** The last of those that the hub initialized, which tells what the next would get. */
+  private learnt: Run | undefined;
+  private hasCreated = false;
 
   constructor(
     private readonly viewpoint: Viewpoint,
@@ -59,21 +61,21 @@ class Restore {
   ) {}
 
   async complete(): Promise<RestoreReply> {
-    try {
-      for (let tries = 1; tries <= MOST_TRIES; tries++) {
-        const reply = await this.try(tries === MOST_TRIES);
-        if (reply) return reply;
-      }
-      const failure = this.unfit.at(-1)?.result?.message;
-      const cause = failure
-        ? `The hub failed its run: ${plainFailure(failure)}.`
-        : 'The placement kept changing, so no run was safe to start.';
-      throw new Refusal(409, 'run-failed', cause);
-    } catch (error) {
-      throw this.halfDone(error);
-    } finally {
+    const reply = await this.keepTrying().catch(async (error: unknown) => {
       await this.discardUnfit();
+      throw this.halfDone(error);
+    });
+    const left = await this.discardUnfit();
+    const warning = `${listNames(left)} turned out unfit, and could not be discarded. Do not start ${agree(left, 'it', 'them')}.`;
+    return left.length ? { ...reply, message: `${reply.message} ${warning}` } : reply;
+  }
+
+  private async keepTrying(): Promise<RestoreReply> {
+    for (let tries = 1; tries <= MOST_TRIES; tries++) {
+      const reply = await this.try(tries === MOST_TRIES);
+      if (reply) return reply;
     }
+    throw new Refusal(409, 'conflict', 'The placement or its runs kept changing, so no run was safe to start.');
   }
 
   /** Null if it is to be tried again. */
@@ -81,11 +83,11 @@ class Restore {
     const { viewpoint, ref, input } = this;
     const fresh = viewpoint.afresh();
     const situation = await survey(fresh, ref, input.uid);
+    for (const run of situation.unstarted.older) this.unfit.set(run.uid, run);
     const serving = servingRestore(situation);
     if (serving) return this.join(situation, serving);
 
-    const learnt = this.unfit.findLast(({ initialized }) => initialized);
-    const { plan, obstacle } = await planRestore(fresh, situation, input.version, learnt);
+    const { plan, obstacle } = await planRestore(fresh, situation, input.version, this.learnt);
     if (obstacle) throw refusalOf(obstacle);
     const made = await this.make(situation, plan);
     if (!made) return null;
@@ -104,12 +106,10 @@ class Restore {
   }
 
   /** The run to judge: one that an earlier try or someone else has left, or a new one. Null if its name was taken meanwhile. */
-  private async make(situation: Situation & { nextName: string }, plan: RestorePlan): Promise<Made | null> {
+  private async make(situation: Survey, plan: RestorePlan): Promise<Made | null> {
     const { writer, input } = this;
-    const left = liveRestores(situation.run, runsIn(situation)).find(
-      ({ uid, state, version, result }) =>
-        !result && version === plan.version && !this.unfit.some((each) => each.uid === uid) && state === 'Initialize',
-    );
+    const { newest } = situation.unstarted;
+    const left = newest?.version === plan.version && !this.unfit.has(newest.uid) ? newest : undefined;
     const objects = objectsFor(writer, situation, situation.nextName, plan, input.comment);
     if (!left) await requireAdmitted(writer, objects);
     await this.stopOthers(situation, plan.version, left?.name ?? situation.nextName);
@@ -117,12 +117,12 @@ class Restore {
 
     const { strategy, wanted, annotations } = objects;
     const target = { ...sibling(wanted, wanted.name), uid: null };
-    this.hasWritten = true;
     await createStrategy(writer, wanted.namespace, strategy);
     try {
       const { uid } = await audited(writer, 'create', target, input.comment, () =>
         writeRun(writer, wanted, annotations),
       );
+      this.hasCreated = true;
       return { ...target, uid };
     } catch (error) {
       if (!isTakenName(error)) throw error;
@@ -156,6 +156,12 @@ class Restore {
     isLast: boolean,
   ): Promise<RestoreReply | null> {
     if (run.state !== 'Initialize') return null;
+    if (run.result) {
+      this.unfit.set(run.uid, run);
+      // The hub agent reads strategies from a cache, which may not have had this one yet.
+      if (failureCause(run)?.code === 'strategy-missing' && !isLast) return null;
+      throw new Refusal(409, 'run-failed', `The hub failed run ${run.name}: ${plainFailure(run.result.message)}.`);
+    }
     const situation = await situationOf(this.viewpoint.afresh(), before.run, [run]);
     const {
       affected,
@@ -163,8 +169,9 @@ class Restore {
     } = situation;
     const reach = reachOfRun(run, affected, holdingOf);
     const missed = missedBy(run, affected, holdingOf);
-    if (run.result || !touchesNothingElse(run, reach) || (missed.length && !isLast)) {
-      this.unfit.push(run);
+    if (!touchesNothingElse(run, reach) || (missed.length && !isLast)) {
+      this.unfit.set(run.uid, run);
+      this.learnt = run;
       return null;
     }
     const { changed } = await setRunState(this.writer, sibling(run, run.name), 'start', {
@@ -180,7 +187,7 @@ class Restore {
       ...(missed.length ? [`It leaves out ${listNames(missed)}. Restore again for those.`] : []),
     ];
     const done = {
-      version: plan.version,
+      ...plan,
       reach: { ...reach, restores },
       restored: targetsAmong(targetsOf(run), restores),
       warnings,
@@ -208,7 +215,7 @@ class Restore {
     news: string,
   ): Promise<RestoreReply> {
     const { stops } = this;
-    const changed = done !== null || stops.length > 0 || this.hasWritten;
+    const changed = done !== null || stops.length > 0 || this.hasCreated;
     const more = done ? behindApprovalText(done.reach) : !changed && 'Your comment was not recorded.';
     const outcome = done ? 'started' : 'started-before';
     const reply = await replyOf(this.viewpoint, situation, done, {
@@ -226,7 +233,7 @@ class Restore {
   /** Once something has been written, a failure must not read as if nothing had happened. */
   private halfDone(error: unknown): unknown {
     const refusal = asRefusal(error);
-    if (!refusal || (!this.stops.length && !this.hasWritten)) return error;
+    if (!refusal || (!this.stops.length && !this.hasCreated)) return error;
     const fate =
       refusal.code === 'outcome-unknown'
         ? 'It is not known whether the restore has begun.'
@@ -235,15 +242,21 @@ class Restore {
     return new Refusal(refusal.status, refusal.code, message.filter(Boolean).join(' '));
   }
 
-  /** Last of all, so that nobody takes a freed name meanwhile. A restore needs no right to delete runs, so one may stay. */
-  private async discardUnfit(): Promise<void> {
+  /** Last of all, so that nobody takes a freed name meanwhile. A restore needs no right to delete runs, so it names those that stay. */
+  private async discardUnfit(): Promise<string[]> {
     const comment = 'It was not fit to restore with.';
-    for (const run of this.unfit) {
+    const left: string[] = [];
+    for (const run of this.unfit.values()) {
       await deleteStrategyOf(this.writer, run);
       await discardRun(this.writer, sibling(run, run.name), { uid: run.uid, comment, ifUnstarted: true }).catch(
-        (error: unknown) => (asRefusal(error) ? undefined : Promise.reject(error)),
+        (error: unknown) => {
+          const refusal = asRefusal(error);
+          if (!refusal) throw error;
+          if (refusal.status !== 404 && refusal.status !== 409 && !run.result) left.push(run.name);
+        },
       );
     }
+    return left;
   }
 }
 

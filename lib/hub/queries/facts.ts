@@ -94,7 +94,12 @@ export async function findingsOf(viewpoint: Viewpoint, run: Run): Promise<Findin
 
 export async function getFindings(viewpoint: Viewpoint, ref: Ref): Promise<FindingsOfRun> {
   const run = await requireRun(viewpoint, ref);
-  return { ...(await findingsOf(viewpoint, run)), uid: run.uid, provisional: !run.initialized && !run.result };
+  const [findings, runs] = await Promise.all([
+    findingsOf(viewpoint, run),
+    runsOf(viewpoint, sibling(run, run.placement)),
+  ]);
+  const updated = clustersKept(run, runs.known ? runs.value : []).length;
+  return { ...findings, updated, uid: run.uid, provisional: !run.initialized && !run.result };
 }
 
 export async function getRollback(viewpoint: Viewpoint, ref: Ref): Promise<RollbackAdvice> {

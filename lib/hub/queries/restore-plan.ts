@@ -9,7 +9,7 @@ import { newestFirst } from '@/lib/rollouts/lists';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { holdingsOf, type PlacementState } from '@/lib/rollouts/placements/holdings';
 import { sibling } from '@/lib/rollouts/ref';
-import { affectedClusters } from '@/lib/rollouts/rollbacks/advice';
+import { affectedClusters, type GoodVersion } from '@/lib/rollouts/rollbacks/advice';
 import { overridesKept, type Overridden } from '@/lib/rollouts/rollbacks/overrides';
 import {
   cannotSplit,
@@ -42,8 +42,7 @@ export interface Situation {
   affected: string[];
 }
 
-export interface RestorePlan {
-  version: string;
+export interface RestorePlan extends GoodVersion {
   reach: Reach;
   /** Those of its strategy. */
   stages: object[];
@@ -125,7 +124,7 @@ export async function planRestore(
   const [fault] = checkPlacement(run.placement, { ...state, policy, members }).items;
   if (fault) return { plan: null, obstacle: { code: fault.code, message: fault.message } };
   if (required(state.placement)?.applyStrategy.type === 'ReportDiff') return { plan: null, obstacle: ONLY_REPORTS };
-  const { version, obstacle } = chooseVersion(run, asked, state, flawOf);
+  const { version, reason, obstacle } = chooseVersion(run, asked, state, flawOf);
   if (obstacle) return { plan: null, obstacle };
   if (!affected.length) return { plan: null, obstacle: nothingToRestore(run) };
 
@@ -154,7 +153,7 @@ export async function planRestore(
     gap,
     failing: effect?.overview.groups.filter(({ fails }) => fails) ?? [],
   });
-  const plan = { version, reach, stages, restored, warnings };
+  const plan = { version, reason, reach, stages, restored, warnings };
   const idle = effect?.isWhole ? changesNothing(version, effect.overview, kept) : null;
   return idle ? { plan, obstacle: idle } : { plan, obstacle: null };
 }

@@ -51,7 +51,8 @@ export const runLinks = (runs: Run[]): Finding['runs'] =>
 export const overtakers = (run: Run, others: Run[]): Run[] =>
   others.filter(
     (other) =>
-      (isLaterThan(other, run) && hasUpdatedClusters(other)) || (rollsBack(other, run) && other.state !== 'Initialize'),
+      (isLaterThan(other, run) && hasUpdatedClusters(other)) ||
+      (rollsBack(other, run) && other.result?.succeeded !== false),
   );
 
 /** Without the runs that a rollback has stopped, for as long as they stay so. */
@@ -62,14 +63,15 @@ export const besideRollback = ({ rollback }: Pick<Ingredients, 'rollback'>, othe
 export function overlappingRuns(run: Run | null, others: Run[]): Finding[] {
   const unfinished = others.filter((other) => !other.result && !other.problem);
   const later = run ? overtakers(run, others).filter((other) => other.version !== run.version) : [];
-  const rollback = run && later.findLast((other) => rollsBack(other, run));
+  const rollbacks = later.filter((other) => run && rollsBack(other, run));
+  const rollback = rollbacks.findLast(({ state }) => state !== 'Initialize') ?? rollbacks[0];
   const rival = rollback ?? later[0];
   if (run && rival) {
     const cause = rollback
       ? `Run ${rival.name} is the rollback of this one, to ${versionName(rival.version)}.`
       : `The later run ${rival.name} has overtaken this one with ${versionName(rival.version)}.`;
     const effect = `${run.state === 'Stop' ? 'Resuming' : 'Going on with'} this run would spread its ${versionName(run.version)}.`;
-    const next = `${isLeftOver(run) ? 'Discard' : 'Stop and discard'} it unless you want that.`;
+    const next = `${isLeftOver(run) ? 'Discard' : 'Stop and discard'} ${run.name} unless you want that.`;
     // The later runs are the good ones, so only this one is offered for discarding.
     const runs = runLinks([run, ...later])?.map((link, index) => ({
       ...link,

@@ -10,7 +10,7 @@ import { blocker, warning, type Facts } from './facts';
 
 function story({ recorded, run, by, at, comment }: Withdrawal): string {
   const when = at ? ` at ${exactTime(Date.parse(at))}` : '';
-  const why = comment ? `: “${asQuoted(comment)}”` : '.';
+  const why = comment ? `: “${asQuoted(comment)}”.` : '.';
   const who = by === null ? 'Someone outside the dashboard' : asQuoted(by);
   return recorded
     ? `${who} rolled it back${when}, with run ${run.name}${why}`

@@ -57,9 +57,9 @@ export function goodVersions(
   const successes = successfulRuns(run, state.runs.known ? state.runs.value : []);
   const sound = successes.filter(({ version }) => !flawOf(version));
   const flawed = successes.slice(0, sound[0] ? successes.indexOf(sound[0]) : undefined);
-  const good = sound.map(({ version, name }) => ({
-    version: version ?? '',
-    reason: `Version ${version} was the last ${flawed.length ? 'other one ' : ''}to be rolled out with success, by ${name}`,
+  const good = sound.map((each) => ({
+    version: each.version ?? '',
+    reason: `Version ${each.version} was ${each === successes[0] ? 'the last to be ' : ''}rolled out with success, by ${each.name}`,
   }));
   return {
     good: good.length ? good : heldByUntouched(run, state.holdingOf, flawOf),

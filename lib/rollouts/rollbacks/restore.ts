@@ -9,7 +9,7 @@ import type { PlacementState } from '@/lib/rollouts/placements/holdings';
 import type { Ref } from '@/lib/rollouts/ref';
 import { MINUTE } from '@/lib/rollouts/words/duration';
 import { agree, listNames } from '@/lib/rollouts/words/wording';
-import { goodVersions, noGoodVersion } from './advice';
+import { goodVersions, noGoodVersion, type GoodVersion } from './advice';
 import { onlyOverridesChanged, overridesNamed } from './overrides';
 import type { Reach } from './restore-stages';
 import { rollsBack } from './taken-back';
@@ -17,13 +17,13 @@ import type { FindFlaw } from './withdrawals';
 
 // Whether a run may be restored, to which version, and under which name.
 
-type Choice = { version: string; obstacle?: undefined } | { version: string | null; obstacle: Obstacle };
+type Choice = (GoodVersion & { obstacle?: undefined }) | (Partial<GoodVersion> & { obstacle: Obstacle });
 
 const ORDINARY = 'Anything else is an ordinary release, which passes its gates.';
 
 /** A restore passes no gate, so it takes only an older version that is known to be good. */
 export function chooseVersion(run: Run, asked: string | null, state: PlacementState, flawOf: FindFlaw): Choice {
-  const refuse = (code: string, message: string): Choice => ({ version: asked, obstacle: { code, message } });
+  const refuse = (code: string, message: string): Choice => ({ obstacle: { code, message } });
   const overrideFault = onlyOverridesChanged(run, state.runs.known ? state.runs.value : []);
   if (run.version === null)
     return refuse('not-applicable', `The hub has not given run ${run.name} a version, so there is nothing to restore.`);
@@ -47,7 +47,7 @@ export function chooseVersion(run: Run, asked: string | null, state: PlacementSt
       good.length ? `No older version is known to be good. ${ORDINARY}` : noGoodVersion(state, passedOver),
     );
   const gap = state.versions.known && versionGap(state.versions.value, chosen.version);
-  return gap ? refuse('version-missing', gap) : { version: chosen.version };
+  return gap ? refuse('version-missing', gap) : chosen;
 }
 
 export const nothingToRestore = ({ name, version }: Run): Obstacle => ({

@@ -24,6 +24,7 @@ export type Findings = z.infer<typeof findings>;
 
 export const findingsOfRun = findings.extend({
   uid: z.string().describe('Of the run that was checked'),
+  updated: z.int().describe("How many clusters still have its version. The hub's word on them can be 15 minutes old"),
   provisional: z
     .boolean()
     .describe('The hub has not given the run its version and stages yet, so only its plan was checked'),

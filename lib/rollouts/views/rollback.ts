@@ -32,6 +32,7 @@ export const restoreReply = z.object({
   run: ref.extend({ uid: z.string() }).nullable().describe('The run that restores, once there is one'),
   version: z.string().nullable(),
   versionLabel,
+  reason: z.string().nullable().describe('Why that version is known to be good'),
   restores: z.array(z.string()).describe('The clusters that get the version at once'),
   behindApproval: z.object({ changes: z.array(z.string()), removes: z.array(z.string()) }),
   stops: z.array(z.string()).describe('The runs that are stopped first'),
