@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 const FOLDER = 'fixtures/released';
@@ -7,7 +7,8 @@ const FOLDER = 'fixtures/released';
 export const RELEASES = readdirSync(FOLDER).map((commit) => {
   const file = (name) => join(FOLDER, commit, name);
   const text = (name) => readFileSync(file(name), 'utf8');
-  return { commit, file, text, lines: (name) => text(name).split('\n').filter(Boolean) };
+  const has = (name) => existsSync(file(name));
+  return { commit, file, has, text, lines: (name) => text(name).split('\n').filter(Boolean) };
 });
 
 /** A schema as sentences: each field's types and values, and whether it is always there. */
