@@ -27,6 +27,12 @@ function Duration({ stage: { state, startedAt, endedAt } }: { stage: StageView }
 
 const showTable = () => document.getElementById('run-details')?.scrollIntoView({ block: 'nearest' });
 
+/** A stage that is over must not stay green once its clusters no longer are. */
+function fateOf(amountOf: (state: TileState) => number): TileState | null {
+  if (amountOf('down')) return 'down';
+  return amountOf('taken-back') && !amountOf('succeeded') ? 'taken-back' : null;
+}
+
 interface Props {
   stage: StageView;
   namespace: string | null;
@@ -44,15 +50,7 @@ export function StageCard({ stage, namespace, run, down, removal, uncounted }: P
   const tally = tallyOf(clusters, down);
   const amountOf = (wanted: TileState) => tally.find(({ state }) => state === wanted)?.amount ?? 0;
   const done = amountOf('succeeded') + amountOf('down');
-  // A stage that is over must not stay green once its clusters no longer are.
-  const since =
-    stage.state !== 'succeeded'
-      ? null
-      : amountOf('down')
-        ? 'down'
-        : amountOf('taken-back') && !done
-          ? 'taken-back'
-          : null;
+  const since = stage.state === 'succeeded' ? fateOf(amountOf) : null;
   const look = run && (since ? TILE_LOOK[since] : stageLook(stage.state, run.phase));
   const only = { tab: undefined, stage: name, cluster: undefined, q: undefined };
   function pick(cluster: string) {

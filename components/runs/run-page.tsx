@@ -22,7 +22,7 @@ import { clustersDown } from '@/lib/rollouts/approvals/objections';
 import { lastingStrategy } from '@/lib/rollouts/planning/draft';
 import { labelOf, pathOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { requestAtGate } from '@/lib/rollouts/runs/start';
-import { deedsOf } from '@/lib/rollouts/runs/timeline';
+import { deedsOf, type Deed } from '@/lib/rollouts/runs/timeline';
 import type { RunDetail } from '@/lib/rollouts/views/run';
 import { DeedLine } from './deeds';
 import { MissingRun } from './missing-run';
@@ -33,6 +33,9 @@ import { DiscardButton, RunActions } from './run-actions';
 import { RunTabs } from './run-tabs';
 
 const WANTED = { Initialize: 'not started', Run: 'set to run', Stop: 'set to stop' };
+
+const repeatsRollback = ({ by, comment }: Deed, { rollback }: RunDetail) =>
+  by === rollback?.by && comment === (rollback.comment || null);
 
 function Summary({ run }: { run: RunDetail }) {
   const { namespace } = run;
@@ -82,12 +85,11 @@ function Summary({ run }: { run: RunDetail }) {
           </span>
         )}
       </Facts>
-      {lastDeed &&
-        !(run.rollback && lastDeed.comment === (run.rollback.comment || null) && lastDeed.by === run.rollback.by) && (
-          <div className="text-muted">
-            <DeedLine deed={lastDeed} brief />
-          </div>
-        )}
+      {lastDeed && !repeatsRollback(lastDeed, run) && (
+        <div className="text-muted">
+          <DeedLine deed={lastDeed} brief />
+        </div>
+      )}
     </div>
   );
 }

@@ -45,16 +45,10 @@ export function requestToApprove(run: Run, find: FindApproval, named?: string): 
   const meant = named === undefined ? open : gates.find(({ name }) => name === named);
   const approval = meant?.gate.opened ? approvalAt(meant.gate, find) : undefined;
   if (approval) return { approval };
-  const message =
-    named === undefined
-      ? `Run ${run.name} waits for no approval.`
-      : meant
-        ? `Run ${run.name} has not reached the gate ${named}.`
-        : `Run ${run.name} has no approval ${named}. It has ${
-            listNames(
-              gates.map(({ name }) => name),
-              10,
-            ) || 'none'
-          }.`;
-  return { obstacle: { code: 'not-applicable', message } };
+
+  const lacks = (why: string) => ({ obstacle: { code: 'not-applicable', message: `Run ${run.name} ${why}.` } });
+  if (named === undefined) return lacks('waits for no approval');
+  if (meant) return lacks(`has not reached the gate ${named}`);
+  const names = gates.map(({ name }) => name);
+  return lacks(`has no approval ${named}. It has ${listNames(names, 10) || 'none'}`);
 }

@@ -1,3 +1,4 @@
+import { groupBy } from '@/lib/rollouts/lists';
 import type { Run, RunCluster } from '@/lib/rollouts/objects/run';
 import { compareText } from '@/lib/rollouts/ref';
 import { clustersOf } from '@/lib/rollouts/runs/clusters';
@@ -11,13 +12,12 @@ export interface Visit {
 
 /** By cluster, the runs that began to update it, the last one first. */
 export function visitsOf(runs: Run[]): Map<string, Visit[]> {
-  const visits = new Map<string, Visit[]>();
-  for (const run of runs) {
-    for (const cluster of clustersOf(run)) {
-      if (cluster.state !== 'pending' && !visits.get(cluster.name)?.push({ run, cluster }))
-        visits.set(cluster.name, [{ run, cluster }]);
-    }
-  }
+  const begun = runs.flatMap((run) =>
+    clustersOf(run)
+      .filter(({ state }) => state !== 'pending')
+      .map((cluster) => ({ run, cluster })),
+  );
+  const visits = groupBy(begun, ({ cluster }) => cluster.name);
   // The hub's times have whole seconds. Within one, a rollback comes after what it rolls back.
   const timeOf = ({ run, cluster }: Visit) =>
     `${cluster.startedAt ?? cluster.endedAt ?? ''} ${run.createdAt} ${Number(run.rollback !== null)}`;

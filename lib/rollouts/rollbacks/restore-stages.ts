@@ -38,7 +38,7 @@ export function reachOf(
   return reach;
 }
 
-export const needsApproval = ({ changes, removes }: Reach): boolean => changes.length + removes.length > 0;
+const needsApproval = ({ changes, removes }: Reach): boolean => changes.length + removes.length > 0;
 
 type Labels = Record<string, string>;
 /** A label whose values select every cluster to restore, and none that must wait. */

@@ -84,7 +84,7 @@ export function withdrawalsIn(runs: Run[], versions: Fact<Version[]>): { all: Wi
 }
 
 /** The versions on which most of the clusters that hold them are unavailable. */
-export function versionsDown(holdings: Holding[]): Set<string> {
+function versionsDown(holdings: Holding[]): Set<string> {
   const down = new Set<string>();
   for (const [version, holders] of groupBy(holdings, (holding) => holding.version)) {
     const unavailable = holders.filter((holding) => holding.target.version === version && isDown(holding));

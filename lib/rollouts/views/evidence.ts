@@ -19,7 +19,7 @@ export type Finding = z.infer<typeof finding>;
 
 const unchecked = z.array(z.object({ code: z.enum(FINDING_CODES), reason: z.string() }));
 
-export const findings = z.object({ items: z.array(finding), total: z.int(), unchecked });
+const findings = z.object({ items: z.array(finding), total: z.int(), unchecked });
 export type Findings = z.infer<typeof findings>;
 
 export const findingsOfRun = findings.extend({
