@@ -2,7 +2,14 @@ import { asRefusal, notFound } from '@/lib/hub/errors';
 import { toGet } from '@/lib/hub/needs';
 import { awaitedVersionLabels, labelScopes, versionLabels } from '@/lib/hub/queries/labels';
 import { fetchEach } from '@/lib/hub/queries/named';
-import { planRestore, runsIn, situationOf, type RestorePlan, type Situation } from '@/lib/hub/queries/restore-plan';
+import {
+  planRestore,
+  runsIn,
+  situationOf,
+  type Planned,
+  type RestorePlan,
+  type Situation,
+} from '@/lib/hub/queries/restore-plan';
 import { requireRestorer, restoreDenial } from '@/lib/hub/queries/restore-rights';
 import { fetchRun } from '@/lib/hub/reads';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
@@ -33,7 +40,7 @@ export interface Survey extends Situation {
 }
 
 /** The run as it is now, with its placement and the restores that exist of it. */
-export async function survey(viewpoint: Viewpoint, ref: Ref, uid: string): Promise<Survey> {
+async function survey(viewpoint: Viewpoint, ref: Ref, uid: string): Promise<Survey> {
   const attemptsIn = (runs: Ref[]) =>
     runs.filter(({ namespace }) => namespace === ref.namespace).map((each) => attemptOf(ref, each));
   const indexed = attemptsIn(viewpoint.index.runs.all()).filter(Boolean);
@@ -60,11 +67,26 @@ export async function survey(viewpoint: Viewpoint, ref: Ref, uid: string): Promi
 }
 
 /** The restore that has been started, and leaves no affected cluster out. */
-export function servingRestore(situation: Situation): Run | undefined {
+function servingRestore(situation: Situation): Run | undefined {
   const { run, affected, state } = situation;
   return liveRestores(run, runsIn(situation)).find(
     (each) => each.state === 'Run' && !missedBy(each, affected, state.holdingOf).length,
   );
+}
+
+type Outlook = { situation: Survey } & ({ serving: Run } | ({ serving?: undefined } & Planned));
+
+/** The restore to join, or else the plan for one. */
+export async function outlookOf(viewpoint: Viewpoint, ref: Ref, input: RestoreInput, learnt?: Run): Promise<Outlook> {
+  const situation = await survey(viewpoint, ref, input.uid);
+  const serving = servingRestore(situation);
+  if (serving) return { situation, serving };
+  const planned = await planRestore(viewpoint, situation, input.version, learnt);
+  if (!planned.obstacle) return { situation, ...planned };
+  // The clusters are read after the runs, so they may show the work of a restore that was started in between.
+  const later = await survey(viewpoint, ref, input.uid);
+  const started = servingRestore(later);
+  return started ? { situation: later, serving: started } : { situation, ...planned };
 }
 
 /** Two restores to different versions would fight over the clusters. */
@@ -142,19 +164,16 @@ async function admissionObstacle(viewpoint: Viewpoint, situation: Survey, plan: 
 }
 
 /** What `restore` would do. It writes nothing. */
-export async function previewRestore(
-  viewpoint: Viewpoint,
-  ref: Ref,
-  { uid, version: asked, comment }: RestoreInput,
-): Promise<RestoreReply> {
+export async function previewRestore(viewpoint: Viewpoint, ref: Ref, input: RestoreInput): Promise<RestoreReply> {
+  const { version: asked, comment } = input;
   viewpoint.requireLoaded();
   await viewpoint.require(toGet('runs', ref));
-  const [situation, denial] = await Promise.all([survey(viewpoint, ref, uid), restoreDenial(viewpoint, ref)]);
+  const [outlook, denial] = await Promise.all([outlookOf(viewpoint, ref, input), restoreDenial(viewpoint, ref)]);
+  const { situation, serving } = outlook;
   const stopsFor = (version: string | null) =>
     runsToStop(situation.run, runsIn(situation), version).map(({ name }) => name);
   const draft = { outcome: 'previewed', message: 'Nothing was written.', denial } as const;
 
-  const serving = servingRestore(situation);
   if (serving) {
     const stops = stopsFor(serving.version);
     const { code, message } = rollbackExists(serving);
@@ -167,7 +186,7 @@ export async function previewRestore(
       obstacle,
     });
   }
-  const { plan, obstacle: planned } = await planRestore(viewpoint, situation, asked);
+  const { plan, obstacle: planned } = outlook;
   const obstacle = planned ?? (denial ? null : await admissionObstacle(viewpoint, situation, plan, comment));
   return replyOf(viewpoint, situation, plan, {
     ...draft,

@@ -1,6 +1,6 @@
 import { Refusal } from '@/lib/auth/refusal';
 import { asRefusal } from '@/lib/hub/errors';
-import { planRestore, runsIn, situationOf, type RestorePlan, type Situation } from '@/lib/hub/queries/restore-plan';
+import { runsIn, situationOf, type RestorePlan, type Situation } from '@/lib/hub/queries/restore-plan';
 import { requireRestorer } from '@/lib/hub/queries/restore-rights';
 import { fetchRun } from '@/lib/hub/reads';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
@@ -27,12 +27,11 @@ import {
   isTakenName,
   objectsFor,
   otherVersion,
+  outlookOf,
   previewRestore,
   replyOf,
   requireAdmitted,
   runOf,
-  servingRestore,
-  survey,
   type Survey,
 } from './restore-preview';
 import { createStrategy, deleteStrategyOf } from './restore-strategy';
@@ -80,14 +79,12 @@ class Restore {
 
   /** Null if it is to be tried again. */
   private async try(isLast: boolean): Promise<RestoreReply | null> {
-    const { viewpoint, ref, input } = this;
-    const fresh = viewpoint.afresh();
-    const situation = await survey(fresh, ref, input.uid);
+    const outlook = await outlookOf(this.viewpoint.afresh(), this.ref, this.input, this.learnt);
+    const { situation, serving } = outlook;
     for (const run of situation.unstarted.older) this.unfit.set(run.uid, run);
-    const serving = servingRestore(situation);
     if (serving) return this.join(situation, serving);
 
-    const { plan, obstacle } = await planRestore(fresh, situation, input.version, this.learnt);
+    const { plan, obstacle } = outlook;
     if (obstacle) throw refusalOf(obstacle);
     const made = await this.make(situation, plan);
     if (!made) return null;
