@@ -1,8 +1,8 @@
 import { load } from 'js-yaml';
 import { expect, test } from '@/e2e/support/fixtures';
 import { COMMAND, mustRun, run } from '@/e2e/support/processes';
+import { startReceiver, targetsFile } from '@/e2e/support/receiver';
 import { breaksBetween, RELEASES } from '@/e2e/support/releases';
-import { addWaitingRun } from '@/e2e/support/scenario';
 
 // Defaults that were wrong. Google refuses `offline_access`, so it is now asked for only where a provider takes it.
 const CORRECTED = ['oidc-scopes'];
@@ -63,10 +63,12 @@ for (const release of RELEASES) {
       }
     });
 
-    test('every metric is still there', async ({ world }) => {
-      const { gate, gateUid } = await addWaitingRun(world.hub);
-      await world.api(`/api${gate}/approve`, { uid: gateUid });
-      const { text } = await world.api('/metrics');
+    test('every metric is still there', async ({ dashboard, keep }) => {
+      // Some exist only with a target to notify.
+      const { url } = keep(await startReceiver());
+      const targets = targetsFile({ name: 'hook', format: 'json', url });
+      const { api } = await dashboard(['demo', '--notify', targets]);
+      const { text } = await api('/metrics');
       for (const name of release.lines('metrics.txt')) expect(text).toContain(`# TYPE ${name} `);
     });
 
