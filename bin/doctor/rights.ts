@@ -5,6 +5,7 @@ import type { Catalog } from '@/lib/hub/catalog';
 import type { KubeClient } from '@/lib/kube/client';
 import { holdsManifests, WATCHED_KINDS, type Kind } from '@/lib/rollouts/kinds';
 import type { Settings } from '@/lib/settings/definitions';
+import { whyReadOnly } from '@/lib/settings/read-only';
 import { missing, note, ok, type Check } from './check';
 import { ALL_KINDS, twinsOf } from './hub';
 
@@ -38,7 +39,7 @@ function onKinds(
     .map(({ group, plural, namespaced }) => ({ group, resource: plural, namespaced, verbs, purpose, ...more }));
 }
 
-const writes = ({ auth, readOnly }: Settings) => auth !== 'anonymous' && !readOnly;
+const writes = (settings: Settings) => !whyReadOnly(settings);
 const PLAIN_KINDS = ALL_KINDS.filter((kind) => !holdsManifests(kind));
 
 /** What is done for a viewer: in the dashboard's name, or in theirs. */

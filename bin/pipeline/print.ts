@@ -3,11 +3,11 @@ import { clustersThatChange, diffSummary, overviewSummary, unchangedSummary } fr
 import { groupBy } from '@/lib/rollouts/lists';
 import { labelOf } from '@/lib/rollouts/ref';
 import { tallyOf } from '@/lib/rollouts/runs/tiles';
-import type { Deed } from '@/lib/rollouts/runs/timeline';
+import { deedText, type Deed } from '@/lib/rollouts/runs/timeline';
 import type { Changes } from '@/lib/rollouts/views/changes';
 import type { Findings, Health } from '@/lib/rollouts/views/evidence';
 import type { RunRow, StageView } from '@/lib/rollouts/views/run';
-import { count, despite, listNames, oneLine } from '@/lib/rollouts/words/wording';
+import { count, listNames, oneLine } from '@/lib/rollouts/words/wording';
 import { exactJson } from '@/lib/text/exact-json';
 
 // Whatever comes from the hub goes through `oneLine`, so it can neither steer a terminal nor pass for a line of ours.
@@ -104,5 +104,4 @@ export function healthLines({ overall, summary, caveat, earlier }: Health): stri
   return overall === 'untracked' ? [] : [`health ${coloured(overall)}: ${oneLine(parts.filter(Boolean).join(' '))}`];
 }
 
-export const deedLine = ({ at, by, did, overrode, comment }: Deed): string =>
-  oneLine(`${at ?? 'At an unknown time'} ${by} ${did}${despite(overrode)}${comment ? `: ${comment}` : ''}`);
+export const deedLine = (deed: Deed): string => oneLine(`${deed.at ?? 'At an unknown time'} ${deedText(deed)}`);

@@ -17,6 +17,7 @@ import { Notifier } from '@/lib/notify/notifier';
 import { readTargets } from '@/lib/notify/targets';
 import configuration from '@/lib/settings/configuration.yaml';
 import type { Settings } from '@/lib/settings/definitions';
+import { whyReadOnly } from '@/lib/settings/read-only';
 import { createLog } from '@/lib/telemetry/log';
 import { Metrics } from '@/lib/telemetry/metrics';
 import { frontDoor } from './front-door';
@@ -121,7 +122,6 @@ export async function startDashboard(start: Start): Promise<void> {
     runtime.log.warn({ problem }, 'option file');
   await index.whenLoaded();
   notifier?.start();
-  const { command, auth, readOnly } = start.settings;
-  if (command !== 'view' && auth !== 'anonymous' && !readOnly) void keepSweeping(index);
+  if (!whyReadOnly(start.settings)) void keepSweeping(index);
   console.log(`Fleet Rollouts is ready at ${url}`);
 }

@@ -3,6 +3,7 @@
 import { useState } from 'react';
 import { overriddenText } from '@/components/evidence/overridden';
 import { Callout } from '@/components/ui/callout';
+import { Checkbox } from '@/components/ui/checkbox';
 
 /**
  * The objections that were not there when a decision was begun. They change what the button does, so each must be
@@ -42,15 +43,9 @@ export function NewObjections({
         <strong>New since you opened this: {overriddenText(codes)}.</strong> The evidence is above.
         {isCommentOld && ' Your comment is from before that, so add why you go on despite it.'}
       </p>
-      <label className="flex min-h-6 items-center gap-2">
-        <input
-          type="checkbox"
-          checked={acknowledged}
-          className="size-4 accent-ink"
-          onChange={({ target }) => acknowledge(target.checked)}
-        />
+      <Checkbox checked={acknowledged} onChange={acknowledge}>
         I have seen it
-      </label>
+      </Checkbox>
     </Callout>
   );
 }

@@ -58,16 +58,17 @@ export interface Focus {
   withReports?: boolean;
 }
 
-/** A kind that may not be read is left unknown, as in the pages. */
+/** A kind that may not be read is left unknown, as in the pages. Only then is the result false. */
 async function fill(
   viewpoint: Viewpoint,
   kind: WatchedKind,
   scope: string | null,
   read: () => Promise<unknown[]>,
-): Promise<void> {
-  if (!viewpoint.resource(kind, scope)) return;
+): Promise<boolean> {
+  if (!viewpoint.resource(kind, scope)) return true;
   const objects = await read().catch((error: unknown) => (isKubeError(error, 403) ? null : Promise.reject(error)));
   viewpoint.index[kind].feedFor(scope)?.fill(objects);
+  return objects !== null;
 }
 
 export async function focusOn(viewpoint: Viewpoint, { placement, strategy, run, withReports }: Focus): Promise<void> {
@@ -104,16 +105,10 @@ export async function focusOn(viewpoint: Viewpoint, { placement, strategy, run, 
 /** Fills the index with the runs and requests of the scopes that may be listed. Returns what it leaves out. */
 export async function focusOnRuns(viewpoint: Viewpoint, scope: string | undefined): Promise<string[]> {
   const listed = (kind: WatchedKind, namespace: string | null) =>
-    viewpoint.resource(kind, namespace)
-      ? fetchList(viewpoint, viewpoint.callFor(kind, namespace), {}, (raw) => raw).catch((error: unknown) =>
-          isKubeError(error, 403) ? null : Promise.reject(error),
-        )
-      : [];
+    fill(viewpoint, kind, namespace, () => fetchList(viewpoint, viewpoint.callFor(kind, namespace), {}, (raw) => raw));
   async function load(namespace: string | null): Promise<boolean> {
-    const [runs, approvals] = await Promise.all([listed('runs', namespace), listed('approvals', namespace)]);
-    viewpoint.index.runs.feedFor(namespace)?.fill(runs);
-    viewpoint.index.approvals.feedFor(namespace)?.fill(approvals);
-    return runs !== null;
+    const [mayListRuns] = await Promise.all([listed('runs', namespace), listed('approvals', namespace)]);
+    return mayListRuns;
   }
   if (scope !== undefined) {
     await viewpoint.require(toList('runs', namespaceOf(scope)));

@@ -5,6 +5,7 @@ import { AUTHENTICATED, identityKey, withGroupNotice, type Viewer } from '@/lib/
 import type { Call, KubeClient } from '@/lib/kube/client';
 import { resourcePath, type ApiResource } from '@/lib/kube/discovery';
 import { holdsManifests, KINDS, twinOf, type Kind } from '@/lib/rollouts/kinds';
+import { whyReadOnly } from '@/lib/settings/read-only';
 import type { FleetIndex } from './fleet-index';
 import type { Need } from './needs';
 
@@ -53,12 +54,8 @@ export class Viewpoint {
     return `${this.impersonates ? identityKey(this.viewer) : ''} ${this.mode.reading ?? ''}`;
   }
 
-  /** Why this dashboard makes no write at all, or null. */
   get readOnly(): string | null {
-    const { command, auth, readOnly } = this.index.options.settings;
-    if (command === 'view') return 'These are saved files, so nothing can be changed.';
-    if (auth === 'anonymous') return 'This dashboard has no sign-in, so it is read-only.';
-    return readOnly ? 'This dashboard is read-only.' : null;
+    return whyReadOnly(this.index.options.settings);
   }
 
   get client(): KubeClient {

@@ -2,6 +2,7 @@
 
 import { useId, type ReactNode } from 'react';
 import { Notices } from '@/components/ui/callout';
+import { Checkbox } from '@/components/ui/checkbox';
 import { FailureNotice } from '@/components/ui/loaded';
 import { Message } from '@/components/ui/message';
 import { Ago } from '@/components/ui/time';
@@ -171,15 +172,9 @@ export function Fields({ draft, suggestedName }: { draft: Draft; suggestedName: 
           <Versions draft={draft} />
           <Name draft={draft} suggested={suggestedName} />
           {!draft.isRelease && (
-            <label className="flex min-h-6 items-center gap-2">
-              <input
-                type="checkbox"
-                checked={draft.start}
-                className="size-4 accent-ink"
-                onChange={({ target }) => edit({ start: target.checked ? '' : 'false' })}
-              />
+            <Checkbox checked={draft.start} onChange={(start) => edit({ start: start ? '' : 'false' })}>
               Start it at once
-            </label>
+            </Checkbox>
           )}
         </>
       )}

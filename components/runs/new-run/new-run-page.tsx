@@ -5,6 +5,7 @@ import { useState } from 'react';
 import { RollBackButton } from '@/components/runs/rollback/roll-back-dialog';
 import { Button, Denial } from '@/components/ui/button';
 import { Callout, Notices } from '@/components/ui/callout';
+import { Checkbox } from '@/components/ui/checkbox';
 import { CommentField, isTooLong } from '@/components/ui/comment-field';
 import { FailureNotice, Loaded } from '@/components/ui/loaded';
 import { Empty, Page } from '@/components/ui/page';
@@ -130,15 +131,9 @@ export function NewRunPage() {
             {draft.isRelease && draft.placement && (
               <>
                 <Notices notices={plan?.gaps ?? []} tone="attention" />
-                <label className="flex min-h-6 items-center gap-2">
-                  <input
-                    type="checkbox"
-                    checked={unseen}
-                    className="size-4 accent-ink"
-                    onChange={({ target }) => setUnseen(target.checked)}
-                  />
+                <Checkbox checked={unseen} onChange={setUnseen}>
                   Start it without showing me the diff
-                </label>
+                </Checkbox>
               </>
             )}
             <CommentField value={comment} onChange={setComment} />

@@ -29,6 +29,8 @@ export const dryRunCreate = (
     repeatable: true,
   });
 
+export const isTakenName = (error: unknown): boolean => asRefusal(error)?.code === 'name-taken';
+
 /** A hub before v0.2 drops `state`, and would start the run at once. */
 export async function requireAccepted(
   viewpoint: Viewpoint,

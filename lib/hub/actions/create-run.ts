@@ -18,7 +18,7 @@ import { rollbackAnnotation, type RollbackRecord } from '@/lib/rollouts/rollback
 import { rollsBack } from '@/lib/rollouts/rollbacks/taken-back';
 import type { NewRunReply } from '@/lib/rollouts/views/evidence';
 import type { NewRun } from '@/lib/rollouts/views/inputs';
-import { requireAccepted } from './admission';
+import { isTakenName, requireAccepted } from './admission';
 import { audited, auditFailure } from './audit';
 import { startIfSound } from './first-start';
 import { needsBeyondCreate, planRun } from './plan-run';
@@ -66,8 +66,7 @@ async function stopFirst(viewpoint: Viewpoint, wanted: NamedRun): Promise<string
 /** Two people who roll back at once are given the same name. The second must not be told to choose another. */
 async function explainTakenName(viewpoint: Viewpoint, wanted: NamedRun, error: unknown): Promise<never> {
   const undone = wanted.rollbackOf ?? wanted.stopFirst;
-  const holder =
-    undone && asRefusal(error)?.code === 'name-taken' ? await fetchRun(viewpoint, wanted).catch(() => null) : null;
+  const holder = undone && isTakenName(error) ? await fetchRun(viewpoint, wanted).catch(() => null) : null;
   throw undone && holder && rollsBack(holder, undone) && !holder.result && holder.state !== 'Stop'
     ? refusalOf(rollbackExists(holder))
     : error;

@@ -1,4 +1,4 @@
-import { asRefusal, notFound } from '@/lib/hub/errors';
+import { notFound } from '@/lib/hub/errors';
 import { toGet } from '@/lib/hub/needs';
 import { awaitedVersionLabels, labelScopes, versionLabels } from '@/lib/hub/queries/labels';
 import { fetchEach } from '@/lib/hub/queries/named';
@@ -25,7 +25,7 @@ import { attemptOf, liveRestores, restoreName } from '@/lib/rollouts/rollbacks/r
 import { missedBy } from '@/lib/rollouts/rollbacks/restore-stages';
 import type { RestoreInput } from '@/lib/rollouts/views/inputs';
 import type { RestoreReply } from '@/lib/rollouts/views/rollback';
-import { admissionOf, dryRunCreate, requireAccepted, requireStartable } from './admission';
+import { admissionOf, dryRunCreate, isTakenName, requireAccepted, requireStartable } from './admission';
 import { strategyFor, unlessThere } from './restore-strategy';
 import { refuseOn } from './write';
 import { recordFor } from './write-run';
@@ -149,8 +149,6 @@ export async function requireAdmitted(
     ),
   ]);
 }
-
-export const isTakenName = (error: unknown): boolean => asRefusal(error)?.code === 'name-taken';
 
 async function admissionObstacle(viewpoint: Viewpoint, situation: Survey, plan: RestorePlan, comment: string) {
   const ask = async () => {

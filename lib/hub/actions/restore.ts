@@ -21,10 +21,10 @@ import { failureCause, plainFailure } from '@/lib/rollouts/runs/failure';
 import type { RestoreInput } from '@/lib/rollouts/views/inputs';
 import type { RestoreReply } from '@/lib/rollouts/views/rollback';
 import { agree, count, listNames, versionName } from '@/lib/rollouts/words/wording';
+import { isTakenName } from './admission';
 import { audited } from './audit';
 import { whenInitialized } from './first-start';
 import {
-  isTakenName,
   objectsFor,
   otherVersion,
   outlookOf,

@@ -3,6 +3,7 @@ import { focusOn } from '@/lib/hub/focus';
 import { placementState } from '@/lib/hub/queries/placement-facts';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import type { Run } from '@/lib/rollouts/objects/run';
+import type { PlacementState } from '@/lib/rollouts/placements/holdings';
 import { notARollback, rollbackExists } from '@/lib/rollouts/planning/new-run';
 import { sibling, type Ref } from '@/lib/rollouts/ref';
 import { existingRollback, rollbackAdvice } from '@/lib/rollouts/rollbacks/advice';
@@ -32,8 +33,8 @@ interface RolledBack extends Pick<NewRunReply, 'message' | 'version' | 'findings
 const NOTHING_MADE = { run: null, version: null, findings: [], unchecked: [] };
 
 /** Null if nobody has rolled the run back. */
-async function doneBefore(viewpoint: Viewpoint, run: Run, { version }: Asked): Promise<RolledBack | null> {
-  const existing = existingRollback(run, await placementState(viewpoint, sibling(run, run.placement)));
+function doneBefore(run: Run, state: PlacementState, { version }: Asked): RolledBack | null {
+  const existing = existingRollback(run, state);
   if (!existing) return null;
   const outcome = (version ?? existing.version) === existing.version ? 'started-before' : 'blocked';
   return {
@@ -46,10 +47,11 @@ async function doneBefore(viewpoint: Viewpoint, run: Run, { version }: Asked): P
 }
 
 export async function rollBack(viewpoint: Viewpoint, run: Run, asked: Asked): Promise<RolledBack> {
-  const before = await doneBefore(viewpoint, run, asked);
-  if (before) return before;
   const placement = sibling(run, run.placement);
-  const advice = rollbackAdvice(run, await placementState(viewpoint, placement));
+  const state = await placementState(viewpoint, placement);
+  const before = doneBefore(run, state, asked);
+  if (before) return before;
+  const advice = rollbackAdvice(run, state);
   const [version, strategy] = [asked.version ?? advice.version, asked.strategy ?? advice.strategy];
   if (version === null)
     return { ...NOTHING_MADE, outcome: 'blocked', message: `${advice.reason} Name one with --version.` };
@@ -94,6 +96,6 @@ export async function rollBack(viewpoint: Viewpoint, run: Run, asked: Asked): Pr
   } catch (error) {
     if (asRefusal(error)?.code !== 'rollback-exists') throw error;
     await focusOn(viewpoint, { placement, strategy, run });
-    return (await doneBefore(viewpoint.afresh(), run, asked)) ?? Promise.reject(error);
+    return doneBefore(run, await placementState(viewpoint.afresh(), placement), asked) ?? Promise.reject(error);
   }
 }

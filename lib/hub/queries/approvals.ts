@@ -5,7 +5,7 @@ import { factOf, findObject } from '@/lib/hub/reads';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { surveyApprovals } from '@/lib/rollouts/approvals/inbox';
 import { approvalDetailOf, approvalRow, type RunIfKnown } from '@/lib/rollouts/approvals/row';
-import type { Fact } from '@/lib/rollouts/findings/facts';
+import { valueOr, type Fact } from '@/lib/rollouts/findings/facts';
 import { oldestFirst, pageOf, unpaged } from '@/lib/rollouts/lists';
 import type { Approval } from '@/lib/rollouts/objects/approval';
 import type { Run } from '@/lib/rollouts/objects/run';
@@ -58,7 +58,7 @@ export async function requireApproval(
 
 export async function getApproval(viewpoint: Viewpoint, ref: Ref): Promise<ApprovalDetail> {
   const { approval, run } = await requireApproval(viewpoint, ref);
-  const seen = run.known ? run.value : null;
+  const seen = valueOr(run, null);
   const [runbook, { previous, findLabel }, denial] = await Promise.all([
     seen && runbookFor(viewpoint, seen),
     seen ? releaseFacts(viewpoint, seen) : { previous: undefined, findLabel: () => null },

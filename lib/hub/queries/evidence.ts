@@ -1,7 +1,7 @@
 import { asRefusal } from '@/lib/hub/errors';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { glanceOf, objections } from '@/lib/rollouts/approvals/objections';
-import { known } from '@/lib/rollouts/findings/facts';
+import { known, valueOr } from '@/lib/rollouts/findings/facts';
 import type { Approval } from '@/lib/rollouts/objects/approval';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { Ref } from '@/lib/rollouts/ref';
@@ -31,10 +31,6 @@ export async function objectionsTo(viewpoint: Viewpoint, run: Run, approval?: Ap
 
 export async function getGlance(viewpoint: Viewpoint, ref: Ref): Promise<Glance> {
   const { approval, run } = await requireApproval(viewpoint, ref);
-  const { findings, health } = await evidenceOn(
-    viewpoint,
-    run.known ? run.value : null,
-    healthOf(viewpoint, approval, run),
-  );
+  const { findings, health } = await evidenceOn(viewpoint, valueOr(run, null), healthOf(viewpoint, approval, run));
   return glanceOf(findings, health);
 }

@@ -2,7 +2,7 @@ import { toGet } from '@/lib/hub/needs';
 import { indexFact } from '@/lib/hub/reads';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { summarize } from '@/lib/rollouts/findings/check';
-import { known, unknown, type Fact, type Facts } from '@/lib/rollouts/findings/facts';
+import { known, unknown, valueOr, type Fact, type Facts } from '@/lib/rollouts/findings/facts';
 import { finishedFindings, runFindings } from '@/lib/rollouts/findings/findings';
 import { checkWentDown, clustersKept, mayPredateUpdate, type DownFacts } from '@/lib/rollouts/findings/went-down';
 import type { Binding } from '@/lib/rollouts/objects/binding';
@@ -61,7 +61,7 @@ export async function gatherFacts(viewpoint: Viewpoint, subject: Subject, run: R
 async function downFacts(viewpoint: Viewpoint, run: Run): Promise<DownFacts> {
   const placement = sibling(run, run.placement);
   const [runs, approvals] = await Promise.all([runsOf(viewpoint, placement), approvalsFact(viewpoint, run)]);
-  const kept = clustersKept(run, runs.known ? runs.value : []).map(({ name }) => name);
+  const kept = clustersKept(run, valueOr(runs, [])).map(({ name }) => name);
   const unread = unknown('It was not needed.');
   const none = { placement: unread, bindings: unread, runs, versions: unread };
   const state = kept.length
@@ -98,7 +98,7 @@ export async function getFindings(viewpoint: Viewpoint, ref: Ref): Promise<Findi
     findingsOf(viewpoint, run),
     runsOf(viewpoint, sibling(run, run.placement)),
   ]);
-  const updated = clustersKept(run, runs.known ? runs.value : []).length;
+  const updated = clustersKept(run, valueOr(runs, [])).length;
   return { ...findings, updated, uid: run.uid, provisional: !run.initialized && !run.result };
 }
 

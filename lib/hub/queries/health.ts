@@ -8,7 +8,7 @@ import {
   type ClusterReport,
   type UpdatedClusters,
 } from '@/lib/rollouts/approvals/health';
-import { known, type Fact } from '@/lib/rollouts/findings/facts';
+import { known, valueOr, type Fact } from '@/lib/rollouts/findings/facts';
 import { clustersKept } from '@/lib/rollouts/findings/went-down';
 import type { Approval } from '@/lib/rollouts/objects/approval';
 import { reportRef, type Tracker } from '@/lib/rollouts/objects/report';
@@ -67,7 +67,7 @@ async function updatedIn(
   const updated: UpdatedClusters = { reports: [], unreported: 0 };
   if (!tracker) return updated;
   const runs = await runsOf(viewpoint, sibling(run, run.placement));
-  const kept = new Set(clustersKept(run, runs.known ? runs.value : []));
+  const kept = new Set(clustersKept(run, valueOr(runs, [])));
   for (const { name, clusters, gates } of stages) {
     const own = clusters.filter((cluster) => kept.has(cluster));
     if (gates.some(({ opened }) => opened))
@@ -78,7 +78,7 @@ async function updatedIn(
 }
 
 export async function healthOf(viewpoint: Viewpoint, approval: Approval, fact: Fact<Run | null>): Promise<Health> {
-  const run = fact.known ? fact.value : null;
+  const run = valueOr(fact, null);
   const position = run?.stages.findIndex(({ name }) => name === approval.stage) ?? -1;
   const inStage = run?.stages[position]?.clusters ?? [];
   const clusters = inStage.map(({ name }) => name);

@@ -5,7 +5,7 @@ import { toGet, toList } from '@/lib/hub/needs';
 import { fetchList, shared } from '@/lib/hub/reads';
 import { ALL_NAMESPACES, type Viewpoint } from '@/lib/hub/viewpoint';
 import { isKubeError } from '@/lib/kube/errors';
-import { unknown } from '@/lib/rollouts/findings/facts';
+import { unknown, valueOr } from '@/lib/rollouts/findings/facts';
 import { byName, inScope, pageOf, searcher } from '@/lib/rollouts/lists';
 import { readIdentity } from '@/lib/rollouts/objects/wire';
 import { holdingsIn } from '@/lib/rollouts/placements/holdings';
@@ -67,7 +67,7 @@ export async function placementNames(
 
 export const approvalsIn = async (viewpoint: Viewpoint, ref: Ref) => {
   const approvals = await approvalsFact(viewpoint, ref);
-  return approvals.known ? approvals.value : NO_APPROVALS;
+  return valueOr(approvals, NO_APPROVALS);
 };
 
 async function placementRow(viewpoint: Viewpoint, ref: Ref): Promise<PlacementRow> {

@@ -3,6 +3,7 @@ import { reportState, type Report, type Tracker } from '@/lib/rollouts/objects/r
 import { VERDICTS } from '@/lib/rollouts/states';
 import type { Health, Judgement } from '@/lib/rollouts/views/evidence';
 import { agree, count, listNames } from '@/lib/rollouts/words/wording';
+import { lacksPods } from './objections';
 
 type ClusterHealth = Health['clusters'][number];
 type Workload = Tracker['workloads'][number];
@@ -104,8 +105,7 @@ const worstOf = (clusters: ClusterHealth[]) =>
 function lastEvidence(given: ClusterReport, tracker: Tracker, now: number): ClusterHealth {
   const health = clusterHealth(given, tracker, now);
   const isSinceUpdate = (health.collectedAt ?? '') >= (given.updatedAt ?? '');
-  const isShort = health.workloads.some(({ healthy, required }) => healthy < required);
-  return isSinceUpdate && isShort ? { ...health, verdict: 'unhealthy' } : health;
+  return isSinceUpdate && lacksPods(health) ? { ...health, verdict: 'unhealthy' } : health;
 }
 
 /** Clusters that have the run's version. The add-on reports only on a stage that has had an approval. */

@@ -23,13 +23,14 @@ export const recommendsRollback = ({ code, severity }: Finding): boolean =>
 export const clustersDown = (findings: Finding[] = []): string[] =>
   findings.find(({ code }) => code === 'went-down')?.clusters ?? [];
 
+export const lacksPods = ({ workloads }: Health['clusters'][number]): boolean =>
+  workloads.some(({ healthy, required }) => healthy < required);
+
 /** The updated ones first. An old report leaves its cluster unknown, but if it was bad, it still counts against the run. */
 export function unhealthyClusters(health: Health | undefined): string[] {
   const clusters = health?.overall === 'unhealthy' ? [...(health.earlier?.clusters ?? []), ...health.clusters] : [];
-  const isShort = ({ workloads }: Health['clusters'][number]) =>
-    workloads.some(({ healthy, required }) => healthy < required);
   const certain = clusters.filter(({ verdict }) => verdict === 'unhealthy');
-  return (certain.length ? certain : clusters.filter(isShort)).map(({ name }) => name);
+  return (certain.length ? certain : clusters.filter(lacksPods)).map(({ name }) => name);
 }
 
 /** A request's evidence in a few words. Null stands for what could not be read. */

@@ -16,6 +16,7 @@ export type Fact<T> = { known: true; value: T } | { known: false; reason: string
 
 export const known = <T>(value: T): Fact<T> => ({ known: true, value });
 export const unknown = (reason: string): Fact<never> => ({ known: false, reason });
+export const valueOr = <T>(fact: Fact<T>, fallback: T): T => (fact.known ? fact.value : fallback);
 
 /** What the checks look at, for one placement. A null value is an object known not to exist. */
 export interface Facts {

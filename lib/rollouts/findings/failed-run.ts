@@ -18,10 +18,7 @@ function overtaken(run: Run, facts: Facts): Finding {
   const where = listNames(failed.map(({ name }) => name)) || 'a cluster';
   const next = later.length ? 'Follow that run instead.' : 'Check what the placement has now before you run it again.';
   const message = `${who} updated ${where} while this one did, so the hub failed this run. ${next}`;
-  return {
-    ...warning('overlapping-run', message),
-    runs: runLinks(later)?.map((link) => ({ ...link, discardable: false })),
-  };
+  return { ...warning('overlapping-run', message), runs: runLinks(later, () => false) };
 }
 
 /** What is wrong with the run's ingredients today, judged with the strategy as the run copied it. */

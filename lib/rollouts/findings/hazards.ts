@@ -45,8 +45,8 @@ export function checkMembers(toUpdate: string[], toRemove: string[], earlier: Fi
   });
 }
 
-export const runLinks = (runs: Run[]): Finding['runs'] =>
-  runs.slice(0, 10).map((run) => ({ namespace: run.namespace, name: run.name, discardable: isLeftOver(run) }));
+export const runLinks = (runs: Run[], offersDiscard: (run: Run) => boolean = isLeftOver): Finding['runs'] =>
+  runs.slice(0, 10).map((run) => ({ namespace: run.namespace, name: run.name, discardable: offersDiscard(run) }));
 
 export const overtakers = (run: Run, others: Run[]): Run[] =>
   others.filter(
@@ -73,10 +73,7 @@ export function overlappingRuns(run: Run | null, others: Run[]): Finding[] {
     const effect = `${run.state === 'Stop' ? 'Resuming' : 'Going on with'} this run would spread its ${versionName(run.version)}.`;
     const next = `${isLeftOver(run) ? 'Discard' : 'Stop and discard'} ${run.name} unless you want that.`;
     // The later runs are the good ones, so only this one is offered for discarding.
-    const runs = runLinks([run, ...later])?.map((link, index) => ({
-      ...link,
-      discardable: link.discardable && index === 0,
-    }));
+    const runs = runLinks([run, ...later], (each) => each === run && isLeftOver(run));
     return [{ ...warning('overlapping-run', `${cause} ${effect} ${next}`), runs }];
   }
   if (!unfinished.length) return [];

@@ -6,7 +6,7 @@ import { clustersOf } from '@/lib/rollouts/runs/clusters';
 import type { Finding } from '@/lib/rollouts/views/evidence';
 import { agree, count, listNames } from '@/lib/rollouts/words/wording';
 import { check, found, together, unlessKnown, type Checked } from './check';
-import { blocker, warning, type Facts } from './facts';
+import { blocker, valueOr, warning, type Facts } from './facts';
 import { MOST_RESOURCES } from './stalled';
 
 const MOST_CAUSES = 3;
@@ -86,7 +86,7 @@ export function checkOverrides(run: Run | null, facts: Facts): Checked {
   const byOverride = unwritten.filter((each) => each.byOverride);
   const otherwise = unwritten.filter((each) => !each.byOverride);
   // What the hub has reported needs no right to the overrides, so it is said whether or not the forecast could be made.
-  const foreseen = facts.overrideFaults.known ? facts.overrideFaults.value : [];
+  const foreseen = valueOr(facts.overrideFaults, []);
   return together(
     found(...overrideFails(foreseen, byOverride), ...syncFailed(otherwise)),
     unlessKnown(['override-fails'], facts.overrideFaults),

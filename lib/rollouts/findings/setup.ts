@@ -7,7 +7,7 @@ import type { Finding } from '@/lib/rollouts/views/evidence';
 import { parseGoDuration } from '@/lib/rollouts/words/duration';
 import { agree, listNames } from '@/lib/rollouts/words/wording';
 import { allOf, check, found, together, type Checked } from './check';
-import { blocker, known, type Fact, type Facts, type PlanFacts } from './facts';
+import { blocker, known, valueOr, type Fact, type Facts, type PlanFacts } from './facts';
 
 /** The three things that a run is made of. */
 export interface Ingredients {
@@ -135,5 +135,5 @@ export function checkSetup(run: Ingredients, facts: Facts): Checked & { plan: Pl
   const fit = check(['cluster-unassigned', 'cluster-in-two-stages', 'sort-label-invalid'], [plan], (stages) =>
     stages ? misfits(stages, run.strategy) : [],
   );
-  return { ...together(placement, version, strategy, fit), plan: plan.known ? plan.value : null };
+  return { ...together(placement, version, strategy, fit), plan: valueOr(plan, null) };
 }

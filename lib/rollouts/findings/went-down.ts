@@ -11,7 +11,7 @@ import type { Finding } from '@/lib/rollouts/views/evidence';
 import { exactTime } from '@/lib/rollouts/words/duration';
 import { agree, count, listNames } from '@/lib/rollouts/words/wording';
 import { check, found, type Checked } from './check';
-import { warning, type Facts } from './facts';
+import { valueOr, warning, type Facts } from './facts';
 import { MOST_RESOURCES } from './stalled';
 
 // The hub never looks at a cluster again once its update has succeeded. Only the binding tells what became of it.
@@ -24,8 +24,8 @@ export function clustersKept(run: Run, others: Run[]): RunCluster[] {
   return clustersOf(run).filter(({ name, state }) => state === 'succeeded' && !later.get(name)?.some(disturbs));
 }
 
-function downAmong(run: Run, { runs, holdingOf }: Pick<Facts, 'runs' | 'holdingOf'>) {
-  return clustersKept(run, runs.known ? runs.value : []).flatMap(({ name, endedAt }) => {
+function downAmong(run: Run, kept: RunCluster[], holdingOf: Facts['holdingOf']) {
+  return kept.flatMap(({ name, endedAt }) => {
     const holding = holdingOf(name);
     const { target, delivery } = holding;
     return delivery && target.version === run.version && isDown(holding) ? [{ cluster: name, endedAt, delivery }] : [];
@@ -33,8 +33,10 @@ function downAmong(run: Run, { runs, holdingOf }: Pick<Facts, 'runs' | 'holdingO
 }
 
 /** Whether the bindings may be from before the run saw these clusters available, as in every update. */
-export const mayPredateUpdate = (run: Run, state: Pick<Facts, 'runs' | 'holdingOf'>): boolean =>
-  downAmong(run, state).some(({ delivery, endedAt }) => (delivery.down?.since ?? '') <= (endedAt ?? ''));
+export const mayPredateUpdate = (run: Run, { runs, holdingOf }: Pick<Facts, 'runs' | 'holdingOf'>): boolean =>
+  downAmong(run, clustersKept(run, valueOr(runs, [])), holdingOf).some(
+    ({ delivery, endedAt }) => (delivery.down?.since ?? '') <= (endedAt ?? ''),
+  );
 
 /** What the run does next with no person. */
 function unattended(run: Run, find: FindApproval, now: number): { text: string; at: string | null } | null {
@@ -80,12 +82,12 @@ function cause(troubles: Trouble[], step: Trouble['step']): string[] {
 
 export type DownFacts = Pick<Facts, 'placement' | 'bindings' | 'runs' | 'approvals' | 'holdingOf' | 'now'>;
 
-function wentDown(run: Run, facts: DownFacts): Finding[] {
-  const down = downAmong(run, facts);
+function wentDown(run: Run, kept: RunCluster[], facts: DownFacts): Finding[] {
+  const down = downAmong(run, kept, facts.holdingOf);
   if (!down.length) return [];
   const troubles = down.flatMap(({ cluster, delivery }) => troublesOn(cluster, delivery));
   const since = troubles.flatMap((trouble) => trouble.since ?? []).sort()[0] ?? null;
-  const ahead = unattended(run, facts.approvals.known ? facts.approvals.value : NO_APPROVALS, facts.now);
+  const ahead = unattended(run, valueOr(facts.approvals, NO_APPROVALS), facts.now);
   const causes = [...cause(troubles, 'available'), ...cause(troubles, 'apply')].join(', and ');
   const message = [
     `${causes}, which this run had updated.`,
@@ -108,6 +110,9 @@ function wentDown(run: Run, facts: DownFacts): Finding[] {
 }
 
 export function checkWentDown(run: Run, facts: DownFacts): Checked {
-  if (!clustersKept(run, facts.runs.known ? facts.runs.value : []).length) return found();
-  return check(['went-down'], [facts.bindings.known ? facts.bindings : facts.placement], () => wentDown(run, facts));
+  const kept = clustersKept(run, valueOr(facts.runs, []));
+  if (!kept.length) return found();
+  return check(['went-down'], [facts.bindings.known ? facts.bindings : facts.placement], () =>
+    wentDown(run, kept, facts),
+  );
 }

@@ -1,12 +1,12 @@
 import type { Run } from '@/lib/rollouts/objects/run';
 import { isOlderVersion, type Version } from '@/lib/rollouts/objects/snapshot';
-import { sibling } from '@/lib/rollouts/ref';
 import { withdrawalsIn, type FindWithdrawal, type Withdrawal } from '@/lib/rollouts/rollbacks/withdrawals';
 import type { Finding } from '@/lib/rollouts/views/evidence';
 import { exactTime } from '@/lib/rollouts/words/duration';
 import { asQuoted, versionName } from '@/lib/rollouts/words/wording';
 import { check, found, unlessKnown, type Checked } from './check';
 import { blocker, warning, type Facts } from './facts';
+import { runLinks } from './hazards';
 
 function story({ recorded, run, by, at, comment }: Withdrawal): string {
   const when = at ? ` at ${exactTime(Date.parse(at))}` : '';
@@ -27,7 +27,7 @@ function withdrawn(version: string, withdrawal: Withdrawal): Finding {
     'version-withdrawn',
     `${subject} ${story(withdrawal)} ${next}`,
   );
-  return { ...finding, runs: [{ ...sibling(withdrawal.run, withdrawal.run.name), discardable: false }] };
+  return { ...finding, runs: runLinks([withdrawal.run], () => false) };
 }
 
 /** Only a warning: the content may have been repaired, which shows once the hub has made a version. */

@@ -1,4 +1,4 @@
-import type { Fact } from '@/lib/rollouts/findings/facts';
+import { valueOr, type Fact } from '@/lib/rollouts/findings/facts';
 import type { Binding } from '@/lib/rollouts/objects/binding';
 import type { Delivery } from '@/lib/rollouts/objects/delivery';
 import type { Placement } from '@/lib/rollouts/objects/placement';
@@ -92,7 +92,7 @@ function mixOn({ delivery, target }: Report, versions: Fact<Version[]>): string 
 
 /** From a cluster's binding, and from the placement's status where that is absent, unreadable or has no status. */
 export function holdingsOf(facts: HoldingFacts): FindHolding {
-  const placement = facts.placement.known ? facts.placement.value : null;
+  const placement = valueOr(facts.placement, null);
   const readable = facts.bindings.known ? facts.bindings.value.filter(({ problem }) => !problem) : [];
   // A cluster that was picked again can have its old binding too.
   const scheduledLast = readable.toSorted((a, b) => Number(a.scheduled) - Number(b.scheduled));
@@ -123,7 +123,7 @@ export function holdingsOf(facts: HoldingFacts): FindHolding {
     }
     const { target, delivery, arrived } = report;
     if (arrived) return { cluster, ...target, known: true, doubt: null, target, arrived, delivery, witness: null };
-    visits ??= visitsOf(facts.runs.known ? facts.runs.value : []);
+    visits ??= visitsOf(valueOr(facts.runs, []));
     const left = leftBehind(report, visits.get(cluster) ?? []);
     return { cluster, ...left, doubt: mixOn(report, facts.versions) ?? left.doubt, target, arrived, delivery };
   };

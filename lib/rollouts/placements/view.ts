@@ -1,4 +1,4 @@
-import type { Fact } from '@/lib/rollouts/findings/facts';
+import { valueOr, type Fact } from '@/lib/rollouts/findings/facts';
 import { toYaml } from '@/lib/rollouts/manifests/yaml';
 import type { Placement, Policy } from '@/lib/rollouts/objects/placement';
 import { refLabelled, sibling, type Ref } from '@/lib/rollouts/ref';
@@ -64,7 +64,7 @@ export function placementDetailOf(
 ): PlacementDetail {
   const { runs } = state;
   const holdings = holdingsIn(state);
-  const scheduling = policy.known ? policy.value : null;
+  const scheduling = valueOr(policy, null);
   return {
     ...sibling(placement, placement.name),
     latestRun: latestRunOf(state, find),

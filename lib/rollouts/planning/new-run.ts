@@ -1,10 +1,11 @@
 import type { Obstacle } from '@/lib/rollouts/decision';
-import { blocker, type Facts } from '@/lib/rollouts/findings/facts';
+import { blocker, valueOr, type Facts } from '@/lib/rollouts/findings/facts';
 import { planFindings } from '@/lib/rollouts/findings/findings';
+import { runLinks } from '@/lib/rollouts/findings/hazards';
 import { twinOf } from '@/lib/rollouts/kinds';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { isOlderVersion } from '@/lib/rollouts/objects/snapshot';
-import { sibling, type Ref } from '@/lib/rollouts/ref';
+import type { Ref } from '@/lib/rollouts/ref';
 import { existingRollback } from '@/lib/rollouts/rollbacks/advice';
 import { plannedStageView } from '@/lib/rollouts/runs/pipeline';
 import type { Finding, NewRunReply } from '@/lib/rollouts/views/evidence';
@@ -77,7 +78,7 @@ export function previewOf(
   taken: string[],
 ): Omit<NewRunReply, 'yaml' | 'denial' | 'gaps'> {
   const { namespace, placement, strategy, version, name = suggestName(taken, placement) } = wanted;
-  const undone = rolledBackBy(wanted, facts.runs.known ? facts.runs.value : []);
+  const undone = rolledBackBy(wanted, valueOr(facts.runs, []));
   const existing = undone && existingRollback(undone, facts);
   // The run that is stopped first is dealt with, and the form says so.
   const isDealtWith = (run: Run) => run.uid === wanted.stopFirst?.uid || (run === undone && run.state === 'Stop');
@@ -94,9 +95,7 @@ export function previewOf(
     removes,
     findings: [
       ...(taken.includes(name) ? [nameTaken(name)] : []),
-      ...(existing
-        ? [{ ...rollbackExists(existing), runs: [{ ...sibling(existing, existing.name), discardable: false }] }]
-        : []),
+      ...(existing ? [{ ...rollbackExists(existing), runs: runLinks([existing], () => false) }] : []),
       ...items,
     ],
     unchecked,

@@ -1,3 +1,4 @@
+import { valueOr } from '@/lib/rollouts/findings/facts';
 import { scheduledClusters } from '@/lib/rollouts/findings/setup';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { isOlderVersion, versionGap } from '@/lib/rollouts/objects/snapshot';
@@ -54,7 +55,7 @@ export function goodVersions(
   state: PlacementState,
   flawOf: FindFlaw,
 ): { good: GoodVersion[]; passedOver: string[] } {
-  const successes = successfulRuns(run, state.runs.known ? state.runs.value : []);
+  const successes = successfulRuns(run, valueOr(state.runs, []));
   const sound = successes.filter(({ version }) => !flawOf(version));
   const flawed = successes.slice(0, sound[0] ? successes.indexOf(sound[0]) : undefined);
   const good = sound.map((each) => ({
@@ -96,7 +97,7 @@ export function runsToStop(run: Run, runs: Run[], version: string | null): Run[]
 /** The run that is rolling this one back, or that has done so and left nothing to do. */
 export function existingRollback(run: Pick<Run, 'uid' | 'version'>, state: PlacementState): Run | undefined {
   const isLeft = () => holdingsIn(state).some(({ target }) => target.version === run.version);
-  return (state.runs.known ? state.runs.value : []).find((other) => {
+  return valueOr(state.runs, []).find((other) => {
     if (!rollsBack(other, run) || other.deleting) return false;
     return other.result ? other.result.succeeded && !isLeft() : other.state === 'Run';
   });
@@ -133,7 +134,7 @@ function suggestion(run: Run, state: PlacementState, flawOf: FindFlaw): Pick<Rol
 
 /** Suggests only a version that is known to be good. */
 export function rollbackAdvice(run: Run, state: PlacementState): RollbackAdvice {
-  const runs = state.runs.known ? state.runs.value : [];
+  const runs = valueOr(state.runs, []);
   const flawOf = flawsIn(state);
   const { version, reason } = suggestion(run, state, flawOf);
   const [moving] = runsToStop(run, runs, version).filter((each) => !rollsBack(each, run));

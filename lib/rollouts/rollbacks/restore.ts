@@ -1,5 +1,6 @@
 import type { Overview } from '@/lib/rollouts/changes/overview';
 import type { Obstacle } from '@/lib/rollouts/decision';
+import { valueOr } from '@/lib/rollouts/findings/facts';
 import { fleetKey } from '@/lib/rollouts/kinds';
 import { overrideTitle } from '@/lib/rollouts/objects/override';
 import type { Run } from '@/lib/rollouts/objects/run';
@@ -24,7 +25,7 @@ const ORDINARY = 'Anything else is an ordinary release, which passes its gates.'
 /** A restore passes no gate, so it takes only an older version that is known to be good. */
 export function chooseVersion(run: Run, asked: string | null, state: PlacementState, flawOf: FindFlaw): Choice {
   const refuse = (code: string, message: string): Choice => ({ obstacle: { code, message } });
-  const overrideFault = onlyOverridesChanged(run, state.runs.known ? state.runs.value : []);
+  const overrideFault = onlyOverridesChanged(run, valueOr(state.runs, []));
   if (run.version === null)
     return refuse('not-applicable', `The hub has not given run ${run.name} a version, so there is nothing to restore.`);
   if (asked !== null && !isOlderVersion(asked, run.version))

@@ -1,4 +1,4 @@
-import type { Fact } from '@/lib/rollouts/findings/facts';
+import { valueOr, type Fact } from '@/lib/rollouts/findings/facts';
 import { groupBy } from '@/lib/rollouts/lists';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { isOlderVersion, type Version } from '@/lib/rollouts/objects/snapshot';
@@ -97,7 +97,7 @@ function versionsDown(holdings: Holding[]): Set<string> {
 export type FindFlaw = (version: string | null) => 'withdrawn' | 'down' | null;
 
 export function flawsIn(state: PlacementState): FindFlaw {
-  const { find } = withdrawalsIn(state.runs.known ? state.runs.value : [], state.versions);
+  const { find } = withdrawalsIn(valueOr(state.runs, []), state.versions);
   const down = versionsDown(holdingsIn(state));
   const flaws = new Map<string | null, ReturnType<FindFlaw>>();
   return (version) => {

@@ -1,4 +1,4 @@
-import type { Fact } from '@/lib/rollouts/findings/facts';
+import { valueOr, type Fact } from '@/lib/rollouts/findings/facts';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { FindLabel } from '@/lib/rollouts/releases/names';
 import { takenBack } from '@/lib/rollouts/rollbacks/taken-back';
@@ -19,8 +19,8 @@ interface RunFacts {
 }
 
 export function runDetailOf(run: Run, { approvals, runs, runbook, findLabel, denials, now }: RunFacts): RunDetail {
-  const find = approvals.known ? approvals.value : NO_APPROVALS;
-  const others = runs.known ? runs.value : [];
+  const find = valueOr(approvals, NO_APPROVALS);
+  const others = valueOr(runs, []);
   const previous = previousRun(run, others);
   const undone = takenBack(run, others);
   return {

@@ -1,3 +1,4 @@
+import { valueOr } from '@/lib/rollouts/findings/facts';
 import { repeatedRun } from '@/lib/rollouts/findings/trackers';
 import { fleetKey } from '@/lib/rollouts/kinds';
 import { recordAt, type Identity, type Manifest } from '@/lib/rollouts/manifests/manifests';
@@ -16,16 +17,14 @@ import { isLaterThan, previousRun } from './phase';
 
 const MOST_RUNS = 20;
 
-type State = PlacementState;
-
 /** The other runs that a run's findings, changes and rollback refer to. */
-export function relatedRuns(run: Run, state: State): Run[] {
+export function relatedRuns(run: Run, state: PlacementState): Run[] {
   const { runs, versions, holdingOf } = state;
   const all = runs.known ? runs.value.filter(({ name }) => name !== run.name) : [];
   const witnesses = new Set(clustersOf(run).map(({ name }) => holdingOf(name).witness));
   const flawOf = flawsIn(state);
   const successes = successfulRuns(run, all);
-  const withdrawing = withdrawalsIn(runs.known ? runs.value : [], versions).all.map((withdrawal) => withdrawal.run);
+  const withdrawing = withdrawalsIn(valueOr(runs, []), versions).all.map((withdrawal) => withdrawal.run);
   const needed = [
     previousRun(run, all),
     successes.find(({ version }) => !flawOf(version)),
@@ -41,7 +40,7 @@ export function relatedRuns(run: Run, state: State): Run[] {
 export function relatedOverrides(
   run: Run,
   others: Run[],
-  { holdingOf }: State,
+  { holdingOf }: PlacementState,
   latest: Override[],
   resources: Identity[],
 ): string[] {

@@ -2,8 +2,7 @@ import { labelOf } from '@/lib/rollouts/ref';
 import { releaseName } from '@/lib/rollouts/releases/names';
 import type { GateView, RunDetail, StageView } from '@/lib/rollouts/views/run';
 import { hubTime, MINUTE, SECOND } from '@/lib/rollouts/words/duration';
-import { despite } from '@/lib/rollouts/words/wording';
-import { deedsOf } from './timeline';
+import { deedsOf, deedText } from './timeline';
 
 const STEPS = [1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, 86_400].map(
   (seconds) => seconds * SECOND,
@@ -49,10 +48,7 @@ export function exactTimes(run: RunDetail): string {
       run.createdAt,
       `Run ${labelOf(run)} was made, of ${releaseName(run)}${run.rollback ? `, to roll back ${run.rollback.run}` : ''}`,
     ],
-    ...deedsOf(run).map(({ at, by, did, comment, overrode }): Entry => [
-      at,
-      `${by} ${did}${despite(overrode)}${comment ? `: ${comment}` : ''}`,
-    ]),
+    ...deedsOf(run).map((deed): Entry => [deed.at, deedText(deed)]),
     ...run.stages.flatMap((stage) => entriesOf(stage, `stage ${stage.name}`)),
     ...(run.removal ? entriesOf(run.removal, 'the removal') : []),
     [run.endedAt, `The run ${run.phase === 'failed' ? 'failed' : 'succeeded'}`],

@@ -1,7 +1,7 @@
 import { approverName } from '@/lib/rollouts/approvals/record';
 import type { ClusterState, GateState, StageState } from '@/lib/rollouts/states';
 import type { GateView, RunDetail, StageView } from '@/lib/rollouts/views/run';
-import { gateName } from '@/lib/rollouts/words/wording';
+import { despite, gateName } from '@/lib/rollouts/words/wording';
 
 interface Interval {
   label: string;
@@ -56,6 +56,9 @@ export interface Deed {
   comment: string | null;
   overrode: string[];
 }
+
+export const deedText = ({ by, did, overrode, comment }: Deed): string =>
+  `${by} ${did}${despite(overrode)}${comment ? `: ${comment}` : ''}`;
 
 const PAST_TENSE: Partial<Record<string, string>> = {
   create: 'created',
