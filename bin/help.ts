@@ -87,6 +87,7 @@ const PIPELINE: Partial<Record<string, string>> = {
 
 const PIPELINE_END = `  --kubeconfig FILE  the kubeconfig of the hub
   --context NAME     instead of its current context
+  --hub-release REL  its KubeFleet release: a version, main or auto (default: auto)
   -o json            print JSON
 
 RUN and PLACEMENT are NAME, or NAMESPACE/NAME.

@@ -1,5 +1,6 @@
 import { KubeClient } from '@/lib/kube/client';
 import { Credentials } from '@/lib/kube/credentials';
+import type { PlayedRelease } from '@/lib/stand-in/crds';
 import { startStandIn } from '@/lib/stand-in/server';
 import { Store } from '@/lib/stand-in/store';
 import { runController } from './controller/controller';
@@ -9,10 +10,11 @@ import { Clock } from './fleet/player';
 import { addSampleFleet } from './fleet/sample-fleet';
 
 /** An empty stand-in server, and a controller's view of it. */
-export async function startSimulation(now: () => number = Date.now) {
+export async function startSimulation(now: () => number = Date.now, release: PlayedRelease = 'main') {
   const store = new Store(now);
-  const server = await startStandIn({ store, kinds: SERVED_KINDS, name: 'fleet-rollouts-demo', user: 'demo-operator' });
-  const mirror = new Mirror(new KubeClient(new Credentials(() => server.kubeconfig)), now);
+  const identity = { name: 'fleet-rollouts-demo', user: 'demo-operator' };
+  const server = await startStandIn({ store, kinds: SERVED_KINDS, release, ...identity });
+  const mirror = new Mirror(new KubeClient(new Credentials(() => server.kubeconfig)), now, release);
   await mirror.start();
   const close = () => {
     mirror.stop();
@@ -22,9 +24,9 @@ export async function startSimulation(now: () => number = Date.now) {
 }
 
 /** The sample fleet, moving until the process ends. */
-export async function startDemoHub() {
+export async function startDemoHub(release: PlayedRelease) {
   const clock = new Clock();
-  const { kubeconfig, mirror } = await startSimulation(clock.now);
+  const { kubeconfig, mirror } = await startSimulation(clock.now, release);
   await addSampleFleet(mirror, clock);
   void runController(mirror, new AbortController().signal);
   return { kubeconfig };

@@ -2,12 +2,15 @@ import { writeFileSync } from 'node:fs';
 import { startDashboard } from '@/bin/server/dashboard';
 import { startDemoHub } from '@/demo/demo-hub';
 import { Credentials } from '@/lib/kube/credentials';
+import { traitsOfRelease } from '@/lib/rollouts/traits/traits';
 import type { Settings } from '@/lib/settings/definitions';
 import { kubeconfigText } from '@/lib/stand-in/server';
 import { codeOf, fileErrorFrom } from '@/lib/text/file-error';
 
 export async function demo(settings: Settings): Promise<void> {
-  const { kubeconfig } = await startDemoHub();
+  const { holds: isMain } = traitsOfRelease(settings.hubRelease.replace('auto', 'main')).skipsEmptyStages;
+  const played = isMain ? 'main' : 'v0.3.1';
+  const { kubeconfig } = await startDemoHub(played);
   const file = settings.saveKubeconfig;
   try {
     if (file) writeFileSync(file, kubeconfigText(kubeconfig), { flag: 'wx', mode: 0o600 });
@@ -18,5 +21,6 @@ export async function demo(settings: Settings): Promise<void> {
   }
   // The context keeps a command that is copied from the demo away from a real hub.
   const label = { name: 'demo', context: kubeconfig.name };
-  await startDashboard({ settings, credentials: new Credentials(() => kubeconfig), label });
+  const told = traitsOfRelease(played, `The simulator plays ${played}.`);
+  await startDashboard({ settings, credentials: new Credentials(() => kubeconfig), label, told });
 }

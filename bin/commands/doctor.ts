@@ -2,6 +2,7 @@ import { missing, note, printed, type Check } from '@/bin/doctor/check';
 import { checkConnection, checkKinds, checkUser } from '@/bin/doctor/hub';
 import { checkLease, checkTargets } from '@/bin/doctor/notifications';
 import { checkProvider } from '@/bin/doctor/provider';
+import { checkRelease } from '@/bin/doctor/release';
 import { checkRights } from '@/bin/doctor/rights';
 import { Catalog } from '@/lib/hub/catalog';
 import { KubeClient } from '@/lib/kube/client';
@@ -23,6 +24,8 @@ async function* checkHub(settings: Settings): AsyncGenerator<Check, void, void> 
     const catalog = new Catalog(client);
     await catalog.refresh();
     yield* checkKinds(catalog);
+    yield* catalog.unshownRuns().map((text) => note('Runs', text));
+    if (!catalog.failure) yield* await checkRelease(settings);
     yield* await checkRights({ client, catalog, settings, minor: reached.minor });
     if (settings.notify) yield await checkLease(client, settings);
   } finally {

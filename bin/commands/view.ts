@@ -47,6 +47,7 @@ export async function view(settings: Settings, paths: string[]): Promise<void> {
       context: null,
       saved: { read, notes: [...notes.slice(0, MOST_ON_PAGE), ...rest] },
     },
+    told: hub.traits,
     frozenAt: settings.at ? Date.parse(settings.at) : hub.newestTime || Date.now(),
   });
 }

@@ -6,10 +6,9 @@ import { focusOnRun } from '@/lib/hub/focus';
 import { toGet } from '@/lib/hub/needs';
 import { findingsOf } from '@/lib/hub/queries/facts';
 import { healthOfRun } from '@/lib/hub/queries/health';
-import { approvalsBeside, detailOf } from '@/lib/hub/queries/runs';
+import { approvalsBeside, detailOf, emptyStagesFor } from '@/lib/hub/queries/runs';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
-import type { HubChoice } from '@/lib/kube/kubeconfig';
-import { requestToApprove } from '@/lib/rollouts/approvals/decisions';
+import { gateId, requestToApprove } from '@/lib/rollouts/approvals/decisions';
 import { objections } from '@/lib/rollouts/approvals/objections';
 import { approvalRow } from '@/lib/rollouts/approvals/row';
 import type { Run } from '@/lib/rollouts/objects/run';
@@ -18,9 +17,9 @@ import { isParked } from '@/lib/rollouts/runs/phase';
 import { startReleases } from '@/lib/rollouts/runs/start';
 import { needsApproving } from '@/lib/rollouts/states';
 import type { ActionResult } from '@/lib/rollouts/views/run';
-import { count, gateName, listNames, oneLine, saysSomething } from '@/lib/rollouts/words/wording';
+import { count, gateName, listNames, oneLine, saysSomething, withGuess } from '@/lib/rollouts/words/wording';
 import { findingLines, healthLines, printJson, printLines } from './print';
-import { commentFrom, connect, DESPITE, despiteFrom, EXIT, parseCommand, TEXT } from './session';
+import { commentFrom, connect, DESPITE, despiteFrom, EXIT, parseCommand, TEXT, type Hub } from './session';
 
 // `approve` and `resume`: both go by the evidence, and stop at an objection that --despite does not name.
 
@@ -34,7 +33,7 @@ interface Decision {
 
 async function begin(
   ref: Ref,
-  hub: HubChoice,
+  hub: Hub,
   asJson: boolean,
   values: { comment?: string; despite?: string[] },
 ): Promise<Decision> {
@@ -93,11 +92,11 @@ export async function approve(args: string[]): Promise<number> {
   const { approval, obstacle } = requestToApprove(run, approvalsBeside(viewpoint.index, run), values.gate);
   if (obstacle) throw refusalOf(obstacle);
 
-  const row = approvalRow(approval, run, Date.now());
+  const row = approvalRow(approval, run, await emptyStagesFor(viewpoint, [run]), Date.now());
   const effect = needsApproving(row.state) ? `The gate ${gateName(row.when, row.stage)}: ${row.summary}` : null;
   const act = () =>
     approveRequest(viewpoint, sibling(run, approval.name), { uid: approval.uid, comment, saw: despite });
-  return decide(decision, effect, act, { request: approval.name, gate: `${row.when}-${row.stage}` });
+  return decide(decision, effect, act, { request: approval.name, gate: gateId(row.when, row.stage) });
 }
 
 export async function resume(args: string[]): Promise<number> {
@@ -111,8 +110,9 @@ export async function resume(args: string[]): Promise<number> {
       `Run ${run.name} has never been started. Repeat its release, or start it on its page.`,
     );
 
-  const { clusters, gate } = startReleases(await detailOf(viewpoint, run));
-  const effect = `It updates ${count(clusters.length, 'cluster')}${gate ? `, and waits for the approval ${gate}` : ', with no further approval'}.`;
+  const { clusters, gate, guess } = startReleases(await detailOf(viewpoint, run));
+  const next = gate ? `, and waits for the approval ${gate}` : ', with no further approval';
+  const effect = withGuess(`It updates ${count(clusters.length, 'cluster')}${next}.`, guess);
   const act = () => startRun(viewpoint, ref, { uid: run.uid, comment, saw: despite });
   return decide(decision, isParked(run) ? effect : null, act);
 }

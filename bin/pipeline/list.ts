@@ -18,7 +18,7 @@ export async function list(args: string[]): Promise<number> {
 
   const viewpoint = await connect(hub);
   const { index } = viewpoint;
-  const notices = await focusOnRuns(viewpoint, filter.namespace);
+  const notices = [...(await focusOnRuns(viewpoint, filter.namespace)), ...index.catalog.unshownRuns()];
   const approvalsOf = (run: Run) => approvalsBeside(index, run);
   const items = surveyRuns(index.runs.all(), filter, approvalsOf)
     .found.flatMap((ref) => index.runs.get(ref) ?? [])

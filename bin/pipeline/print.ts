@@ -1,5 +1,11 @@
 import { styleText } from 'node:util';
-import { clustersThatChange, diffSummary, overviewSummary, unchangedSummary } from '@/lib/rollouts/changes/summary';
+import {
+  clustersThatChange,
+  diffSummary,
+  overviewSummary,
+  removalSummary,
+  unchangedSummary,
+} from '@/lib/rollouts/changes/summary';
 import { groupBy } from '@/lib/rollouts/lists';
 import { labelOf } from '@/lib/rollouts/ref';
 import { tallyOf } from '@/lib/rollouts/runs/tiles';
@@ -71,19 +77,21 @@ const MOST_CHANGES = 20;
 
 /** Names resources and images, and no value. */
 export function changeLines(changes: Changes): string[] {
-  const { groups, special, unavailable, withoutOverrides } = changes;
+  const { groups, special, unavailable, withoutOverrides, guess } = changes;
   const isOverview = groups.length > 0;
   const isChanging = !isOverview || clustersThatChange(changes).length > 0;
   const items = isChanging ? (changes.common ?? changes.items) : [];
   const summaries = [
     withoutOverrides,
+    guess,
     ...groups.map(({ clusters, problem }) => problem && `No comparison on ${listNames(clusters)}: ${problem}`),
     isOverview ? isChanging && overviewSummary(changes) : (unavailable ?? diffSummary(changes)),
   ];
   const details = [
     ...items.slice(0, MOST_CHANGES).map((item) => {
       const images = item.images.map(({ from, to }) => `${from ?? 'none'} → ${to ?? 'none'}`);
-      return `${item.change} ${item.kind} ${labelOf(item)}${images.length ? `: ${images.join(', ')}` : ''}`;
+      const renamed = item.renamedFrom ? `, in place of ${item.renamedFrom}` : '';
+      return `${item.change} ${item.kind} ${labelOf(item)}${renamed}${images.length ? `: ${images.join(', ')}` : ''}`;
     }),
     items.length > MOST_CHANGES && `and ${items.length - MOST_CHANGES} more`,
     ...special.map(
@@ -93,7 +101,11 @@ export function changeLines(changes: Changes): string[] {
   ];
   const lines = (texts: (string | false | null)[], lead = '') =>
     texts.flatMap((text) => (text ? lead + oneLine(text) : []));
-  return [...lines(summaries), ...lines(details, '  - '), ...lines([unchangedSummary(changes)])];
+  return [
+    ...lines(summaries),
+    ...lines(details, '  - '),
+    ...lines([removalSummary(changes), unchangedSummary(changes)]),
+  ];
 }
 
 export const printLines = (lines: (string | false | null)[]): void => console.log(lines.filter(Boolean).join('\n'));

@@ -13,6 +13,7 @@ import type { Ref } from '@/lib/rollouts/ref';
 import { FINDING_CODES } from '@/lib/rollouts/states';
 import { actionBody, objectPath, refOf } from '@/lib/rollouts/views/inputs';
 import { parseFlags } from '@/lib/settings/arguments';
+import { hubRelease } from '@/lib/settings/values';
 import { noLog } from '@/lib/telemetry/log';
 import { Metrics } from '@/lib/telemetry/metrics';
 import { messageOf } from '@/lib/text/file-error';
@@ -24,6 +25,7 @@ export const EXIT = { asAsked: 0, rollout: 1, usage: 2, timeOut: 3 };
 const SHARED = {
   kubeconfig: { type: 'string' },
   context: { type: 'string' },
+  'hub-release': { type: 'string' },
   output: { type: 'string', short: 'o' },
 } as const;
 
@@ -35,16 +37,25 @@ export const DESPITE = { despite: { ...TEXT, multiple: true } } as const;
 /** For a command that takes any number of arguments. */
 export function parseOptions<const Own extends Flags>(command: string, args: string[], own: Own) {
   const { values, positionals } = parseFlags(command, args, { ...SHARED, ...own });
-  const { kubeconfig, context, output } = values as Partial<Record<keyof typeof SHARED, string>>;
+  const {
+    kubeconfig,
+    context,
+    output,
+    'hub-release': release,
+  } = values as Partial<Record<keyof typeof SHARED, string>>;
   if (output !== undefined && output !== 'json') throw new Error('-o takes only json.');
   // An empty value is most likely a variable that was not set, and must not choose the default.
   const empty = Object.entries(values).find(([, value]) => value === '');
   if (empty) throw new Error(`--${empty[0]} needs a value.`);
 
-  const { ROLLOUTS_KUBECONFIG, ROLLOUTS_CONTEXT } = process.env;
+  const { ROLLOUTS_KUBECONFIG, ROLLOUTS_CONTEXT, ROLLOUTS_HUB_RELEASE } = process.env;
+  const named = hubRelease.safeParse(release ?? (ROLLOUTS_HUB_RELEASE?.trim() || 'auto'));
+  if (!named.success)
+    throw new Error(`${release ? '--hub-release' : 'ROLLOUTS_HUB_RELEASE'} ${named.error.issues[0]?.message}.`);
   const hub = {
     kubeconfig: kubeconfig ?? (ROLLOUTS_KUBECONFIG || undefined),
     context: context ?? (ROLLOUTS_CONTEXT || undefined),
+    hubRelease: named.data,
   };
   return { values, positionals, hub, asJson: output === 'json' };
 }
@@ -89,11 +100,14 @@ export function versionFrom(
   return versionLabelled(viewpoint, placement, given);
 }
 
+export type Hub = HubChoice & { hubRelease: string };
+
 /** The kubeconfig's own user, with an index that is empty until it is focused. */
-export async function connect(hub: HubChoice): Promise<Viewpoint> {
+export async function connect(hub: Hub): Promise<Viewpoint> {
   const client = new KubeClient(credentialsFor(hub));
   const settings = { command: 'serve', auth: 'local', access: 'review', readOnly: false } as const;
-  const index = new FleetIndex({ client, settings, log: noLog(), metrics: new Metrics() });
+  const options = { client, settings: { ...settings, hubRelease: hub.hubRelease } };
+  const index = new FleetIndex({ ...options, log: noLog(), metrics: new Metrics() });
   await index.catalog.refresh();
   const error = index.catalog.failure?.error;
   if (error) throw new Error(`Cannot use the hub at ${client.credentials.address}: ${causeOf(error)}.`);

@@ -3,7 +3,7 @@ import { downloadRun } from '@/lib/hub/queries/download';
 import { findingsOf } from '@/lib/hub/queries/facts';
 import { healthOfRun } from '@/lib/hub/queries/health';
 import { detailOf } from '@/lib/hub/queries/runs';
-import { clustersDown } from '@/lib/rollouts/approvals/objections';
+import { clustersDown, nothingFound } from '@/lib/rollouts/approvals/objections';
 import { labelOf } from '@/lib/rollouts/ref';
 import { releaseName } from '@/lib/rollouts/releases/names';
 import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
@@ -34,7 +34,7 @@ export async function status(args: string[]): Promise<number> {
       [
         ...lines,
         ...healthLines(health),
-        ...(isWell ? [`The checks found nothing wrong.${hasUpdated(run) ? ` ${HUB_LAGS}` : ''}`] : []),
+        ...(isWell ? [`${nothingFound(health, 'The checks')}${hasUpdated(run) ? ` ${HUB_LAGS}` : ''}`] : []),
       ],
       deedsOf(run).map(deedLine),
     ];

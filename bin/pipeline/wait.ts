@@ -10,7 +10,7 @@ import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { causeOf, isKubeError } from '@/lib/kube/errors';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { labelOf, sibling, type Ref } from '@/lib/rollouts/ref';
-import { currentStage } from '@/lib/rollouts/runs/phase';
+import { activeStage } from '@/lib/rollouts/runs/phase';
 import { waitVerdict } from '@/lib/rollouts/runs/pipeline-verdicts';
 import { runRow } from '@/lib/rollouts/runs/row';
 import type { Finding } from '@/lib/rollouts/views/evidence';
@@ -36,7 +36,7 @@ async function rowOf(viewpoint: Viewpoint, ref: Ref): Promise<{ row: RunRow; run
   const run = (await fetchRun(viewpoint, ref)) ?? (await again());
   if (!run) return null;
   const names =
-    currentStage(run)?.gates.flatMap(({ request, opened, passed }) => (request && opened && !passed ? request : [])) ??
+    activeStage(run)?.gates.flatMap(({ request, opened, passed }) => (request && opened && !passed ? request : [])) ??
     [];
   const raws = await fetchEach(
     viewpoint,

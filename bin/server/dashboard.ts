@@ -15,6 +15,7 @@ import type { Credentials } from '@/lib/kube/credentials';
 import { causeOf } from '@/lib/kube/errors';
 import { Notifier } from '@/lib/notify/notifier';
 import { readTargets } from '@/lib/notify/targets';
+import type { Traits } from '@/lib/rollouts/traits/traits';
 import configuration from '@/lib/settings/configuration.yaml';
 import type { Settings } from '@/lib/settings/definitions';
 import { whyReadOnly } from '@/lib/settings/read-only';
@@ -34,13 +35,14 @@ interface Start {
   credentials: Credentials;
   label: HubLabel;
   frozenAt?: number;
+  told?: Traits;
 }
 
-function createRuntime({ settings, credentials, label, frozenAt }: Start): Runtime {
+function createRuntime({ settings, credentials, label, frozenAt, told }: Start): Runtime {
   const log = createLog(settings.logLevel);
   const metrics = new Metrics();
   const client = new KubeClient(credentials);
-  const index = new FleetIndex({ client, settings, log, metrics, frozenAt, keepsRaw: KEEPS_RAW_OBJECTS });
+  const index = new FleetIndex({ client, settings, log, metrics, frozenAt, told, keepsRaw: KEEPS_RAW_OBJECTS });
   const streams = new EventStreams(index, settings.maxStreams);
   metrics.observe(fleetSamples(index, () => streams.count));
   return {
@@ -121,6 +123,8 @@ export async function startDashboard(start: Start): Promise<void> {
   for (const problem of runtime.options.files.sources().flatMap(({ problems }) => problems))
     runtime.log.warn({ problem }, 'option file');
   await index.whenLoaded();
+  // A notification cannot be corrected once the hub's traits are known.
+  if (notifier) await index.traits.read();
   notifier?.start();
   if (!whyReadOnly(start.settings)) void keepSweeping(index);
   console.log(`Fleet Rollouts is ready at ${url}`);

@@ -48,7 +48,10 @@ function Rows({ label, approvals }: { label: string; approvals: ApprovalRow[] })
             {needsApproving(approval.state) && <AtAGlance request={approval} />}
           </div>
           <p className="text-right text-muted">
-            <Ago at={approval.createdAt} otherwise="" />
+            <Ago
+              at={approval.record && approval.state !== 'ignored' ? approval.record.at : approval.createdAt}
+              otherwise=""
+            />
           </p>
         </li>
       ))}

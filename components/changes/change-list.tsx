@@ -22,19 +22,29 @@ function Diff({ change: { diff, omittedLines } }: { change: Change }) {
         const tone = LINE_TONES[line.charAt(0)];
         return (
           <span key={index} data-tone={tone} className={`block px-2 ${tone ? 'tinted text-(--tone)' : 'text-muted'}`}>
-            {line.startsWith('@@') ? '⋯' : line}
+            {line.startsWith('@@') ? (
+              '⋯'
+            ) : line.startsWith('\\') ? (
+              <em className="font-sans">⋯{line.slice(1)}</em>
+            ) : (
+              line
+            )}
           </span>
         );
       })}
-      {omittedLines > 0 && <span className="block px-2 font-sans">{count(omittedLines, 'more line')} not shown.</span>}
+      {omittedLines > 0 && (
+        <span className="block px-2 font-sans">{count(omittedLines, 'changed line')} not shown.</span>
+      )}
     </pre>
   );
 }
 
 /** Every field that an override makes, and the first few of the others that no line above has said. */
-function Fields({ change: { kind, images, fields, omittedFields } }: { change: Change }) {
+function Fields({ change: { kind, renamedFrom, images, fields, omittedFields } }: { change: Change }) {
   const isSaid = (path: string) =>
-    (kind === 'Secret' && /^(data|stringData)\b/.test(path)) || (images.length > 0 && path.endsWith('].image'));
+    (kind === 'Secret' && /^(data|stringData)\b/.test(path)) ||
+    (images.length > 0 && /\.image(\.(reference|tag))?$/.test(path)) ||
+    (renamedFrom !== null && path === 'metadata.name');
   const own = fields.filter(({ override, path }) => !override && !isSaid(path));
   const shown = [...fields.filter(({ override }) => override), ...own.slice(0, MOST_FIELDS)];
   const more = Math.max(0, own.length - MOST_FIELDS) + omittedFields;
@@ -53,6 +63,12 @@ function ChangeItem({ change, open }: { change: Change; open: boolean }) {
     <>
       <span className="mr-2 inline-block min-w-16 text-muted">{VERBS[change.change]}</span> {change.kind}{' '}
       <code className="font-semibold">{labelOf(change)}</code>
+      {change.renamedFrom && (
+        <span className="text-muted">
+          {' '}
+          in place of <code>{change.renamedFrom}</code>
+        </span>
+      )}
       {change.envelope && <span className="text-muted"> in envelope {change.envelope}</span>}
       {change.images.map(({ workload, container, from, to }) => (
         <span key={`${workload} ${container}`} className="block">

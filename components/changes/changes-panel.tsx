@@ -9,7 +9,13 @@ import type { DiffChoice } from '@/lib/client/sources';
 import { setFilters } from '@/lib/client/use-filters';
 import { usePainted } from '@/lib/client/use-painted';
 import { useSource } from '@/lib/client/use-source';
-import { clustersThatChange, diffSummary, overviewSummary, unchangedSummary } from '@/lib/rollouts/changes/summary';
+import {
+  clustersThatChange,
+  diffSummary,
+  overviewSummary,
+  removalSummary,
+  unchangedSummary,
+} from '@/lib/rollouts/changes/summary';
 import type { Changes } from '@/lib/rollouts/views/changes';
 import { count } from '@/lib/rollouts/words/wording';
 import { SpecialChanges, Uncompared } from './by-cluster';
@@ -19,13 +25,14 @@ function Overview({ changes, expanded }: { changes: Changes; expanded: boolean }
   const { groups, special, omittedSpecial } = changes;
   const changing = clustersThatChange(changes);
   const common = changing.length ? (changes.common ?? changes.items) : [];
-  const unchanged = unchangedSummary(changes);
+  const [removed, unchanged] = [removalSummary(changes), unchangedSummary(changes)];
   return (
     <>
       <Uncompared groups={groups} />
       {changing.length > 0 && <p>{overviewSummary(changes)}</p>}
       {common.length > 0 && <ChangeList items={common} expanded={expanded && !special.length} />}
       <SpecialChanges special={special} omittedSpecial={omittedSpecial} also={common.length > 0} />
+      {removed && <p>{removed}</p>}
       {unchanged && <p>{unchanged}</p>}
     </>
   );
@@ -91,6 +98,7 @@ export function ChangesPanel({ sourceOf, choice, onChoose, expanded = false }: P
         {(changes) => (
           <>
             {changes.withoutOverrides && <Callout tone="attention">{changes.withoutOverrides}</Callout>}
+            {changes.guess && <Callout tone="attention">{changes.guess}</Callout>}
             {isOverview(changes) ? (
               <Overview changes={changes} expanded={expanded} />
             ) : (

@@ -3,7 +3,7 @@ import type { FieldChange } from '@/lib/rollouts/views/changes';
 /** Without the part that every workload or object has. The whole path is in the title. */
 const shortPath = (path: string) => path.replace(/^(spec\.template\.spec|spec|metadata)\./, '');
 
-const WHOLE = { added: 'added', removed: 'removed', kept: 'not placed there', changed: '', set: '' };
+const WHOLE = { added: 'added', removed: 'removed', kept: 'not placed there', changed: '', set: '', reordered: '' };
 
 function Values({ field: { change, path, from, to } }: { field: FieldChange }) {
   if (!path) return <strong>{WHOLE[change]}</strong>;
@@ -18,6 +18,7 @@ function Values({ field: { change, path, from, to } }: { field: FieldChange }) {
           <code>{from}</code> → {now}
         </>
       )}
+      {change === 'reordered' && <strong title={`${from} → ${to}`}>has another order</strong>}
       {(change === 'added' || change === 'set') && <>= {now}</>}
       {change === 'removed' && (
         <>

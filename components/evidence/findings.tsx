@@ -13,7 +13,7 @@ import { ObjectLink } from '@/components/ui/object-link';
 import { State } from '@/components/ui/state';
 import { Age, Countdown } from '@/components/ui/time';
 import type { Reading } from '@/lib/client/use-source';
-import { recommendsRollback, unhealthyClusters } from '@/lib/rollouts/approvals/objections';
+import { nothingFound, recommendsRollback, unhealthyClusters } from '@/lib/rollouts/approvals/objections';
 import { keyOf, type Ref } from '@/lib/rollouts/ref';
 import type { Finding, Findings, FindingsOfRun, Health } from '@/lib/rollouts/views/evidence';
 import { count, HUB_LAGS, listNames } from '@/lib/rollouts/words/wording';
@@ -128,7 +128,8 @@ export function FindingList({
       {!items.length && !unchecked.length && !unhealthy.length && (
         <p className="flex gap-1.5 text-muted">
           <Icon of={CircleCheck} className="mt-0.5 size-4 shrink-0" />
-          The checks of the run found nothing wrong.{Boolean(updated) && ` ${HUB_LAGS}`}
+          {nothingFound(health, 'The checks of the run')}
+          {Boolean(updated) && ` ${HUB_LAGS}`}
         </p>
       )}
     </div>

@@ -1,6 +1,7 @@
 import { Callout } from '@/components/ui/callout';
 import { Names } from '@/components/ui/names';
 import { Countdown } from '@/components/ui/time';
+import { REMOVAL_STAGE } from '@/lib/rollouts/states';
 import type { Release } from '@/lib/rollouts/views/approval';
 import { count, gateName } from '@/lib/rollouts/words/wording';
 
@@ -8,14 +9,18 @@ function Step({ step, lead }: { step: Release['stages'][number]; lead: string })
   return (
     <div className="space-y-1">
       <p>
-        {lead} <strong>{step.name}</strong>: {count(step.clusters.length, 'cluster')}, {step.atATime} at a time.
+        {lead} <strong>{step.name}</strong>:{' '}
+        {step.clusters.length
+          ? `${count(step.clusters.length, 'cluster')}, ${step.atATime} at a time.`
+          : 'it has no cluster.'}
       </p>
       <Names names={step.clusters} />
     </div>
   );
 }
 
-export function ReleasePanel({ release: { stages, nextGate, waitEndsAt, removes } }: { release: Release }) {
+export function ReleasePanel({ release: { stages, nextGate, waitEndsAt, removes, guess } }: { release: Release }) {
+  const isNextToUpdate = nextGate?.when === 'before' && nextGate.stage.name !== REMOVAL_STAGE;
   return (
     <div className="space-y-2">
       {waitEndsAt && (
@@ -26,16 +31,17 @@ export function ReleasePanel({ release: { stages, nextGate, waitEndsAt, removes 
       {stages.map((step, index) => (
         <Step key={step.name} step={step} lead={index ? 'Then stage' : 'Stage'} />
       ))}
-      {nextGate?.when === 'before' && !stages.length ? (
+      {isNextToUpdate && !stages.length ? (
         <Step step={nextGate.stage} lead="No cluster yet. Another approval comes before stage" />
       ) : (
         <p className="text-muted">
           {nextGate
-            ? `The run then waits for the approval ${gateName(nextGate.when, nextGate.stage.name)}.`
+            ? `${stages.length ? '' : 'No cluster is updated. '}The run then waits for the approval ${gateName(nextGate.when, nextGate.stage.name)}.`
             : `${stages.length ? '' : 'No cluster is left to update. '}No approval follows this one.`}
-          {!removes.length && ' The run removes nothing from any cluster.'}
+          {!removes.length && ' No cluster is taken out of the placement.'}
         </p>
       )}
+      {guess && <Callout tone="attention">{guess}</Callout>}
       {removes.length > 0 && (
         <Callout tone="attention">
           <p>

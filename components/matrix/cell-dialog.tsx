@@ -11,7 +11,7 @@ import { PHASE_LOOK } from '@/components/ui/looks';
 import { Names } from '@/components/ui/names';
 import { ObjectLink } from '@/components/ui/object-link';
 import { Section } from '@/components/ui/page';
-import { ReleaseName } from '@/components/ui/release-name';
+import { ReleaseName, Replaced } from '@/components/ui/release-name';
 import { State } from '@/components/ui/state';
 import { sources, type DiffChoice } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
@@ -19,7 +19,7 @@ import { groupBy } from '@/lib/rollouts/lists';
 import { clusterPath, labelOf, pathOf, scopeOf, type Ref } from '@/lib/rollouts/ref';
 import { releaseName } from '@/lib/rollouts/releases/names';
 import type { Cell } from '@/lib/rollouts/views/matrix';
-import { count } from '@/lib/rollouts/words/wording';
+import { count, listNames } from '@/lib/rollouts/words/wording';
 
 interface Props {
   placement: Ref;
@@ -40,11 +40,14 @@ const TROUBLES = {
 function Clusters({ cell: { versions, troubled = [], incoming } }: { cell: Cell }) {
   return (
     <Section title="What its clusters have">
-      {versions.map((held) => (
-        <div key={held.version} className="space-y-1">
+      {versions.map((held, index) => (
+        <div key={index} className="space-y-1">
           <p>
-            {held.version === null ? 'Nothing' : <ReleaseName of={held} />} on {count(held.clusters, 'cluster')}
+            {held.version === null ? 'Nothing' : <ReleaseName of={held} />} on {count(held.clusters, 'cluster')}{' '}
+            <Replaced of={held} />
           </p>
+          {held.images && <code className="block text-xs/5 text-muted">{listNames(held.images)}</code>}
+          {held.imageDoubt && <Callout>{held.imageDoubt}</Callout>}
           <Names names={held.names ?? []} hrefOf={clusterPath} />
         </div>
       ))}
@@ -70,9 +73,11 @@ function Comparison({ placement, by, column, cells }: Props & { cells: Cell[] })
   const offers = cells
     .filter((cell) => cell.column !== column)
     .flatMap((cell) =>
-      cell.versions.flatMap((held) =>
-        held.version === null ? [] : { ...held, version: held.version, from: columnName(by, cell.column) },
-      ),
+      [...groupBy(cell.versions, ({ version }) => version)].flatMap(([version, held]) => {
+        // What is offered is the version, and not an image that an override gave it there.
+        const versionLabel = held.find(({ replaced }) => !replaced)?.versionLabel ?? null;
+        return version === null ? [] : { version, versionLabel, from: columnName(by, cell.column) };
+      }),
     );
   const [chosen, setChosen] = useState('');
   const [choice, setChoice] = useState<DiffChoice>({});

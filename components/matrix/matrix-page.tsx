@@ -9,7 +9,7 @@ import { Message } from '@/components/ui/message';
 import { ObjectLink } from '@/components/ui/object-link';
 import { useOverlays } from '@/components/ui/overlays';
 import { Page } from '@/components/ui/page';
-import { ShortRelease } from '@/components/ui/release-name';
+import { Replaced, ShortRelease } from '@/components/ui/release-name';
 import { StateIcon } from '@/components/ui/state';
 import { isPassing } from '@/lib/client/api';
 import { matrixSources } from '@/lib/client/sources';
@@ -27,10 +27,13 @@ function CellContent({ cell }: { cell: Cell }) {
   const { versions, unknown, incoming } = cell;
   return (
     <>
-      {versions.map((held) => (
-        <span key={held.version} className="flex justify-between gap-3 whitespace-nowrap">
-          {held.version === null ? <span className="text-muted">nothing</span> : <ShortRelease of={held} />}{' '}
-          <span className="shrink-0 text-muted">on {held.clusters}</span>
+      {versions.map((held, index) => (
+        <span key={index} className="block">
+          <span className="flex justify-between gap-3 whitespace-nowrap">
+            {held.version === null ? <span className="text-muted">nothing</span> : <ShortRelease of={held} />}{' '}
+            <span className="shrink-0 text-muted">on {held.clusters}</span>
+          </span>
+          <Replaced of={held} />
         </span>
       ))}
       {unknown > 0 && (

@@ -1,6 +1,7 @@
 'use client';
 
 import { Fragment, type ReactNode } from 'react';
+import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
 import type { GateView, RunDetail, StageView } from '@/lib/rollouts/views/run';
 import { GateCard } from './gate-card';
 import { StageCard } from './stage-card';
@@ -42,7 +43,7 @@ interface Props {
 }
 
 export function Pipeline({ stages, namespace, run, down, objected, narrow, uncounted }: Props) {
-  const gateSteps = stages
+  const gateSteps = stagesWithRemoval({ stages, removal: run?.removal ?? null })
     .flatMap((stage) => [gatesAt(stage, 'before'), gatesAt(stage, 'after')])
     .filter((g) => g.length);
   const rems = 9.75 * (stages.length + (run?.removal ? 1 : 0)) + 7.75 * gateSteps.length;
@@ -72,6 +73,7 @@ export function Pipeline({ stages, namespace, run, down, objected, narrow, uncou
             {gates(stage, 'after')}
           </Fragment>
         ))}
+        {run?.removal && gates(run.removal, 'before')}
         {run?.removal && card(run.removal, true)}
       </ol>
     </section>

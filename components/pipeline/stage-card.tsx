@@ -33,6 +33,12 @@ function fateOf(amountOf: (state: TileState) => number): TileState | null {
   return amountOf('taken-back') && !amountOf('succeeded') ? 'taken-back' : null;
 }
 
+function emptyText({ state, gates }: StageView, { emptyStages: { skipped, guessed } }: RunDetail): string {
+  if (state !== 'upcoming' || !gates.length) return 'No cluster matches.';
+  const fate = skipped ? 'skips its gates' : 'still runs its gates';
+  return `No cluster matches. The hub ${guessed ? `${fate}, by a guess about its release` : fate}.`;
+}
+
 interface Props {
   stage: StageView;
   namespace: string | null;
@@ -98,7 +104,7 @@ export function StageCard({ stage, namespace, run, down, removal, uncounted }: P
           .map((each) => (
             <State key={each.state} look={TILE_LOOK[each.state]} label={tallyText(each)} />
           ))}
-        {stage.state === 'skipped' && <span>No cluster matches.</span>}
+        {run && !removal && !clusters.length && <span>{emptyText(stage, run)}</span>}
         {removal && <span>Removes the resources from {count(clusters.length, 'cluster')}.</span>}
         <Duration stage={stage} />
         {settings && !stage.endedAt && (

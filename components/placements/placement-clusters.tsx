@@ -6,7 +6,7 @@ import { Pager, usePaging } from '@/components/ui/listing';
 import type { Look } from '@/components/ui/looks';
 import { ClusterLink } from '@/components/ui/object-link';
 import { Empty, Section } from '@/components/ui/page';
-import { ReleaseName } from '@/components/ui/release-name';
+import { ReleaseName, Replaced } from '@/components/ui/release-name';
 import { State } from '@/components/ui/state';
 import { Table } from '@/components/ui/table';
 import { useFilters } from '@/lib/client/use-filters';
@@ -23,6 +23,7 @@ const neutral = (label: string): Look => ({ label, icon: CircleMinus, tone: 'neu
 function lookOf(placed: Placed | undefined, decision: Decision | undefined, labels: VersionLabels): Look {
   if (!placed) return neutral(decision?.selected ? 'Not reported' : 'Not selected');
   if (placed.unwritten ?? placed.failures.length) return failureLook(placed);
+  if (!placed.selected) return neutral('No longer selected, not yet removed');
   if (placed.differences.length) return DIFFERING;
   return placed.available
     ? AVAILABLE
@@ -73,7 +74,9 @@ export function PlacementClusters({ placement: { clusters, scheduling, labels } 
                 row.placed?.known === false ? (
                   'not known'
                 ) : row.placed?.version ? (
-                  <ReleaseName of={labelled(row.placed.version, labels)} />
+                  <>
+                    <ReleaseName of={row.placed} /> <Replaced of={row.placed} />
+                  </>
                 ) : (
                   'none'
                 ),

@@ -32,7 +32,7 @@ function Placement({ placement }: { placement: PlacementDetail }) {
           </span>
           <Trouble summary={summary} />
         </Facts>
-        <p className="text-base font-medium">It has {versionsText(summary, placement.labels)}.</p>
+        <p className="text-base font-medium">It has {versionsText(placement)}.</p>
       </div>
       {!summary.staged && <Callout>Its rollout strategy is not `External`, so it cannot have runs.</Callout>}
       {scheduling?.scheduled === false && (

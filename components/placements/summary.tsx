@@ -1,7 +1,8 @@
 import { CircleX, Clock, GitCompare } from 'lucide';
 import type { Look } from '@/components/ui/looks';
 import { State } from '@/components/ui/state';
-import { labelled, releaseName, type VersionLabels } from '@/lib/rollouts/releases/names';
+import { groupBy } from '@/lib/rollouts/lists';
+import { releaseName } from '@/lib/rollouts/releases/names';
 import type { PlacementDetail, PlacementRow } from '@/lib/rollouts/views/fleet';
 import { count } from '@/lib/rollouts/words/wording';
 
@@ -20,14 +21,17 @@ export const failureLook = ({ failures, unwritten }: PlacementDetail['clusters']
       ? FAILING
       : UNAVAILABLE;
 
-export const versionsText = ({ versions, unknown }: Summary, labels: VersionLabels): string =>
-  [
-    ...versions.map(
-      ({ version, clusters }) =>
-        `${version === null ? 'nothing' : releaseName(labelled(version, labels))} on ${count(clusters, 'cluster')}`,
-    ),
-    ...(unknown ? [`an unknown version on ${count(unknown, 'cluster')}`] : []),
-  ].join(', ') || 'no cluster';
+/** From the clusters, since an override can give one version several labels. */
+export function versionsText({ clusters }: PlacementDetail): string {
+  const nameOf = (held: (typeof clusters)[number]) =>
+    !held.known ? 'an unknown version' : held.version === null ? 'nothing' : releaseName(held);
+  const rankOf = ({ known, version }: (typeof clusters)[number]) => (known ? Number(version ?? -1) : -2);
+  const alike = groupBy(
+    clusters.toSorted((a, b) => rankOf(b) - rankOf(a)),
+    nameOf,
+  );
+  return [...alike].map(([name, { length }]) => `${name} on ${count(length, 'cluster')}`).join(', ') || 'no cluster';
+}
 
 export function Trouble({
   summary: { failing, unavailable, differing },

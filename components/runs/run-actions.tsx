@@ -77,6 +77,7 @@ export function RunActions({ run }: { run: RunDetail }) {
   const { open } = useOverlays();
   const { phase, actions, denials } = run;
   const isTakenBack = run.takenBack > 0 && !hasUpdated(run);
+  const hasWayBack = (run.previousRun ?? run.previousVersion) !== null;
   return (
     <>
       {phase === 'failed' && (
@@ -84,7 +85,7 @@ export function RunActions({ run }: { run: RunDetail }) {
           Run again…
         </Link>
       )}
-      {['stuck', 'stopping', 'stopped', 'failed'].includes(phase) && run.previousVersion !== null && !isTakenBack && (
+      {['stuck', 'stopping', 'stopped', 'failed'].includes(phase) && hasWayBack && !isTakenBack && (
         <RollBackButton run={run} />
       )}
       {actions.includes('start') && (

@@ -49,7 +49,7 @@ function useRunAction(seen: RunDetail, action: 'start' | 'stop' | 'discard') {
 }
 
 export function StartEffect({ run }: { run: RunDetail }) {
-  const { clusters, gate } = startReleases(run);
+  const { clusters, gate, guess } = startReleases(run);
   const verb = run.applyType === 'ReportDiff' ? 'compares' : 'rolls out';
   if (!run.stages.length)
     return <p>The hub has not worked out the stages yet. Once it has, the run is checked and can be started.</p>;
@@ -62,6 +62,7 @@ export function StartEffect({ run }: { run: RunDetail }) {
         {gate ? `, and waits for the approval ${gate}.` : ', and goes on to its end with no approval.'}
       </p>
       <Names names={clusters} />
+      {guess && <Callout tone="attention">{guess}</Callout>}
     </>
   );
 }

@@ -21,6 +21,7 @@ import { useSource } from '@/lib/client/use-source';
 import { clustersDown } from '@/lib/rollouts/approvals/objections';
 import { lastingStrategy } from '@/lib/rollouts/planning/draft';
 import { labelOf, pathOf, sibling, type Ref } from '@/lib/rollouts/ref';
+import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
 import { requestAtGate } from '@/lib/rollouts/runs/start';
 import { deedsOf, type Deed } from '@/lib/rollouts/runs/timeline';
 import type { RunDetail } from '@/lib/rollouts/views/run';
@@ -94,8 +95,11 @@ function Summary({ run }: { run: RunDetail }) {
   );
 }
 
-function Denials({ run: { actions, denials, stages } }: { run: RunDetail }) {
-  const atGate = stages.some(({ gates }) => gates.some(({ type, state }) => type === 'approval' && state === 'open'));
+function Denials({ run }: { run: RunDetail }) {
+  const { actions, denials } = run;
+  const atGate = stagesWithRemoval(run).some(({ gates }) =>
+    gates.some(({ type, state }) => type === 'approval' && state === 'open'),
+  );
   const [change, approve] = [actions.length ? denials.change : null, atGate ? denials.approve : null];
   if (change === approve) return <Denial denial={change} />;
   return (

@@ -13,6 +13,7 @@ import { useFilters } from '@/lib/client/use-filters';
 import { usePainted } from '@/lib/client/use-painted';
 import { useSource } from '@/lib/client/use-source';
 import { sibling } from '@/lib/rollouts/ref';
+import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
 import type { RunDetail } from '@/lib/rollouts/views/run';
 import { gateName } from '@/lib/rollouts/words/wording';
 import { RunClusters } from './run-clusters';
@@ -34,7 +35,7 @@ function RunChanges({ run }: Props) {
 }
 
 function RunHealth({ run }: Props) {
-  const gates = run.stages.flatMap((stage) =>
+  const gates = stagesWithRemoval(run).flatMap((stage) =>
     stage.gates.flatMap(({ approval, request, when }) =>
       approval && request ? [{ request, name: gateName(when, stage.name) }] : [],
     ),
@@ -42,7 +43,11 @@ function RunHealth({ run }: Props) {
   const { gate } = useFilters();
   const chosen = gates.find(({ request }) => request === gate) ?? gates.at(-1);
   const health = useSource(chosen ? sources.health(sibling(run, chosen.request)) : null);
-  if (run.denials.readApprovals) return <Callout>{`Health cannot be shown. ${run.denials.readApprovals}`}</Callout>;
+  const hasReached = stagesWithRemoval(run).some((stage) =>
+    stage.gates.some(({ type, state }) => type === 'approval' && state !== 'upcoming' && state !== 'skipped'),
+  );
+  if (run.denials.readApprovals && hasReached)
+    return <Callout>{`Health cannot be shown. ${run.denials.readApprovals}`}</Callout>;
   if (!chosen) return <Empty>Health is reported at approvals, and this run has reached none.</Empty>;
   return (
     <>

@@ -17,6 +17,7 @@ import { sources } from '@/lib/client/sources';
 import { useWrite } from '@/lib/client/use-action';
 import { useFilters } from '@/lib/client/use-filters';
 import { useSource } from '@/lib/client/use-source';
+import { HubRelease } from './hub-release';
 
 const ALLOWED: Look = { label: 'Allowed', icon: CircleCheck, tone: 'good' };
 const DENIED: Look = { label: 'Not allowed', icon: Lock, tone: 'neutral' };
@@ -43,7 +44,7 @@ export function ViewerPage() {
     <Page title="You" actions={auth === 'oidc' && <Button onClick={leave}>Sign out</Button>}>
       {signOut.answer?.failure && <FailureNotice failure={signOut.answer.failure} />}
       <Loaded reading={viewer}>
-        {({ name, groups, extra, notices, namespace, namespaces, rights }) => (
+        {({ name, groups, extra, notices, namespace, namespaces, rights, hub }) => (
           <>
             <p className="text-base">
               You are <code className="font-semibold">{name}</code>, {NAMED_BY[auth]}.
@@ -78,6 +79,7 @@ export function ViewerPage() {
                 The hub&apos;s RBAC decides all of this. The dashboard has no roles of its own.
               </p>
             </Section>
+            <HubRelease hub={hub} />
           </>
         )}
       </Loaded>

@@ -31,15 +31,29 @@ export function Journey({
   );
 }
 
-/** For one line. A long label is cut, and never the number, which may be all that tells two versions apart. */
+const KEPT_END = 8;
+
+/** For one line. A long label is cut in its middle, and never the number, which may be all that tells two versions apart. */
 export function ShortRelease({ of: { version, versionLabel } }: { of: Labelled }) {
   if (!versionLabel) return <span className="whitespace-nowrap">{versionName(version)}</span>;
+  const cutAt = versionLabel.length > 2 * KEPT_END ? -KEPT_END : versionLabel.length;
   return (
     <span className="flex min-w-0 gap-[0.3em] whitespace-nowrap">
-      <strong title={versionLabel} className="truncate font-semibold text-ink">
-        {versionLabel}
+      <strong title={versionLabel} className="flex min-w-0 font-semibold whitespace-pre text-ink">
+        <span className="overflow-hidden text-ellipsis">{versionLabel.slice(0, cutAt)}</span>
+        {versionLabel.slice(cutAt)}
       </strong>{' '}
       <span className="text-muted">({versionName(version)})</span>
+    </span>
+  );
+}
+
+/** Beside a label that an override has changed, or may have. */
+export function Replaced({ of: { replaced, imageDoubt } }: { of: { replaced: boolean; imageDoubt: string | null } }) {
+  if (!replaced && !imageDoubt) return null;
+  return (
+    <span title={imageDoubt ?? undefined} className="text-xs/5 text-muted">
+      {!imageDoubt ? 'by an override' : replaced ? 'probably, by an override' : 'image not known, under an override'}
     </span>
   );
 }

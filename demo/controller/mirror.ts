@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import type { PlayedRelease } from '@/lib/stand-in/crds';
 import { SERVED_KINDS, servedKind, type Family } from '@/lib/stand-in/kinds';
 import type { Call, KubeClient } from '@/lib/kube/client';
 import { resourcePath } from '@/lib/kube/discovery';
@@ -18,6 +19,8 @@ export class Mirror {
   constructor(
     private readonly client: KubeClient,
     readonly now: () => number = Date.now,
+    /** The release whose controller is played. */
+    readonly plays: PlayedRelease = 'main',
   ) {
     setMaxListeners(0, this.stopping.signal);
   }

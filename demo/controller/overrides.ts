@@ -12,9 +12,12 @@ interface Manifest extends Json {
   metadata: { name: string; namespace?: string };
 }
 
-const opened = (resources: object[]): Manifest[] =>
+/** What overrides select and patch. v0.3.1 leaves an envelope closed. */
+const targetsOf = ({ plays }: Mirror, resources: object[]): Manifest[] =>
   (resources as Manifest[]).flatMap((each) =>
-    each.kind.endsWith('ResourceEnvelope') ? (Object.values(each.data ?? {}) as Manifest[]) : [each],
+    plays === 'main' && each.kind.endsWith('ResourceEnvelope')
+      ? (Object.values(each.data ?? {}) as Manifest[])
+      : [each],
   );
 
 function reaches(
@@ -56,7 +59,8 @@ export function pickOverrides(mirror: Mirror, placement: string, resources: obje
         metadata.namespace && named?.scope === 'Namespaced' ? `${metadata.namespace}/${named.name}` : named?.name;
       if (metadata.labels?.[LATEST] !== 'true' || (key ?? placement) !== placement) return false;
       return (
-        opened(resources).some((each) => reaches(snapshot, each)) && rulesFor(mirror, snapshot, cluster).length > 0
+        targetsOf(mirror, resources).some((each) => reaches(snapshot, each)) &&
+        rulesFor(mirror, snapshot, cluster).length > 0
       );
     })
     .sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1));
@@ -128,13 +132,14 @@ export function overrideFailure(
     return `${namespace ? `resourceOverrideSnapshot ${namespace}/` : 'clusterResourceOverrideSnapshot '}${name} is not found`;
   }
   const snapshots = places.flatMap((place) => mirror.get('ResourceOverrideSnapshot', place) ?? []);
-  for (const manifest of snapshots.length ? opened(structuredClone(resources)) : []) {
+  for (const manifest of snapshots.length ? targetsOf(mirror, structuredClone(resources)) : []) {
     for (const snapshot of snapshots.filter((each) => reaches(each, manifest))) {
       const error = failureOn(mirror, snapshot, manifest, spec.targetCluster);
       if (error === 'dropped') break;
       if (!error) continue;
       const { name, namespace } = manifest.metadata;
       const target = `${manifest.kind} "${name}"${namespace ? ` in namespace "${namespace}"` : ''}`;
+      if (mirror.plays !== 'main') return error;
       return `${snapshot.metadata.namespace ? '' : 'Cluster'}ResourceOverrideSnapshot "${snapshot.metadata.name}" failed to apply on ${target}: ${error}`;
     }
   }

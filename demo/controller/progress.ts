@@ -149,7 +149,7 @@ class Reconcile {
 
   private async advance(stage: StageStatus, plan: Stage): Promise<void> {
     const { mirror, run, status } = this;
-    if (!stage.clusters.length) return this.end(stage, 'StageUpdatingSkippedNoClusters');
+    if (!stage.clusters.length && mirror.plays === 'main') return this.end(stage, 'StageUpdatingSkippedNoClusters');
     const entry = stage.beforeStageTaskStatus?.find((task) => !holds(task, 'ApprovalRequestApproved'));
     if (entry) {
       if (await passApproval(mirror, run, stage, entry, 'before'))

@@ -86,7 +86,7 @@ export async function startControlPlane(moreFlags: string[] = []) {
     kubectl('apply', '--server-side', '--force-conflicts', '-f', write(`manifest-${files++}.yaml`, manifests));
   async function installCrds() {
     if (process.env.KUBEFLEET_CRDS) await kubectl('apply', '--server-side', '-f', resolve(process.env.KUBEFLEET_CRDS));
-    else await apply({ apiVersion: 'v1', kind: 'List', items: SERVED_KINDS.map(crdOf) });
+    else await apply({ apiVersion: 'v1', kind: 'List', items: SERVED_KINDS.map((kind) => crdOf(kind, 'main')) });
     await apiServer.waitFor('the CRDs', () =>
       kubectl('wait', '--for=condition=Established', 'crd', '--all').catch(() => false),
     );

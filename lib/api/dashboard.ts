@@ -21,7 +21,7 @@ export const DASHBOARD_ROUTES = {
   }),
   'GET /api/viewer': operation({
     id: 'getViewer',
-    summary: 'Who the viewer is, and what they may do in one scope',
+    summary: "Who the viewer is, what they may do in one scope, and which release's behaviour is taken for the hub",
     query: scopeQuery,
     reply: viewerDetail,
     answer: (viewpoint, { query }) => describeViewer(viewpoint, query.namespace),

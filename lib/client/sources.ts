@@ -1,6 +1,7 @@
 import type { BodyOf, QueryOf, RouteOf } from '@/lib/api/routes';
 import type { WatchedKind } from '@/lib/rollouts/kinds';
 import { scopeOf, sibling, withQuery, type Parameters, type Ref } from '@/lib/rollouts/ref';
+import { REMOVAL_STAGE } from '@/lib/rollouts/states';
 import type { ApprovalDetail } from '@/lib/rollouts/views/approval';
 import type { Filters } from './filters';
 import { at, pathIn, source, type Follows, type Source } from './routes';
@@ -106,13 +107,11 @@ export function matrixSources({ namespace, by, q, limit, offset }: Filters) {
   return { rows: sources.matrix({ ...filters, cells: 'false' }), cells: sources.matrix(filters) };
 }
 
-/** The diff for the clusters that an approval releases, or for all that are left if it releases none. */
+/** The diff for the clusters that an approval updates or clears, or for all that are left if it releases none. */
 export function changesAtGate(approval: ApprovalDetail, choice: DiffChoice) {
-  return sources.changes(
-    sibling(approval, approval.run),
-    choice,
-    approval.release?.stages.map(({ name }) => name),
-  );
+  const { stages = [], removes = [], nextGate } = approval.release ?? {};
+  const removal = removes.length && !nextGate ? [REMOVAL_STAGE] : [];
+  return sources.changes(sibling(approval, approval.run), choice, [...stages.map(({ name }) => name), ...removal]);
 }
 
 /** What the form for a new run offers. */

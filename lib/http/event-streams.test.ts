@@ -17,7 +17,7 @@ it('holds a bounded backlog for a browser that has stopped reading, and then tel
   const client = new KubeClient(new Credentials(() => kubeconfig));
   const index = new FleetIndex({
     client,
-    settings: { auth: 'anonymous' },
+    settings: { auth: 'anonymous', hubRelease: 'main' },
     log: createLog('error'),
     metrics: new Metrics(),
   });

@@ -10,6 +10,8 @@ const REFRESH_MS = 20_000;
 // The stored version, which every release serves. v1 came later and lacks some kinds.
 const PREFERRED_VERSION = 'v1beta1';
 
+const NEWER_GROUP = 'rollout.kubefleet.dev';
+
 const isFleetGroup = (group: string) => /(^|\.)(kubernetes-fleet\.io|kubefleet\.dev)$/.test(group);
 
 const nameOf = ({ group, version, kind }: ApiResource) => `${group}/${version}/${kind}`;
@@ -29,6 +31,12 @@ export class Catalog extends EventEmitter<{ change: [] }> {
   find({ group, kind }: Pick<Twin, 'group' | 'kind'>): ApiResource | undefined {
     const versions = this.resources?.filter((resource) => resource.group === group && resource.kind === kind);
     return versions?.find(({ version }) => version === PREFERRED_VERSION) ?? versions?.[0];
+  }
+
+  /** Says so if the hub also serves the newer kinds of runs, which have the same names and other fields. */
+  unshownRuns(): string[] {
+    const isServed = this.resources?.some(({ group }) => group === NEWER_GROUP);
+    return isServed ? [`This hub also serves \`${NEWER_GROUP}\`. Its runs and approval requests are not shown.`] : [];
   }
 
   refresh(): Promise<void> {

@@ -6,6 +6,8 @@ import { causeOf } from '@/lib/kube/errors';
 import { WATCHED_KINDS, type WatchedKind } from '@/lib/rollouts/kinds';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { keyOf, type Ref } from '@/lib/rollouts/ref';
+import { emptyStageProof } from '@/lib/rollouts/traits/proofs';
+import type { Traits } from '@/lib/rollouts/traits/traits';
 import type { Settings } from '@/lib/settings/definitions';
 import type { Log } from '@/lib/telemetry/log';
 import type { Metrics } from '@/lib/telemetry/metrics';
@@ -15,6 +17,7 @@ import { Collection, type CollectionOwner } from './collection';
 import type { Feed } from './feed';
 import { LabelStore } from './label-store';
 import { READERS } from './readers';
+import { TraitStore } from './trait-store';
 
 const BATCH_MS = 15;
 // A watch that is reset and back at once has lost nothing.
@@ -24,15 +27,20 @@ const LOAD_PATIENCE_MS = 6000;
 // Open pages ask every 5 s, so each of them finds a read that is newer than its last.
 const SHARED_READ_MS = 4000;
 
+// An open page renews it every 5 s. It bridges a short outage.
+const ORIGIN_MS = 60_000;
+
 export type Change = Ref & { kind: WatchedKind };
 
 export interface IndexOptions {
   client: KubeClient;
-  settings: Pick<Settings, 'command' | 'auth' | 'access' | 'readOnly'>;
+  settings: Pick<Settings, 'command' | 'auth' | 'access' | 'readOnly' | 'hubRelease'>;
   log: Log;
   metrics: Metrics;
   /** For saved files, whose clock stands still. */
   frozenAt?: number;
+  /** The hub's traits, where a download or the simulator tells them. */
+  told?: Traits;
   /** For `readAgain`. It costs several times the memory. */
   keepsRaw?: boolean;
 }
@@ -51,6 +59,7 @@ export class FleetIndex extends EventEmitter<{ changes: [changes: Change[], move
   readonly trackers = new Collection('trackers', READERS.trackers, this.owner);
   readonly reports = new Collection('reports', READERS.reports, this.owner);
   readonly catalog: Catalog;
+  readonly traits: TraitStore;
   readonly access: Access;
   /** What was read on demand, shared between viewers. */
   readonly recentReads = new LRUCache<string, Promise<unknown>>({ max: 500, ttl: SHARED_READ_MS, ttlAutopurge: true });
@@ -60,8 +69,12 @@ export class FleetIndex extends EventEmitter<{ changes: [changes: Change[], move
     sizeCalculation: (value) => exactJson(value).length,
   });
   readonly labels = new LabelStore();
+  /** The version that a run replaces, as its clusters last told it. */
+  readonly origins = new LRUCache<string, { version: string | null }>({ max: 1000, ttl: ORIGIN_MS });
   /** Once true it stays true, so that pages can explain an outage. */
   loaded = false;
+  /** False for a command, which fills it once with what it needs. */
+  isWatching = false;
   private readonly surveys = new LRUCache<string, object>({ max: 100 });
   private readonly stopping = new AbortController();
   private batch = new Map<string, Change>();
@@ -73,12 +86,16 @@ export class FleetIndex extends EventEmitter<{ changes: [changes: Change[], move
     this.setMaxListeners(0);
     setMaxListeners(0, this.stopping.signal);
     this.catalog = new Catalog(options.client);
+    const given = { release: options.settings.hubRelease, told: options.told };
+    this.traits = new TraitStore(options.client, this.catalog, given);
     this.access = new Access(options.client, options.settings.auth === 'local');
   }
 
   start(): void {
+    this.isWatching = true;
     const { signal } = this.stopping;
     void this.catalog.keepCurrent(signal);
+    void this.traits.keepCurrent(signal);
     for (const feed of this.feeds()) void feed.run(this.options.client, this.catalog, signal);
   }
 
@@ -141,6 +158,8 @@ export class FleetIndex extends EventEmitter<{ changes: [changes: Change[], move
   }
 
   private noteChange(change: Change, moved: boolean): void {
+    const run = change.kind === 'runs' && this.runs.get(change);
+    if (run) this.traits.prove('skipsEmptyStages', emptyStageProof(run));
     const movedInList = moved && (change.kind === 'runs' || change.kind === 'approvals');
     if (movedInList && this.surveys.size) this.surveys.clear();
     if (!this.loaded) return;

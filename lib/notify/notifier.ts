@@ -91,7 +91,8 @@ export class Notifier {
       const { target } = outbox;
       const { account, due, givenUp } = settle(custody.ledger?.get(target.name) ?? openAccount(fleet), target, fleet);
       if (givenUp) index.options.metrics.countNotifications(target.name, 'dropped', givenUp);
-      outbox.update(due, (each) => newsOf(each, fleet.approvalsOf(each.run), fleet.now));
+      const { skipsEmptyStages } = index.traits.known;
+      outbox.update(due, (each) => newsOf(each, fleet.approvalsOf(each.run), skipsEmptyStages, fleet.now));
       return [target.name, account] as const;
     });
     custody.ledger = new Map(accounts);

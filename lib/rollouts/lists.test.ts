@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { SKIPS_EMPTY } from '@/fixtures/facts';
 import {
   condition,
   INITIALIZED,
@@ -78,7 +79,9 @@ describe('requests', () => {
   });
 
   it('say what they release, or that this is not known', () => {
-    expect([runs['after-one'], undefined, null].map((known) => approvalRow(requests[1], known, 0).summary)).toEqual([
+    expect(
+      [runs['after-one'], undefined, null].map((known) => approvalRow(requests[1], known, SKIPS_EMPTY, 0).summary),
+    ).toEqual([
       'Releases 2 clusters in stage two, then removes the resources from 1 cluster.',
       'What it releases is not known without its run.',
       'Its run no longer exists.',

@@ -41,6 +41,9 @@ export type ClusterState = (typeof CLUSTER_STATES)[number];
 export const STAGE_STATES = ['upcoming', 'current', 'succeeded', 'skipped', 'failed', 'abandoned'] as const;
 export type StageState = (typeof STAGE_STATES)[number];
 
+/** The hub's name for a run's last step, which removes the resources from clusters that are no longer selected. */
+export const REMOVAL_STAGE = 'kubernetes-fleet.io/deleteStage';
+
 export const GATE_STATES = ['upcoming', 'open', 'passed', 'skipped', 'abandoned'] as const;
 export type GateState = (typeof GATE_STATES)[number];
 
@@ -91,6 +94,9 @@ export const FINDING_CODES = [
   'diff-only',
 ] as const;
 export type FindingCode = (typeof FINDING_CODES)[number];
+
+/** From so many clusters on, a run's page does not wait for what reads a binding for each. */
+export const WIDE_RUN = 200;
 
 export const MAX_COMMENT_LENGTH = 1000;
 export const PAGE_SIZE = 50;

@@ -1,3 +1,6 @@
+import { timeOf } from '@/lib/rollouts/objects/wire';
+import { readSavedTraits } from '@/lib/rollouts/traits/saved';
+import type { Traits } from '@/lib/rollouts/traits/traits';
 import { count, listNames } from '@/lib/rollouts/words/wording';
 import { SERVED_KINDS, type Family, type Served } from '@/lib/stand-in/kinds';
 import { isJson, Store, type Json, type Stored } from '@/lib/stand-in/store';
@@ -59,6 +62,8 @@ export class SavedHub {
   readonly store = new Store();
   files = 0;
   newestTime = 0;
+  /** As a download tells them. */
+  traits: Traits | undefined;
   private readonly present = new Set<unknown>();
   private readonly omitted = new Set<unknown>();
   private readonly skipped = new Map<string, number>();
@@ -96,11 +101,7 @@ export class SavedHub {
     this.fileNotes.push(...notes);
     for (const { object, kind } of found) if (!kind) tally(this.skipped, nameOfSkipped(object));
     for (const { kind, stored, deleted } of ours) this.apply(kind, stored, deleted);
-    // A downloaded run names the kinds that its viewer could not read, and those of which there was none.
-    for (const { omittedKinds, emptyKinds } of documents.filter(isJson)) {
-      if (Array.isArray(omittedKinds)) omittedKinds.forEach((kind) => this.omitted.add(kind));
-      if (Array.isArray(emptyKinds)) emptyKinds.forEach((kind) => this.present.add(kind));
-    }
+    for (const document of documents.filter(isJson)) this.noteDownload(document);
   }
 
   get objects(): number {
@@ -135,6 +136,14 @@ export class SavedHub {
     return SERVED_KINDS.filter(
       ({ family, kind }) => this.present.has(kind) || ((has(family) || implied[family]) && !this.omitted.has(kind)),
     );
+  }
+
+  /** What a downloaded run says beside its objects. */
+  private noteDownload({ omittedKinds, emptyKinds, savedAt, hubTraits }: Json): void {
+    if (Array.isArray(omittedKinds)) omittedKinds.forEach((kind) => this.omitted.add(kind));
+    if (Array.isArray(emptyKinds)) emptyKinds.forEach((kind) => this.present.add(kind));
+    this.newestTime = Math.max(this.newestTime, Date.parse(timeOf(savedAt) ?? '') || 0);
+    this.traits = readSavedTraits(hubTraits) ?? this.traits;
   }
 
   private apply({ kind, plural }: Served, stored: Stored, deleted: boolean): void {

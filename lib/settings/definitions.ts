@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { signInSettings } from './sign-in';
-import { oneOf, text, toggle, webAddress, wholeNumber } from './values';
+import { hubRelease, oneOf, text, toggle, webAddress, wholeNumber } from './values';
 
 // The comment above a setting is its only documentation. `npm run docs` makes configuration.yaml from them,
 // which feeds --help, /options and docs/settings.md.
@@ -30,8 +30,17 @@ export const settingsSchema = z.object({
   //  shortdesc: The hub's name, shown on every page and in every dialog
   hubName: text.optional(),
 
+  // gendoc:generate(group=hub, key=hub-release)
+  // Releases differ in overrides of envelopes, and in stages with no clusters. `auto` takes what runs prove, then
+  // what the strategy's CRD shows, and else assumes `main`. In `demo`, the simulator plays this release.
+  // ---
+  //  type: release
+  //  default: `auto`
+  //  shortdesc: The hub's KubeFleet release: a version such as `v0.3.1`, `main` or `auto`
+  hubRelease: hubRelease.default('auto'),
+
   // gendoc:generate(group=hub, key=at)
-  // Without it, the clock stands at the newest time in the files.
+  // Without it, the clock stands at the time of a download, or else at the newest time in the files.
   // ---
   //  type: time
   //  commands: view

@@ -7,6 +7,9 @@ export const wholeNumber = (least: number, most: number) => {
 };
 export const oneOf = <const Values extends [string, ...string[]]>(values: Values) =>
   z.enum(values, `must be one of ${values.join(', ')}`);
+export const hubRelease = z
+  .string()
+  .regex(/^(auto|main|v?\d+\.\d+(\.\d+)?([-+][\w.+-]{1,60})?)$/, 'must be auto, main, or a version such as v0.3.1');
 export const toggle = z.stringbool('must be true or false');
 export const webAddress = z.url({ protocol: /^https?$/, error: 'must be an http or https URL' });
 export const headerName = z.string().regex(/^[\w-]+$/, 'must be the name of a header');

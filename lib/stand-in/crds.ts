@@ -22,7 +22,13 @@ const fixed = (description: string) => text(description, rules(['self == oldSelf
 
 const conditions = list('What the hub has observed, one entry per type.', object('One observation.'));
 
-const gates = (description: string) =>
+/** The two hubs that the simulator can play. */
+export type PlayedRelease = 'v0.3.1' | 'main';
+
+// Clients tell the two by how this begins.
+const WAIT_PATTERNS = { 'v0.3.1': '^0|([0-9.]+[hms])+$', main: '^(?:[0-9.]+[hms])+$' };
+
+const gates = (description: string, release?: PlayedRelease) =>
   list(
     description,
     object('One gate.', {
@@ -31,32 +37,38 @@ const gates = (description: string) =>
       }),
       waitTime: text(
         "How long a TimedWait lasts, such as 30m or 1h30m. It counts from when the stage's clusters are done, and starts again when the run is stopped.",
+        { pattern: release && WAIT_PATTERNS[release] },
       ),
     }),
   );
 
-const stages = list(
-  'The stages, in the order in which they run. Every scheduled cluster must match exactly one.',
-  object('One stage.', {
-    name: text('The name of the stage, unique in the strategy.'),
-    labelSelector: object(
-      'Selects member clusters by their labels. Without it the stage has no cluster; an empty one selects all.',
-    ),
-    sortingLabelKey: text(
-      'A label whose integer value orders the clusters of the stage, lowest first. Without it they go by name.',
-    ),
-    maxConcurrency: {
-      description:
-        'How many clusters of the stage are updated at a time. It is a number, or a percentage that is rounded down to no less than one.',
-      'x-kubernetes-int-or-string': true,
-      default: 1,
-    },
-    beforeStageTasks: gates('The gate before the first cluster is updated. Only an Approval may stand here.'),
-    afterStageTasks: gates(
-      'The gates after the last cluster is updated. An Approval and a TimedWait run side by side.',
-    ),
-  }),
-);
+const stages = (release?: PlayedRelease) =>
+  list(
+    'The stages, in the order in which they run. Every scheduled cluster must match exactly one.',
+    object('One stage.', {
+      name: text('The name of the stage, unique in the strategy.'),
+      labelSelector: object(
+        'Selects member clusters by their labels. Without it the stage has no cluster; an empty one selects all.',
+      ),
+      sortingLabelKey: text(
+        'A label whose integer value orders the clusters of the stage, lowest first. Without it they go by name.',
+      ),
+      maxConcurrency: {
+        description:
+          'How many clusters of the stage are updated at a time. It is a number, or a percentage that is rounded down to no less than one.',
+        'x-kubernetes-int-or-string': true,
+        default: 1,
+      },
+      beforeStageTasks: gates(
+        'The gate before the first cluster is updated. Only an Approval may stand here.',
+        release,
+      ),
+      afterStageTasks: gates(
+        'The gates after the last cluster is updated. An Approval and a TimedWait run side by side.',
+        release,
+      ),
+    }),
+  );
 
 const applyStrategy = object('How the resources are applied on each cluster.', {
   type: text(
@@ -87,21 +99,25 @@ const runSpec = object(
   },
 );
 
-const SCHEMAS: Record<Family, Schema> = {
+const schemas = (release?: PlayedRelease): Record<Family, Schema> => ({
   StagedUpdateRun: object('One rollout of one version of a placement, stage by stage.', {
     spec: runSpec,
     status: object('How far the run has come.', {
       conditions,
       resourceSnapshotIndexUsed: text('The version that the run really uses.'),
       appliedStrategy: applyStrategy,
-      stagedUpdateStrategySnapshot: object('The strategy as it was when the run was initialized.', { stages }),
+      stagedUpdateStrategySnapshot: object('The strategy as it was when the run was initialized.', {
+        stages: stages(release),
+      }),
       stagesStatus: list('The clusters, gates and conditions of each stage.', object('One stage.')),
       deletionStageStatus: object(
         'The last step, which removes the resources from clusters that are no longer selected.',
       ),
     }),
   }),
-  StagedUpdateStrategy: object('Stages and gates that runs can use.', { spec: object('The plan.', { stages }) }),
+  StagedUpdateStrategy: object('Stages and gates that runs can use.', {
+    spec: object('The plan.', { stages: stages(release) }),
+  }),
   ApprovalRequest: object('An open or passed approval gate of a run. The hub makes it.', {
     spec: object('The gate.', {
       parentStageRollout: text('The name of the run.'),
@@ -144,9 +160,10 @@ const SCHEMAS: Record<Family, Schema> = {
     },
   ),
   MetricCollectorReport: object('The health of every pod on one cluster, for one stage of a run.'),
-};
+});
 
-export function crdOf({ group, version, kind, plural, namespaced, family }: Served) {
+/** Without a release, it shows none. */
+export function crdOf({ group, version, kind, plural, namespaced, family }: Served, release?: PlayedRelease) {
   return {
     apiVersion: 'apiextensions.k8s.io/v1',
     kind: 'CustomResourceDefinition',
@@ -161,7 +178,7 @@ export function crdOf({ group, version, kind, plural, namespaced, family }: Serv
           served: true,
           storage: true,
           subresources: { status: {} },
-          schema: { openAPIV3Schema: SCHEMAS[family] },
+          schema: { openAPIV3Schema: schemas(release)[family] },
         },
       ],
     },

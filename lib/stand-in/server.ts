@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
-import { crdOf } from './crds';
+import { crdOf, type PlayedRelease } from './crds';
 import type { Served } from './kinds';
 import { kubeContextFor, type KubeContext } from '@/lib/kube/kubeconfig';
 import { exactJson, parseExactJson } from '@/lib/text/exact-json';
@@ -17,6 +17,8 @@ export interface StandIn {
   name: string;
   user: string;
   readOnly?: boolean;
+  /** The release that its CRDs show. */
+  release?: PlayedRelease;
 }
 
 function discovery({ kinds }: StandIn, [group, version]: string[]): Json {
@@ -37,13 +39,13 @@ function discovery({ kinds }: StandIn, [group, version]: string[]): Json {
 }
 
 /** What is not a KubeFleet object: identity, access, CRDs, and the Events and Namespaces that nothing here reads. */
-function builtIn({ kinds, user }: StandIn, path: string, body: unknown): unknown {
+function builtIn({ kinds, user, release }: StandIn, path: string, body: unknown): unknown {
   if (path.endsWith('/selfsubjectreviews')) return { status: { userInfo: { username: user, groups: [] } } };
   if (path.endsWith('subjectaccessreviews')) return { status: { allowed: true } };
   if (path === '/api') return { kind: 'APIVersions', versions: [] };
   if (path.startsWith('/api/v1/')) return body;
   const described = kinds.find(({ plural, group }) => path.endsWith(`/customresourcedefinitions/${plural}.${group}`));
-  return described && crdOf(described);
+  return described && crdOf(described, release);
 }
 
 /** The one rule of the real CRDs that the dashboard's actions can meet. */

@@ -8,6 +8,7 @@
   "PORT" "3000"
   "OPS_ADDRESS" "[::]:9090"
   "HUB_NAME" $v.hubName
+  "HUB_RELEASE" $v.hubRelease
   "PUBLIC_URL" $v.publicUrl
   "BASE_PATH" (include "rollouts.basePath" .)
   "READ_ONLY" (toString $v.readOnly)

@@ -1,9 +1,11 @@
 {{- if .Values.rbac.create }}
 {{- $viewer := include "rollouts.viewerRules" "" }}
-{{- $operator := print $viewer (include "rollouts.operatorRules" "") (include "rollouts.rules" (dict "kinds" "runs" "verbs" "restore" "prefix" "")) }}
+{{- /* kubectl reads a subresource before it patches it. */}}
+{{- $forKubectl := include "rollouts.rules" (dict "kinds" "approvals" "subresource" "status" "verbs" "get" "prefix" "") }}
+{{- $operator := print $viewer $forKubectl (include "rollouts.operatorRules" "") (include "rollouts.rules" (dict "kinds" "runs" "verbs" "restore" "prefix" "")) }}
 {{- $roles := dict
   "viewer" $viewer
-  "approver" (print $viewer (include "rollouts.approverRules" ""))
+  "approver" (print $viewer $forKubectl (include "rollouts.approverRules" ""))
   "operator" $operator
   "restorer" (print $operator (include "rollouts.restoreRules" "") (include "rollouts.eventRules" .)) }}
 {{- if .Values.snapshots.read }}

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { asRefusal } from '@/lib/hub/errors';
+import { runsOf } from '@/lib/hub/queries/indexed';
 import { freshVersions } from '@/lib/hub/queries/readiness';
-import { runsOf } from '@/lib/hub/queries/runs';
 import { fetchRun } from '@/lib/hub/reads';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import type { Run } from '@/lib/rollouts/objects/run';

@@ -10,11 +10,12 @@ import { oldestFirst, pageOf, unpaged } from '@/lib/rollouts/lists';
 import type { Approval } from '@/lib/rollouts/objects/approval';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { sibling, type Ref } from '@/lib/rollouts/ref';
+import { labelled } from '@/lib/rollouts/releases/names';
 import type { ApprovalDetail, ApprovalList } from '@/lib/rollouts/views/approval';
 import type { ApprovalFilter } from '@/lib/rollouts/views/inputs';
 import { knownLabels, labelSearch } from './labels';
 import { openList } from './listing';
-import { releaseFacts, runbookFor } from './runs';
+import { emptyStagesFor, releaseFacts, runbookFor } from './runs';
 
 export function indexedRun(index: FleetIndex, approval: Approval): RunIfKnown {
   return index.runs.get(sibling(approval, approval.run)) ?? (index.runs.covers(approval.namespace) ? null : undefined);
@@ -32,11 +33,10 @@ export async function listApprovals(viewpoint: Viewpoint, filter: ApprovalFilter
     return surveyApprovals(approvals, filter, runOf, search.findLabel);
   });
   const page = pageOf(found, filter).map((approval) => ({ approval, run: runOf(approval) }));
-  const findLabel = await knownLabels(
-    viewpoint,
-    page.flatMap(({ run }) => run ?? []),
-  );
-  const items = page.map(({ approval, run }) => approvalRow(approval, run, index.asOf('runs'), findLabel(run)));
+  const runs = page.flatMap(({ run }) => run ?? []);
+  const [findLabel, emptyStages] = await Promise.all([knownLabels(viewpoint, runs), emptyStagesFor(viewpoint, runs)]);
+  const now = index.asOf('runs');
+  const items = page.map(({ approval, run }) => approvalRow(approval, run, emptyStages, now, findLabel(run)));
   return { items, total: found.length, notices, counts };
 }
 
@@ -59,10 +59,11 @@ export async function requireApproval(
 export async function getApproval(viewpoint: Viewpoint, ref: Ref): Promise<ApprovalDetail> {
   const { approval, run } = await requireApproval(viewpoint, ref);
   const seen = valueOr(run, null);
-  const [runbook, { previous, findLabel }, denial] = await Promise.all([
+  const emptyStages = viewpoint.index.traits.known.skipsEmptyStages;
+  const [runbook, release, denial] = await Promise.all([
     seen && runbookFor(viewpoint, seen),
-    seen ? releaseFacts(viewpoint, seen) : { previous: undefined, findLabel: () => null },
+    seen ? releaseFacts(viewpoint, seen) : { previous: labelled(null, {}), findLabel: () => null, emptyStages },
     viewpoint.writeDenial(...toApprove(ref, sibling(ref, approval.run))),
   ]);
-  return approvalDetailOf(approval, { run, previous, findLabel, runbook, denial, now: viewpoint.index.asOf('runs') });
+  return approvalDetailOf(approval, { ...release, run, runbook, denial, now: viewpoint.index.asOf('runs') });
 }

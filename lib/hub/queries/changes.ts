@@ -6,13 +6,14 @@ import { changesPage, noChanges, trueManifests } from '@/lib/rollouts/changes/an
 import { moveOf, versionsIn, withoutOverrides } from '@/lib/rollouts/changes/moves';
 import { overviewOf } from '@/lib/rollouts/changes/overview';
 import { isAboutClusters, questionOnPlacement, questionOnRun, type Question } from '@/lib/rollouts/changes/question';
-import { known, unknown, type Fact } from '@/lib/rollouts/findings/facts';
+import { known, unknown, valueOr, type Fact } from '@/lib/rollouts/findings/facts';
 import { pageOf } from '@/lib/rollouts/lists';
-import { versionImages } from '@/lib/rollouts/manifests/manifests';
+import { versionImages } from '@/lib/rollouts/manifests/images';
 import type { Override } from '@/lib/rollouts/objects/override';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { Version } from '@/lib/rollouts/objects/snapshot';
-import { holdingsIn, versionsHeld } from '@/lib/rollouts/placements/holdings';
+import { remadeOverrides } from '@/lib/rollouts/overrides/remade';
+import { holdersIn, versionsHeld } from '@/lib/rollouts/placements/holdings';
 import { labelOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { columnOf } from '@/lib/rollouts/releases/columns';
 import { flawsIn } from '@/lib/rollouts/rollbacks/withdrawals';
@@ -31,32 +32,36 @@ const notAmong = (cluster: string | undefined, owner: string) =>
 /** With the overrides if they can be read, and else without. */
 async function forecastInputs(
   viewpoint: Viewpoint,
+  placement: Ref,
   { moves, obstacle }: Pick<Question, 'moves' | 'obstacle'>,
   versions: Version[],
   members: DiffState['members'],
 ): Promise<{ inputs: ForecastInputs; overrides: Fact<Override[]> }> {
   const overrides = obstacle ? unknown(obstacle) : await overridesOfMoves(viewpoint, moves, members);
   const inputs = overrides.known
-    ? { versions, members, moves, overrides: overrides.value }
-    : { versions, members, moves: moves.map(withoutOverrides), overrides: [] };
+    ? { placement, versions, members, moves, overrides: overrides.value }
+    : { placement, versions, members, moves: moves.map(withoutOverrides), overrides: [] };
   return { inputs, overrides };
 }
+
+const guessesOn = ({ moves, overrides }: ForecastInputs, runs: DiffState['runs'], ofRelease: string | null) =>
+  [ofRelease, remadeOverrides(moves, overrides, valueOr(runs, []))].filter(Boolean).join(' ') || null;
 
 async function answer(
   viewpoint: Viewpoint,
   placement: Ref,
   question: Question,
-  { versions, members }: DiffState,
+  { versions, members, runs }: DiffState,
   page: Paging,
 ): Promise<Changes> {
   if (!versions.known) return noChanges(question, versions.reason);
   if (question.to === null) return noChanges(question, 'The hub has not given this run a version.');
-  const { inputs, overrides } = await forecastInputs(viewpoint, question, versions.value, members);
-  const [overview, labels] = await Promise.all([
+  const { inputs, overrides } = await forecastInputs(viewpoint, placement, question, versions.value, members);
+  const [{ result: overview, guess }, labels] = await Promise.all([
     fromForecast(viewpoint, 'overview', inputs, (forecast) => overviewOf(forecast, inputs.moves)),
     awaitedVersionLabels(viewpoint, placement, versions, versionsIn(inputs.moves)),
   ]);
-  return changesPage(question, overview, overrides, page, labels);
+  return { ...changesPage(question, overview, overrides, page, labels), guess: guessesOn(inputs, runs, guess) };
 }
 
 export async function getChanges(viewpoint: Viewpoint, ref: Ref, filter: ChangesFilter): Promise<Changes> {
@@ -72,16 +77,17 @@ export async function changesOfRun(viewpoint: Viewpoint, run: Run, filter: Chang
 
 export async function getManifests(viewpoint: Viewpoint, ref: Ref, cluster: string): Promise<ClusterManifests> {
   const run = await requireRun(viewpoint, ref);
-  const { versions, members, holdingOf } = await stateOfRun(viewpoint, run);
+  const { versions, members, runs, holdingOf } = await stateOfRun(viewpoint, run);
   const move = moveOf(run, cluster, holdingOf);
   if (!move) throw notAmong(cluster, `run ${labelOf(run)}`);
-  if (!versions.known) return { cluster, before: null, after: null, problem: versions.reason };
-  const { inputs, overrides } = await forecastInputs(viewpoint, { moves: [move] }, versions.value, members);
-  const rendered = await fromForecast(viewpoint, 'manifests', inputs, function* (forecast) {
+  if (!versions.known) return { cluster, before: null, after: null, problem: versions.reason, guess: null };
+  const placement = sibling(run, run.placement);
+  const { inputs, overrides } = await forecastInputs(viewpoint, placement, { moves: [move] }, versions.value, members);
+  const { result, guess } = await fromForecast(viewpoint, 'manifests', inputs, function* (forecast) {
     yield;
     return forecast.manifests(inputs.moves[0] ?? move);
   });
-  return trueManifests(move, rendered, overrides);
+  return { ...trueManifests(move, result, overrides), guess: guessesOn(inputs, runs, guess) };
 }
 
 function inColumn(members: DiffState['members'], { by, column }: ComparisonFilter) {
@@ -98,13 +104,14 @@ export async function getPlacementChanges(viewpoint: Viewpoint, ref: Ref, filter
     state.versions.known && state.versions.value.find(({ index, complete }) => index === filter.to && complete);
   const prospects = version
     ? await prospectsOf(viewpoint, ref, version, state.members)
-    : known({ picksFor: () => [], gap: null });
+    : known({ picksFor: () => [], gap: null, guess: null });
   const question = questionOnPlacement(state, prospects, filter, inColumn(state.members, filter));
   if (!question) throw notAmong(filter.cluster, `placement ${labelOf(ref)}`);
   const changes = await answer(viewpoint, ref, question, state, filter);
   const gap = prospects.known && isAboutClusters(question) && prospects.value.gap;
   const partly = gap ? `Cluster-scoped overrides, if there are any, are not in this diff. ${gap}` : null;
-  return { ...changes, withoutOverrides: changes.withoutOverrides ?? partly };
+  const guess = changes.guess ?? (prospects.known && isAboutClusters(question) ? prospects.value.guess : null);
+  return { ...changes, guess, withoutOverrides: changes.withoutOverrides ?? partly };
 }
 
 export async function listVersions(viewpoint: Viewpoint, ref: Ref, filter: Paging): Promise<VersionList> {
@@ -112,7 +119,7 @@ export async function listVersions(viewpoint: Viewpoint, ref: Ref, filter: Pagin
   const state = await stateOfPlacement(viewpoint, ref);
   const { versions, placement, bindings } = state;
   if (!versions.known) return { items: [], total: 0, notices: [versions.reason] };
-  const held = versionsHeld(holdingsIn(state));
+  const held = versionsHeld(holdersIn(state));
   const flawOf = flawsIn(state);
   const page = pageOf(versions.value, filter);
   const labels = await awaitedVersionLabels(

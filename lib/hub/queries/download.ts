@@ -9,12 +9,19 @@ import type { Run } from '@/lib/rollouts/objects/run';
 import { isRecord } from '@/lib/rollouts/objects/wire';
 import type { PlacementState } from '@/lib/rollouts/placements/holdings';
 import { refLabelled, sibling, type Ref } from '@/lib/rollouts/ref';
-import { clustersOf } from '@/lib/rollouts/runs/clusters';
+import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
 import { downloadList, relatedOverrides, relatedRuns } from '@/lib/rollouts/runs/download';
+import { toSavedTraits } from '@/lib/rollouts/traits/saved';
+import { hubTime } from '@/lib/rollouts/words/duration';
 import { fetchMembers } from './named';
-import { fetchOwned, LATEST, placementState } from './placement-facts';
+import { fetchOwned } from './owned';
+import { LATEST, placementState } from './placement-facts';
 import { requireRun } from './runs';
 import { identitiesOf, latestOverrides, toReadSnapshots } from './snapshots';
+import { provenTraits } from './traits';
+
+// Having found none of these, `view` knows that there is none.
+const OWN_KINDS = ['approvals', 'strategies', 'placements', 'bindings', 'policies', 'snapshots', 'trackers'] as const;
 
 /** Reads objects whole, and remembers the kinds of which the viewer may not read all that is wanted. */
 class Collector {
@@ -64,7 +71,8 @@ async function overridesOf(
     return [];
   }
   const version = versions.value.find(({ index, complete }) => index === run.version && complete);
-  const resources = version ? await identitiesOf(viewpoint, version) : [];
+  const { closed = [], opened = [] } = version ? await identitiesOf(viewpoint, version) : {};
+  const resources = [...closed, ...opened];
   const latest = await latestOverrides(viewpoint, resources, run.namespace !== null);
   if (!latest.known) collector.omit('overrides');
   else if (latest.value.gap) collector.omit('overrides', null);
@@ -72,6 +80,17 @@ async function overridesOf(
   const found = await collector.each('overrides', labels.map(refLabelled));
   // With part of a kind, `view` would call the rest deleted.
   return found.filter((object) => !('kind' in object && collector.omitted.has(String(object.kind))));
+}
+
+/** A server's index knows which exist. A command's has only those of its own run, so the others are asked for. */
+function reportsOf({ index }: Viewpoint, run: Run, others: Run[]): Ref[] {
+  return [run, ...others.filter((other) => index.trackers.get(other))].flatMap((each) =>
+    each.stages.flatMap(({ name, clusters, gates }) => {
+      const mayExist = each !== run && !index.isWatching && gates.some(({ opened }) => opened);
+      const reports = clusters.map((cluster) => reportRef(each.name, name, cluster.name));
+      return reports.filter((report) => mayExist || index.reports.get(report));
+    }),
+  );
 }
 
 /** The run with all that `view` needs to show it, as far as the viewer may read it. The rest is named as left out. */
@@ -82,17 +101,13 @@ export async function downloadRun(viewpoint: Viewpoint, ref: Ref) {
   const placement = sibling(run, run.placement);
   const state = await placementState(viewpoint, placement);
   const others = relatedRuns(run, state);
-  const requests = [run, ...others].flatMap(({ stages }) =>
-    stages.flatMap(({ gates }) => gates.flatMap((gate) => gate.request ?? [])),
-  );
-  const reports = run.stages.flatMap((stage) =>
-    stage.clusters.map(({ name }) => reportRef(run.name, stage.name, name)),
-  );
+  const runs = [run, ...others];
+  const requests = runs.flatMap(stagesWithRemoval).flatMap(({ gates }) => gates.flatMap((gate) => gate.request ?? []));
 
   const collector = new Collector(viewpoint);
   const clusters = new Set([
     ...(state.bindings.known ? state.bindings.value.flatMap(({ cluster }) => cluster || []) : []),
-    ...clustersOf(run).map(({ name }) => name),
+    ...runs.flatMap(stagesWithRemoval).flatMap((stage) => stage.clusters.map(({ name }) => name)),
   ]);
   const [bindings, members, ...rest] = await Promise.all([
     collector.owned('bindings', placement),
@@ -102,19 +117,25 @@ export async function downloadRun(viewpoint: Viewpoint, ref: Ref) {
       'approvals',
       requests.map((name) => sibling(run, name)),
     ),
-    collector.each('strategies', [sibling(run, run.strategy)]),
+    collector.each(
+      'strategies',
+      [...new Set(runs.map(({ strategy }) => strategy))].map((name) => sibling(run, name)),
+    ),
     collector.each('placements', [placement]),
     collector.owned('policies', placement, LATEST),
     collector.gather(toGet('snapshots', { namespace: ref.namespace }), () => collector.owned('snapshots', placement)),
     overridesOf(viewpoint, collector, run, others, state),
-    collector.each('trackers', [run, ...others]),
-    collector.each(
-      'reports',
-      reports.filter((report) => viewpoint.index.reports.get(report)),
-    ),
+    collector.each('trackers', runs),
+    collector.each('reports', reportsOf(viewpoint, run, others)),
   ]);
   const list = downloadList([own, ...rest.flat(), ...bindings, ...members]);
   const isEmpty = (kind: string) => !collector.omitted.has(kind) && !list.items.some((item) => item.kind === kind);
-  const emptyKinds = KINDS.overrides.twins.map(({ kind }) => kind).filter(isEmpty);
-  return { ...list, omittedKinds: [...collector.omitted].sort(), emptyKinds };
+  const sought = [...KINDS.overrides.twins, ...OWN_KINDS.map((kind) => twinOf(kind, run.namespace))];
+  return {
+    ...list,
+    omittedKinds: [...collector.omitted].sort(),
+    emptyKinds: sought.map(({ kind }) => kind).filter(isEmpty),
+    savedAt: hubTime(viewpoint.index.now()),
+    hubTraits: toSavedTraits(await provenTraits(viewpoint, placement)),
+  };
 }

@@ -7,15 +7,17 @@ import { finishedFindings, runFindings } from '@/lib/rollouts/findings/findings'
 import { checkWentDown, clustersKept, mayPredateUpdate, type DownFacts } from '@/lib/rollouts/findings/went-down';
 import type { Binding } from '@/lib/rollouts/objects/binding';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { holdingsOf } from '@/lib/rollouts/placements/holdings';
+import { holdingsOf, type PlacementState } from '@/lib/rollouts/placements/holdings';
 import { sibling, type Ref } from '@/lib/rollouts/ref';
 import { progressOf } from '@/lib/rollouts/runs/headline';
 import type { Findings, FindingsOfRun } from '@/lib/rollouts/views/evidence';
 import { rollbackAdvice } from '@/lib/rollouts/rollbacks/advice';
 import type { RollbackAdvice } from '@/lib/rollouts/views/rollback';
+import { runsOf } from './indexed';
 import { overrideFacts } from './override-checks';
 import { holdingState, membersFact, placementState, policyFact, versionsFact } from './placement-facts';
-import { approvalsFact, requireRun, runsOf } from './runs';
+import { withMaskedErrors } from './quotes';
+import { approvalsFact, emptyStagesFor, requireRun } from './runs';
 
 /** Without the add-on there is no tracker, which is no gap in what is known. */
 async function trackersFact(viewpoint: Viewpoint, scope: Pick<Ref, 'namespace'>): Promise<Facts['trackers']> {
@@ -37,18 +39,19 @@ export async function gatherFacts(viewpoint: Viewpoint, subject: Subject, run: R
   const { index } = viewpoint;
   const placementRef = sibling(subject, subject.placement);
   const strategyRef = sibling(subject, subject.strategy);
-  const [state, policy, strategy, members, approvals, trackers] = await Promise.all([
+  const [state, policy, strategy, members, approvals, trackers, emptyStages] = await Promise.all([
     placementState(viewpoint, placementRef, versionsFact(viewpoint, placementRef, subject.version)),
     policyFact(viewpoint, placementRef),
     indexFact(viewpoint, toGet('strategies', strategyRef), () => index.strategies.get(strategyRef) ?? null),
     membersFact(viewpoint),
     approvalsFact(viewpoint, subject),
     trackersFact(viewpoint, subject),
+    emptyStagesFor(viewpoint, run ? [run] : []),
   ]);
   const { runs, bindings } = state;
   const oddStrategy = strategy.known && strategy.value?.problem;
   return {
-    ...{ ...state, policy, members, approvals, trackers },
+    ...{ ...state, policy, members, approvals, trackers, emptyStages },
     ...(await overrideFacts(viewpoint, { placement: placementRef, version: subject.version, run, state, members })),
     bindings: readable(bindings),
     strategy: oddStrategy ? unknown(`The strategy cannot be read: ${oddStrategy}.`) : strategy,
@@ -58,7 +61,7 @@ export async function gatherFacts(viewpoint: Viewpoint, subject: Subject, run: R
 }
 
 /** What a run's updated clusters have now. Once later runs have replaced it everywhere, nothing is read. */
-async function downFacts(viewpoint: Viewpoint, run: Run): Promise<DownFacts> {
+async function downFacts(viewpoint: Viewpoint, run: Run): Promise<DownFacts & PlacementState> {
   const placement = sibling(run, run.placement);
   const [runs, approvals] = await Promise.all([runsOf(viewpoint, placement), approvalsFact(viewpoint, run)]);
   const kept = clustersKept(run, valueOr(runs, [])).map(({ name }) => name);
@@ -67,29 +70,44 @@ async function downFacts(viewpoint: Viewpoint, run: Run): Promise<DownFacts> {
   const state = kept.length
     ? await holdingState(viewpoint, placement, kept, Promise.resolve(unread))
     : { ...none, holdingOf: holdingsOf(none) };
-  return { ...state, approvals, now: viewpoint.index.asOf('runs') };
+  return {
+    ...state,
+    approvals,
+    emptyStages: await emptyStagesFor(viewpoint, [run]),
+    now: viewpoint.index.asOf('runs'),
+  };
 }
 
 /** A shared read can be from before the run saw a cluster available. That must not pass for the cluster going down. */
 async function notBehind<Read extends DownFacts>(
   viewpoint: Viewpoint,
   run: Run,
-  read: (as: Viewpoint) => Promise<Read>,
+  read: (as: Viewpoint, run: Run) => Promise<Read>,
 ): Promise<Read> {
-  const facts = await read(viewpoint);
-  return mayPredateUpdate(run, facts) ? read(viewpoint.afresh(`${run.uid} at ${progressOf(run).done}`)) : facts;
+  const facts = await read(viewpoint, run);
+  return mayPredateUpdate(run, facts) ? read(viewpoint.afresh(`${run.uid} at ${progressOf(run).done}`), run) : facts;
+}
+
+async function findingsBy<Read extends DownFacts & PlacementState>(
+  viewpoint: Viewpoint,
+  run: Run,
+  read: (as: Viewpoint, run: Run) => Promise<Read>,
+  rule: (run: Run, facts: Read) => Findings,
+): Promise<Findings> {
+  const facts = await notBehind(viewpoint, run, read);
+  return withMaskedErrors(viewpoint, sibling(run, run.placement), facts, rule(run, facts));
 }
 
 /** Only `went-down`, which needs far less than all findings. */
 export async function wentDownOf(viewpoint: Viewpoint, run: Run): Promise<Findings> {
-  return summarize(checkWentDown(run, await notBehind(viewpoint, run, (as) => downFacts(as, run))));
+  return findingsBy(viewpoint, run, downFacts, (_, facts) => summarize(checkWentDown(run, facts)));
 }
 
 export async function findingsOf(viewpoint: Viewpoint, run: Run): Promise<Findings> {
   if (run.problem)
     return { items: [], total: 0, unchecked: [{ code: 'run-failed', reason: 'The run cannot be read.' }] };
-  if (run.result?.succeeded) return finishedFindings(run, await notBehind(viewpoint, run, (as) => downFacts(as, run)));
-  return runFindings(run, await notBehind(viewpoint, run, (as) => gatherFacts(as, run, run)));
+  if (run.result?.succeeded) return findingsBy(viewpoint, run, downFacts, finishedFindings);
+  return findingsBy(viewpoint, run, (as) => gatherFacts(as, run, run), runFindings);
 }
 
 export async function getFindings(viewpoint: Viewpoint, ref: Ref): Promise<FindingsOfRun> {

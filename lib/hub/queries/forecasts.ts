@@ -1,16 +1,18 @@
 import { derive } from '@/lib/hub/derive';
 import { inSlices } from '@/lib/hub/slices';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
+import { isEqual } from '@/lib/rollouts/changes/differences';
 import { Forecast, type FindLabels } from '@/lib/rollouts/changes/forecast';
 import { movesKey, overridesIn, versionsIn, type Move } from '@/lib/rollouts/changes/moves';
 import type { Sliced } from '@/lib/rollouts/changes/sliced';
 import { known, unknown, type Fact, type Facts } from '@/lib/rollouts/findings/facts';
-import type { Identity } from '@/lib/rollouts/manifests/manifests';
+import { isEnvelope, type Identities, type Identity } from '@/lib/rollouts/manifests/manifests';
 import type { Override } from '@/lib/rollouts/objects/override';
 import { versionGap, type Version } from '@/lib/rollouts/objects/snapshot';
 import { pickedFor } from '@/lib/rollouts/overrides/checks';
 import { overridesFor, readsLabels } from '@/lib/rollouts/overrides/matching';
 import type { Ref } from '@/lib/rollouts/ref';
+import { guessAbout, type Trait } from '@/lib/rollouts/traits/traits';
 import {
   identitiesOf,
   latestOverrides,
@@ -19,6 +21,7 @@ import {
   namedOverrides,
   type LatestOverrides,
 } from './snapshots';
+import { provenTraits } from './traits';
 
 type Members = Facts['members'];
 
@@ -43,6 +46,7 @@ export async function overridesOfMoves(
 }
 
 export interface ForecastInputs {
+  placement: Ref;
   moves: Move[];
   /** All of the placement's. */
   versions: Version[];
@@ -50,13 +54,27 @@ export interface ForecastInputs {
   members: Members;
 }
 
-/** Works something out from what clusters have and will get, once for everyone who asks about the same. */
-export function fromForecast<Result extends object>(
+/** Releases differ only where an override meets an envelope, so only then is the hub's looked for. */
+async function envelopeTrait(
+  viewpoint: Viewpoint,
+  placement: Ref,
+  overrides: Override[],
+  contents: () => Promise<Identities[]>,
+): Promise<Pick<Trait, 'holds' | 'guessed'>> {
+  const matters = overrides.length > 0 && (await contents()).some(({ closed }) => closed.some(isEnvelope));
+  return matters ? (await provenTraits(viewpoint, placement)).patchesInsideEnvelopes : { holds: true, guessed: false };
+}
+
+/**
+ * Works something out from what clusters have and will get, once for everyone who asks about the same. `guess` is set
+ * if the hub's release is not known, and another would give another result.
+ */
+export async function fromForecast<Result extends object>(
   viewpoint: Viewpoint,
   what: string,
-  { moves, versions, overrides, members }: ForecastInputs,
+  { placement, moves, versions, overrides, members }: ForecastInputs,
   work: (forecast: Forecast) => Sliced<Result>,
-): Promise<Result> {
+): Promise<{ result: Result; guess: string | null }> {
   const needed = versionsIn(moves);
   const gaps = Object.fromEntries(
     needed.flatMap((index) => [versionGap(versions, index) ?? []].flat().map((gap) => [index, gap] as const)),
@@ -64,16 +82,27 @@ export function fromForecast<Result extends object>(
   const whole = versions.filter(({ index, complete }) => complete && needed.includes(index)).toReversed();
   // Taken now, so that the result is that of its key even if a label changes meanwhile.
   const labels = new Map(moves.map(({ cluster }) => [cluster, labelsFrom(members)(cluster)]));
-  return derive(
-    viewpoint,
-    [what, materialKey(whole, overrides), gaps, movesKey(moves), [...labels.values()]],
-    async () =>
-      inSlices(work(new Forecast(await materialOf(viewpoint, whole, overrides), (name) => labels.get(name), gaps))),
-  );
+  const inputs = [what, materialKey(whole, overrides), gaps, movesKey(moves), [...labels.values()]];
+  const resultIf = (patchesInside: boolean) =>
+    derive(viewpoint, [patchesInside, ...inputs], async () => {
+      const material = await materialOf(viewpoint, whole, overrides);
+      return inSlices(work(new Forecast(material, patchesInside, (name) => labels.get(name), gaps)));
+    });
+
+  const contents = () => Promise.all(whole.map((version) => identitiesOf(viewpoint, version)));
+  const trait = await envelopeTrait(viewpoint, placement, overrides, contents);
+  const result = await resultIf(trait.holds);
+  const depends = trait.guessed && !isEqual(result, await resultIf(!trait.holds));
+  return { result, guess: depends ? guessAbout('patchesInsideEnvelopes', trait) : null };
 }
 
 export interface Prospects extends LatestOverrides {
+  /** What this hub lets overrides select. */
   resources: Identity[];
+  /** What only another release would let them select: the envelopes, or what is in them. */
+  outOfReach: Identity[];
+  /** Set if the hub's release is not known, and another would pick other overrides. */
+  guess: string | null;
   /** The override snapshots that a run made now would fix for a cluster. */
   picksFor(cluster: string): string[];
 }
@@ -85,11 +114,17 @@ export async function prospectsOf(
   version: Version,
   members: Members,
 ): Promise<Fact<Prospects>> {
-  const resources = await identitiesOf(viewpoint, version);
-  const latest = await latestOverrides(viewpoint, resources, placement.namespace !== null);
+  const identities = await identitiesOf(viewpoint, version);
+  const { closed, opened } = identities;
+  const latest = await latestOverrides(viewpoint, [...closed, ...opened], placement.namespace !== null);
   if (!latest.known) return latest;
-  const candidates = withLabels(overridesFor(latest.value.overrides, placement, resources), members);
+  const pickedAmong = (resources: Identity[]) => overridesFor(latest.value.overrides, placement, resources);
+  const differing = isEqual(pickedAmong(closed), pickedAmong(opened)) ? [] : latest.value.overrides;
+  const trait = await envelopeTrait(viewpoint, placement, differing, async () => [identities]);
+  const [resources, outOfReach] = trait.holds ? [opened, closed] : [closed, opened];
+  const candidates = withLabels(pickedAmong(resources), members);
   if (!candidates.known) return candidates;
   const picksFor = (cluster: string) => pickedFor(candidates.value, labelsFrom(members)(cluster) ?? {});
-  return known({ ...latest.value, resources, picksFor });
+  const guess = guessAbout('patchesInsideEnvelopes', trait);
+  return known({ ...latest.value, resources, outOfReach, guess, picksFor });
 }

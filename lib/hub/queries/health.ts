@@ -17,7 +17,8 @@ import { sibling, type Ref } from '@/lib/rollouts/ref';
 import { approvalAt, currentStage, gateOf } from '@/lib/rollouts/runs/phase';
 import type { Health } from '@/lib/rollouts/views/evidence';
 import { requireApproval } from './approvals';
-import { approvalsFact, requireRun, runsOf } from './runs';
+import { runsOf } from './indexed';
+import { approvalsFact, requireRun } from './runs';
 
 /** The run's tracker, or what there is to say instead. */
 async function trackerOf(
@@ -30,6 +31,8 @@ async function trackerOf(
   if (!tracker.known) return unjudged('unknown', `Health cannot be judged. ${tracker.reason}`, clusters);
   if (tracker.value && reports.feeds[0]?.state === 'forbidden')
     return unjudged('unknown', 'Health cannot be judged: the dashboard itself may not watch metric reports.', clusters);
+  if (tracker.value && reports.feeds[0]?.state === 'absent')
+    return unjudged('unknown', `Health cannot be judged. ${viewpoint.absence('reports')}`, clusters);
   return { tracker: tracker.value };
 }
 
@@ -77,6 +80,9 @@ async function updatedIn(
   return updated;
 }
 
+const healthOfUpdated = async (viewpoint: Viewpoint, run: Run, tracker: Tracker | null) =>
+  judgeRun(run.name, tracker, await updatedIn(viewpoint, run, run.stages, tracker), viewpoint.index.now());
+
 export async function healthOf(viewpoint: Viewpoint, approval: Approval, fact: Fact<Run | null>): Promise<Health> {
   const run = valueOr(fact, null);
   const position = run?.stages.findIndex(({ name }) => name === approval.stage) ?? -1;
@@ -89,6 +95,7 @@ export async function healthOf(viewpoint: Viewpoint, approval: Approval, fact: F
   const found = await trackerOf(viewpoint, run, clusters);
   if ('verdict' in found) return found;
   const { tracker } = found;
+  if (approval.stage === run.removal?.name) return healthOfUpdated(viewpoint, run, tracker);
   return judgeHealth({
     approval,
     when: gateOf(run, approval.name)?.gate.when ?? approval.labelledWhen,
@@ -110,12 +117,7 @@ export async function healthOfRun(viewpoint: Viewpoint, run: Run): Promise<Healt
 
   const found = await trackerOf(viewpoint, run, []);
   if ('verdict' in found) return found;
-  return judgeRun(
-    run.name,
-    found.tracker,
-    await updatedIn(viewpoint, run, run.stages, found.tracker),
-    viewpoint.index.now(),
-  );
+  return healthOfUpdated(viewpoint, run, found.tracker);
 }
 
 export async function getHealth(viewpoint: Viewpoint, ref: Ref): Promise<Health> {

@@ -5,15 +5,17 @@ import { shared } from '@/lib/hub/reads';
 import type { Viewpoint, Visibility } from '@/lib/hub/viewpoint';
 import type { Fact } from '@/lib/rollouts/findings/facts';
 import { groupBy } from '@/lib/rollouts/lists';
+import type { Manifest } from '@/lib/rollouts/manifests/manifests';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { readSnapshotPart, versionsOf, type Version } from '@/lib/rollouts/objects/snapshot';
 import { keyOf, labelOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { isVersionOf, labelFor } from '@/lib/rollouts/releases/label';
+import { namesOf, versionsCalled } from '@/lib/rollouts/releases/lookup';
 import { releaseName, type FindLabel } from '@/lib/rollouts/releases/names';
 import type { ListFilter } from '@/lib/rollouts/views/inputs';
 import { listNames } from '@/lib/rollouts/words/wording';
 import { indexedRunsOf } from './indexed';
-import { fetchOwned } from './placement-facts';
+import { fetchOwned } from './owned';
 import { contentOf, toReadSnapshots, uidsOf } from './snapshots';
 
 // A label comes from snapshots, so only those who may read them see it.
@@ -35,12 +37,17 @@ export async function labelScopes(viewpoint: Viewpoint, scopes: (string | null)[
   return new Set(served.filter((_, index) => answers[index] === null));
 }
 
-async function workOut(viewpoint: Viewpoint, versions: Version[], version: Version): Promise<void> {
+/** With the content of the version before it, if the hub still has that. */
+function contentsOf(viewpoint: Viewpoint, versions: Version[], version: Version): Promise<[Manifest[], Manifest[]]> {
+  const previous = versions.find(({ index, complete }) => complete && Number(index) === Number(version.index) - 1);
+  return Promise.all([contentOf(viewpoint, version), previous ? contentOf(viewpoint, previous) : []]);
+}
+
+async function workOut(viewpoint: Viewpoint, placement: Ref, versions: Version[], version: Version): Promise<void> {
   const { ofVersions } = viewpoint.index.labels;
   if (!version.complete || ofVersions.has(versionKey(version))) return;
-  const previous = versions.find(({ index, complete }) => complete && Number(index) === Number(version.index) - 1);
   const label = await shared(viewpoint, `label ${versionKey(version)}`, async () =>
-    labelFor(...(await Promise.all([contentOf(viewpoint, version), previous ? contentOf(viewpoint, previous) : []]))),
+    labelFor(...(await contentsOf(viewpoint, versions, version)), placement.name),
   );
   ofVersions.set(versionKey(version), label);
 }
@@ -56,7 +63,7 @@ async function labelPlacement(viewpoint: Viewpoint, placement: Ref, wanted: (str
   );
   const versions = versionsOf(await read.catch(() => []));
   for (const version of versions.filter((each) => wanted.includes(each.index)))
-    await workOut(viewpoint, versions, version).catch(() => undefined);
+    await workOut(viewpoint, placement, versions, version).catch(() => undefined);
 
   for (const run of runs) {
     const version = versions.find((each) => isVersionOf(run, each));
@@ -170,11 +177,14 @@ export async function versionLabelled(viewpoint: Viewpoint, placement: Ref, labe
   await viewpoint.require(...toReadSnapshots('snapshots', placement.namespace));
   const parts = await fetchOwned(viewpoint, 'snapshots', placement, { metadataOnly: true }, readSnapshotPart);
   const versions = versionsOf(parts);
-  for (const version of versions) await workOut(viewpoint, versions, version);
-  const labelOfVersion = (version: Version) => viewpoint.index.labels.ofVersions.get(versionKey(version)) ?? null;
-  const named = versions.filter((version) => labelOfVersion(version) === label).map(({ index }) => index);
+  const called: { index: string; names: string[] }[] = [];
+  for (const version of versions) {
+    const names = version.complete ? namesOf(...(await contentsOf(viewpoint, versions, version)), placement.name) : [];
+    called.push({ index: version.index, names });
+  }
+  const named = versionsCalled(label, called);
   if (named[0] !== undefined && named.length === 1) return named[0];
-  const all = versions.map((version) => releaseName({ version: version.index, versionLabel: labelOfVersion(version) }));
+  const all = called.map(({ index, names }) => releaseName({ version: index, versionLabel: names[0] ?? null }));
   const message = named.length
     ? `Versions ${listNames(named, 10)} of ${labelOf(placement)} all have the label ${label}. Name one by its number.`
     : `No version of ${labelOf(placement)} has the label ${label}. The hub has ${listNames(all, 10) || 'none'}.`;

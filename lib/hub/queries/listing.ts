@@ -49,7 +49,8 @@ export async function openList(viewpoint: Viewpoint, kind: WatchedKind, filter: 
   const visible = await viewpoint.visibility(kind, () =>
     namespaced ? candidateNamespaces(viewpoint, collection.namespaces(), filter) : [],
   );
-  const notices = gapsOf(viewpoint, kind, visible);
+  const unshown = kind === 'runs' || kind === 'approvals' ? viewpoint.index.catalog.unshownRuns() : [];
+  const notices = [...gapsOf(viewpoint, kind, visible), ...unshown];
   if (collection.feeds.some(({ state }) => state !== 'absent')) {
     if (!visible.anywhere) throw forbiddenList(kind);
     if (!collection.feeds.some(({ state }) => state === 'following'))

@@ -7,14 +7,15 @@ import { readSnapshotPart, versionsOf } from '@/lib/rollouts/objects/snapshot';
 import { holdingsOf } from '@/lib/rollouts/placements/holdings';
 import { labelOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { columnKeys, columnOf, columnsBy } from '@/lib/rollouts/releases/columns';
-import { bindingsSuffice, matrixRow, versionsShown } from '@/lib/rollouts/releases/matrix';
+import { bindingsSuffice, contentsShown, matrixRow, versionsShown } from '@/lib/rollouts/releases/matrix';
 import type { MatrixFilter } from '@/lib/rollouts/views/inputs';
 import type { Matrix } from '@/lib/rollouts/views/matrix';
+import { runsOf } from './indexed';
 import { labelScopes, labelVersionsLater, unlabelledAmong, versionLabels } from './labels';
 import { ownedByMany } from './owned-by-many';
 import { membersFact, placementFact } from './placement-facts';
 import { approvalsIn, placementNames } from './placements';
-import { runsOf } from './runs';
+import { runningFinder } from './running';
 
 async function columnsFor(viewpoint: Viewpoint, asked: string | undefined) {
   const { index } = viewpoint;
@@ -66,7 +67,8 @@ async function filledRows(viewpoint: Viewpoint, refs: Ref[], layout: Layout, nam
     const facts = { placement, bindings, runs, versions: parts.known ? known(versions) : parts };
     const labels = parts.known ? versionLabels(viewpoint, ref, versions) : {};
     const state = { ...facts, holdingOf: holdingsOf(facts) };
-    const row = matrixRow(ref, layout.columns, { state, find, labels, named, columnOf: layout.columnOf });
+    const runningOn = await runningFinder(viewpoint, ref, versions, parts.known ? contentsShown(state) : [], named);
+    const row = matrixRow(ref, layout.columns, { state, find, labels, runningOn, named, columnOf: layout.columnOf });
 
     const missing = unlabelledAmong(viewpoint, versions, versionsShown(row));
     labelVersionsLater(viewpoint, ref, missing);

@@ -42,6 +42,12 @@ async function fromContent<Value>(
   return checked.known ? checked.value : checked;
 }
 
+/** What is found by a guess says so, and finding nothing by one shows nothing. */
+function byGuess<Item extends object>(fact: Fact<Item[]>, guess: string | null): Fact<Item[]> {
+  if (!fact.known || !guess) return fact;
+  return fact.value.length ? known(fact.value.map((item) => ({ ...item, guess }))) : unknown(guess);
+}
+
 async function faultsFact(
   viewpoint: Viewpoint,
   subject: Subject,
@@ -50,11 +56,12 @@ async function faultsFact(
   const moves = targets.map(({ cluster, after }) => ({ cluster, after, before: NOTHING, doubt: null }));
   if (!overridesIn(moves).length) return known([]);
   return fromContent(viewpoint, subject, async (versions) => {
-    const { members } = subject;
+    const { placement, members } = subject;
     const overrides = await overridesOfMoves(viewpoint, moves, members);
     if (!overrides.known) return overrides;
-    const inputs = { moves, versions, members, overrides: overrides.value };
-    return known(await fromForecast(viewpoint, 'faults', inputs, (forecast) => faultsOf(forecast, moves)));
+    const inputs = { placement, moves, versions, members, overrides: overrides.value };
+    const { result, guess } = await fromForecast(viewpoint, 'faults', inputs, (forecast) => faultsOf(forecast, moves));
+    return byGuess(known(result), guess);
   });
 }
 
@@ -71,8 +78,9 @@ function leftOutFact({ placement, run, state, members }: Subject, prospects: Pro
   const clusters = run?.initialized
     ? clustersOf(run)
     : placedClusters(state).map((name) => ({ name, overrides: null }));
-  const found = leftOutOf(meant.value, { placement, resources: prospects.resources, clusters }, labelsFrom(members));
-  return unlessPartial(known(found), prospects);
+  const { resources, outOfReach, guess } = prospects;
+  const found = leftOutOf(meant.value, { placement, resources, outOfReach, clusters }, labelsFrom(members));
+  return unlessPartial(byGuess(known(found), guess), prospects);
 }
 
 async function plannedFaults(
@@ -87,7 +95,7 @@ async function plannedFaults(
   }));
   if (version === null && targets.some(({ after }) => after.overrides.length))
     return unknown('What is on the hub now is not known until the hub has made a version of it.');
-  return unlessPartial(await faultsFact(viewpoint, subject, targets), prospects);
+  return unlessPartial(byGuess(await faultsFact(viewpoint, subject, targets), prospects.guess), prospects);
 }
 
 /** What the findings need to know of a run's overrides. */

@@ -1,29 +1,16 @@
 import { toGet, toList } from '@/lib/hub/needs';
-import { factOf, fetchList, fetchObject, indexFact, shared, type Selection } from '@/lib/hub/reads';
+import { factOf, fetchObject, indexFact, shared, type Selection } from '@/lib/hub/reads';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { known, unknown, type Fact } from '@/lib/rollouts/findings/facts';
 import { fleetKey, type Kind } from '@/lib/rollouts/kinds';
 import { readBinding, type Binding } from '@/lib/rollouts/objects/binding';
 import type { Member } from '@/lib/rollouts/objects/member';
 import { readPlacement, readPolicy, type Placement, type Policy } from '@/lib/rollouts/objects/placement';
-import { readSnapshotPart, versionsOf, type Version } from '@/lib/rollouts/objects/snapshot';
+import { readSnapshotPart, versionGap, versionsOf, type Version } from '@/lib/rollouts/objects/snapshot';
 import { holdingsOf, type PlacementState } from '@/lib/rollouts/placements/holdings';
-import { isLabelValue } from '@/lib/rollouts/planning/selector';
 import { keyOf, type Ref } from '@/lib/rollouts/ref';
-import { runsOf } from './runs';
-
-/** What belongs to a placement. A name that is no label value owns nothing, and must not reach a selector. */
-export async function fetchOwned<Item>(
-  viewpoint: Viewpoint,
-  kind: Kind,
-  placement: Ref,
-  selection: Selection,
-  read: (raw: unknown) => Item,
-): Promise<Item[]> {
-  if (!placement.name || !isLabelValue(placement.name)) return [];
-  const labels = [`${fleetKey('parent-CRP')}=${placement.name}`, selection.labels].filter(Boolean).join(',');
-  return fetchList(viewpoint, viewpoint.callFor(kind, placement.namespace), { ...selection, labels }, read);
-}
+import { runsOf } from './indexed';
+import { fetchOwned } from './owned';
 
 function ownedFact<Item>(
   viewpoint: Viewpoint,
@@ -62,7 +49,7 @@ export async function versionsFact(
 ): Promise<Fact<Version[]>> {
   const selection = { metadataOnly: true };
   let parts = await ownedFact(viewpoint, 'snapshots', placement, selection, readSnapshotPart);
-  if (parts.known && expected && !parts.value.some(({ index }) => index === expected)) {
+  if (parts.known && expected && versionGap(versionsOf(parts.value), expected)) {
     const again = () => fetchOwned(viewpoint, 'snapshots', placement, selection, readSnapshotPart);
     parts = known(await shared(viewpoint, `snapshots of ${keyOf(placement)} with ${expected}`, again));
   }

@@ -8,16 +8,19 @@ import { isKubeError } from '@/lib/kube/errors';
 import { unknown, valueOr } from '@/lib/rollouts/findings/facts';
 import { byName, inScope, pageOf, searcher } from '@/lib/rollouts/lists';
 import { readIdentity } from '@/lib/rollouts/objects/wire';
-import { holdingsIn } from '@/lib/rollouts/placements/holdings';
-import { NEWEST_RUNS, placementDetailOf, placementRowOf } from '@/lib/rollouts/placements/view';
+import { holdersIn } from '@/lib/rollouts/placements/holdings';
+import { NEWEST_RUNS, placementDetailOf, placementRowOf, valuesQuoted } from '@/lib/rollouts/placements/view';
 import { labelOf, type Ref } from '@/lib/rollouts/ref';
 import { NO_APPROVALS } from '@/lib/rollouts/runs/phase';
 import type { PlacementDetail, PlacementList, PlacementRow } from '@/lib/rollouts/views/fleet';
 import type { ListFilter, PlacementFilter } from '@/lib/rollouts/views/inputs';
-import { awaitedVersionLabels, knownLabels } from './labels';
+import { runsOf } from './indexed';
+import { awaitedVersionLabels, knownLabels, labelScopes } from './labels';
 import { candidateNamespaces, forbiddenList } from './listing';
 import { placementState, policyFact, sharedPlacement } from './placement-facts';
-import { approvalsFact, runsOf } from './runs';
+import { applyErrorsIn, quoteMask } from './quotes';
+import { runningFinder } from './running';
+import { approvalsFact } from './runs';
 
 const MOST_SUMMARIES = 100;
 
@@ -102,10 +105,18 @@ export async function getPlacement(viewpoint: Viewpoint, ref: Ref): Promise<Plac
     approvalsIn(viewpoint, ref),
   ]);
   if (!placement) throw notFound('placement', ref);
-  const named = holdingsIn(state).flatMap(({ version, target }) => [version, target.version]);
+  const holdings = holdersIn(state);
+  const named = holdings.flatMap(({ version, target }) => [version, target.version]);
   const labels = await awaitedVersionLabels(viewpoint, ref, state.versions, [...new Set(named)]);
   const findLabel = await knownLabels(viewpoint, state.runs.known ? state.runs.value.slice(0, NEWEST_RUNS) : []);
-  return placementDetailOf(placement, { state, policy, find, labels, findLabel, now: viewpoint.index.asOf('runs') });
+  const isLabelled = (await labelScopes(viewpoint, [ref.namespace])).size > 0;
+  const held = isLabelled ? holdings.map((holding) => ({ cluster: holding.cluster, content: holding })) : [];
+  const [runningOn, mask] = await Promise.all([
+    runningFinder(viewpoint, ref, valueOr(state.versions, []), held, false),
+    quoteMask(viewpoint, ref, state, [...valuesQuoted(placement), ...applyErrorsIn(state)]),
+  ]);
+  const now = viewpoint.index.asOf('runs');
+  return placementDetailOf(placement, { state, policy, find, labels, findLabel, runningOn, mask, now });
 }
 
 export async function getLatestRun(viewpoint: Viewpoint, placement: Ref): Promise<Ref> {

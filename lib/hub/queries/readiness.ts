@@ -10,7 +10,7 @@ import { readinessOfChanges, readinessOfContent, readinessOfState } from '@/lib/
 import { sibling, type Ref } from '@/lib/rollouts/ref';
 import type { Readiness } from '@/lib/rollouts/views/evidence';
 import { changesOfRun } from './changes';
-import { fetchOwned } from './placement-facts';
+import { fetchOwned } from './owned';
 
 /** Not a shared read: the annotation that matters was written a moment ago. */
 export const freshVersions = (viewpoint: Viewpoint, run: Run): Promise<Fact<Version[]>> =>

@@ -84,13 +84,14 @@ async function targetsFor(viewpoint: Viewpoint, { run, state }: Situation, index
     cluster,
     overrides: prospects.known ? prospects.value.picksFor(cluster) : holdingOf(cluster).target.overrides,
   }));
-  return { targets, gap: prospects.known ? prospects.value.gap : prospects.reason };
+  const { gap, guess } = prospects.known ? prospects.value : { gap: prospects.reason, guess: null };
+  return { targets, gap, guess };
 }
 
 /** The diff on the clusters to restore. Only an override can make it empty or fail, so without any it is spared. */
 async function effectOn(
   viewpoint: Viewpoint,
-  { state }: Situation,
+  { run, state }: Situation,
   version: string,
   restored: Overridden[],
   members: Facts['members'],
@@ -101,10 +102,13 @@ async function effectOn(
   if (!versions.known || !overridesIn(moves).length) return null;
   const overrides = await overridesOfMoves(viewpoint, moves, members);
   if (!overrides.known) return null;
-  const inputs = { moves, versions: versions.value, members, overrides: overrides.value };
-  const overview = await fromForecast(viewpoint, 'overview', inputs, (forecast) => overviewOf(forecast, moves));
+  const placement = sibling(run, run.placement);
+  const inputs = { placement, moves, versions: versions.value, members, overrides: overrides.value };
+  const { result, guess } = await fromForecast(viewpoint, 'overview', inputs, (forecast) =>
+    overviewOf(forecast, moves),
+  );
   // A cluster that has yet to take the bad version is spared it, although it would not differ.
-  return { overview, isWhole: holdings.every(({ arrived }) => arrived) };
+  return { overview: result, guess, isWhole: holdings.every(({ arrived }) => arrived) };
 }
 
 export type Planned = { plan: RestorePlan; obstacle: null } | { plan: RestorePlan | null; obstacle: Obstacle };
@@ -128,7 +132,7 @@ export async function planRestore(
   if (obstacle) return { plan: null, obstacle };
   if (!affected.length) return { plan: null, obstacle: nothingToRestore(run) };
 
-  const { targets: foreseen, gap } = await targetsFor(viewpoint, situation, version, members);
+  const { targets: foreseen, gap, guess: ofPicks } = await targetsFor(viewpoint, situation, version, members);
   const fixed = new Map(learnt?.version === version ? targetsOf(learnt).map((each) => [each.cluster, each]) : []);
   const targets = foreseen.map((each) => fixed.get(each.cluster) ?? each);
   const removes = required(state.bindings)
@@ -147,13 +151,12 @@ export async function planRestore(
   const restored = targetsAmong(targets, reach.restores);
   const kept = overridesKept(run, runsIn(situation), restored);
   const effect = gap ? null : await effectOn(viewpoint, situation, version, restored, members);
+  const guess = effect?.guess ?? ofPicks;
   const warnings = restoreWarnings({
-    run,
-    kept,
-    gap,
+    ...{ run, kept, gap, guess },
     failing: effect?.overview.groups.filter(({ fails }) => fails) ?? [],
   });
   const plan = { version, reason, reach, stages, restored, warnings };
-  const idle = effect?.isWhole ? changesNothing(version, effect.overview, kept) : null;
+  const idle = effect?.isWhole && !guess ? changesNothing(version, effect.overview, kept) : null;
   return idle ? { plan, obstacle: idle } : { plan, obstacle: null };
 }

@@ -1,6 +1,6 @@
 import { notFound } from '@/lib/hub/errors';
 import type { FleetIndex } from '@/lib/hub/fleet-index';
-import { toApprove, toChange, toCreate, toDiscard, toGet, toList } from '@/lib/hub/needs';
+import { toApprove, toChange, toCreate, toDiscard, toGet } from '@/lib/hub/needs';
 import { fetchObject, findObject, indexFact, shared } from '@/lib/hub/reads';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import type { Fact } from '@/lib/rollouts/findings/facts';
@@ -11,13 +11,15 @@ import { keyOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { runDetailOf } from '@/lib/rollouts/runs/detail';
 import { withoutManagedFields } from '@/lib/rollouts/runs/download';
 import { orderFor, surveyRuns } from '@/lib/rollouts/runs/list';
-import { NO_APPROVALS, previousRun, type FindApproval } from '@/lib/rollouts/runs/phase';
+import { NO_APPROVALS, type FindApproval } from '@/lib/rollouts/runs/phase';
 import { runRow } from '@/lib/rollouts/runs/row';
+import { hasEmptyStage, type EmptyStages } from '@/lib/rollouts/traits/empty-stages';
 import type { RunFilter } from '@/lib/rollouts/views/inputs';
 import type { ObjectYaml, RunDetail, RunList } from '@/lib/rollouts/views/run';
-import { indexedRunsOf } from './indexed';
+import { indexedRunsOf, runsOf } from './indexed';
 import { awaitedLabels, knownLabels, labelSearch } from './labels';
 import { openList } from './listing';
+import { previousRelease } from './previous-release';
 
 export const approvalsBeside =
   (index: FleetIndex, run: Ref): FindApproval =>
@@ -58,11 +60,6 @@ export async function requireRun(viewpoint: Viewpoint, ref: Ref): Promise<Run> {
   return run;
 }
 
-/** The placement's runs, newest first. */
-export function runsOf(viewpoint: Viewpoint, placement: Ref): Promise<Fact<Run[]>> {
-  return indexFact(viewpoint, toList('runs', placement.namespace), () => indexedRunsOf(viewpoint.index, placement));
-}
-
 export const approvalsFact = (viewpoint: Viewpoint, run: Ref): Promise<Fact<FindApproval>> =>
   indexFact(viewpoint, toGet('approvals', { namespace: run.namespace }), () => approvalsBeside(viewpoint.index, run));
 
@@ -72,11 +69,21 @@ export async function runbookFor(viewpoint: Viewpoint, run: Run): Promise<string
   return (await viewpoint.denial(toGet('strategies', strategy))) ? null : strategy.runbook;
 }
 
-/** The run before one, and the labels of both. */
+/** The hub's release is looked up only where it matters. */
+export async function emptyStagesFor({ index }: Viewpoint, runs: Run[]): Promise<EmptyStages> {
+  const matters = runs.some((run) => !run.result && hasEmptyStage(run)) && !index.staleness();
+  return (matters ? await index.traits.read() : index.traits.known).skipsEmptyStages;
+}
+
+/** What a run brings and what that replaces, with their labels. */
 export async function releaseFacts(viewpoint: Viewpoint, run: Run) {
   const runs = await runsOf(viewpoint, sibling(run, run.placement));
-  const previous = runs.known ? previousRun(run, runs.value) : undefined;
-  return { runs, previous, findLabel: await awaitedLabels(viewpoint, previous ? [run, previous] : [run]) };
+  const [previous, findLabel, emptyStages] = await Promise.all([
+    previousRelease(viewpoint, run, runs),
+    awaitedLabels(viewpoint, [run]),
+    emptyStagesFor(viewpoint, [run]),
+  ]);
+  return { runs, previous, findLabel, emptyStages };
 }
 
 export async function getRun(viewpoint: Viewpoint, ref: Ref): Promise<RunDetail> {
@@ -84,7 +91,7 @@ export async function getRun(viewpoint: Viewpoint, ref: Ref): Promise<RunDetail>
 }
 
 export async function detailOf(viewpoint: Viewpoint, run: Run): Promise<RunDetail> {
-  const [approvals, { runs, findLabel }, runbook, change, discard, create, approve] = await Promise.all([
+  const [approvals, release, runbook, change, discard, create, approve] = await Promise.all([
     approvalsFact(viewpoint, run),
     releaseFacts(viewpoint, run),
     runbookFor(viewpoint, run),
@@ -94,7 +101,7 @@ export async function detailOf(viewpoint: Viewpoint, run: Run): Promise<RunDetai
     viewpoint.writeDenial(...toApprove({ namespace: run.namespace }, run)),
   ]);
   const denials = { change, discard, create, approve };
-  return runDetailOf(run, { approvals, runs, runbook, findLabel, denials, now: viewpoint.index.asOf('runs') });
+  return runDetailOf(run, { ...release, approvals, runbook, denials, now: viewpoint.index.asOf('runs') });
 }
 
 export async function getRunYaml(viewpoint: Viewpoint, ref: Ref): Promise<ObjectYaml> {

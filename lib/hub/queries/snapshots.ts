@@ -7,7 +7,7 @@ import { factOf, fetchList, fetchObject, shared } from '@/lib/hub/reads';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { maskedMaterial, type Material } from '@/lib/rollouts/changes/material';
 import { known, unknown, type Fact } from '@/lib/rollouts/findings/facts';
-import { resourcesOf, type Identity, type Manifest } from '@/lib/rollouts/manifests/manifests';
+import { identitiesIn, type Identities, type Identity, type Manifest } from '@/lib/rollouts/manifests/manifests';
 import { readOverride, type Override } from '@/lib/rollouts/objects/override';
 import { readSnapshotContent, type Version } from '@/lib/rollouts/objects/snapshot';
 import { refLabelled } from '@/lib/rollouts/ref';
@@ -35,10 +35,8 @@ export function contentOf(viewpoint: Viewpoint, version: Version): Promise<Manif
 }
 
 /** Which resources a version has. */
-export const identitiesOf = (viewpoint: Viewpoint, version: Version): Promise<Identity[]> =>
-  derive(viewpoint, ['identities', uidsOf(version)], async () =>
-    resourcesOf(await contentOf(viewpoint, version)).map(({ manifest, envelope, ...identity }) => identity),
-  );
+export const identitiesOf = (viewpoint: Viewpoint, version: Version): Promise<Identities> =>
+  derive(viewpoint, ['identities', uidsOf(version)], async () => identitiesIn(await contentOf(viewpoint, version)));
 
 export const materialKey = (versions: Version[], overrides: Override[]): unknown[] => [
   versions.map(uidsOf),

@@ -8,6 +8,7 @@ import type { Status, ViewerDetail } from '@/lib/rollouts/views/status';
 import { indexedRun } from './approvals';
 import { candidateNamespaces } from './listing';
 import { restoreDenial } from './restore-rights';
+import { describeTraits } from './traits';
 
 /** Counts as the inbox does. Each stream asks at every heartbeat and whenever a run moves, so it reviews no more than the count needs. */
 async function countWaiting(viewpoint: Viewpoint): Promise<number> {
@@ -67,5 +68,6 @@ export async function describeViewer(viewpoint: Viewpoint, scope: string | undef
   const denialAt = (index: number) => denials[index]?.replace(` ${TOO_MANY_GROUPS}`, '') ?? null;
   const rights = Object.keys(checks).map((action, index) => ({ action, denial: denialAt(index) }));
   const { name, groups, extra = {}, tooManyGroups } = viewpoint.viewer;
-  return { name, groups, extra, namespace, namespaces, rights, notices: tooManyGroups ? [TOO_MANY_GROUPS] : [] };
+  const notices = tooManyGroups ? [TOO_MANY_GROUPS] : [];
+  return { name, groups, extra, namespace, namespaces, rights, notices, hub: await describeTraits(viewpoint) };
 }

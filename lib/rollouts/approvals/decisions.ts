@@ -1,8 +1,9 @@
 import { doneAlready, proceed, refuse, type Decision, type Obstacle } from '@/lib/rollouts/decision';
 import type { Approval } from '@/lib/rollouts/objects/approval';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { approvalAt, approvalState, currentStage, isParked, type FindApproval } from '@/lib/rollouts/runs/phase';
-import { needsApproving } from '@/lib/rollouts/states';
+import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
+import { activeStage, approvalAt, approvalState, isParked, type FindApproval } from '@/lib/rollouts/runs/phase';
+import { needsApproving, REMOVAL_STAGE } from '@/lib/rollouts/states';
 import type { ApprovalDetail } from '@/lib/rollouts/views/approval';
 import { despite, listNames } from '@/lib/rollouts/words/wording';
 import { approverName } from './record';
@@ -32,16 +33,20 @@ export function approvalObstacle(approval: ApprovalDetail, uid: string): string 
   return `This has been approved${approval.record ? ` by ${approverName(approval.record)}${despite(approval.record.overrode)}` : ''}.`;
 }
 
+/** What commands call a gate. A stage's own name has no hyphen, so none can pass for the removal. */
+export const gateId = (when: string | null, stage: string): string =>
+  stage === REMOVAL_STAGE ? 'before-the-removal' : `${when}-${stage}`;
+
 type Found = { approval: Approval; obstacle?: undefined } | { approval?: undefined; obstacle: Obstacle };
 
 /** The request where a run stands. `named`, such as `before-canary`, keeps a repeated command from approving the next. */
 export function requestToApprove(run: Run, find: FindApproval, named?: string): Found {
-  const gates = run.stages.flatMap((stage) =>
+  const gates = stagesWithRemoval(run).flatMap((stage) =>
     stage.gates
       .filter(({ type }) => type === 'approval')
-      .map((gate) => ({ stage, gate, name: `${gate.when}-${stage.name}` })),
+      .map((gate) => ({ stage, gate, name: gateId(gate.when, stage.name) })),
   );
-  const open = gates.find(({ stage, gate }) => stage === currentStage(run) && gate.opened && !gate.passed);
+  const open = gates.find(({ stage, gate }) => stage === activeStage(run) && gate.opened && !gate.passed);
   const meant = named === undefined ? open : gates.find(({ name }) => name === named);
   const approval = meant?.gate.opened ? approvalAt(meant.gate, find) : undefined;
   if (approval) return { approval };

@@ -45,3 +45,11 @@ export function glanceOf(findings: Findings | null, health: Health | null): Glan
     complete: findings?.unchecked.length === 0,
   };
 }
+
+/** For a run with no finding. It claims nothing of tracked clusters on which there is no report to judge by. */
+export function nothingFound(health: Health | undefined, checks: string): string {
+  const isUnsure = health?.overall === 'unknown' && (health.clusters.length > 0 || health.earlier !== null);
+  return isUnsure
+    ? `${checks} found nothing, but the health of its workloads is not known.`
+    : `${checks} found nothing wrong.`;
+}

@@ -1,38 +1,49 @@
-import type { Run } from '@/lib/rollouts/objects/run';
+import type { Run, RunGate, RunStage } from '@/lib/rollouts/objects/run';
+import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
 import { gateOf } from '@/lib/rollouts/runs/phase';
 import { atATime, hasPassed, waitEndsAt } from '@/lib/rollouts/runs/pipeline';
+import { REMOVAL_STAGE } from '@/lib/rollouts/states';
+import { byEmptyStages, type EmptyStages } from '@/lib/rollouts/traits/empty-stages';
 import type { Release } from '@/lib/rollouts/views/approval';
-import { count, gateName, listNames } from '@/lib/rollouts/words/wording';
+import { count, gateName, listNames, withGuess } from '@/lib/rollouts/words/wording';
+
+function stepOf({ name, clusters, plan }: RunStage): Release['stages'][number] {
+  const names = clusters.map((cluster) => cluster.name);
+  const concurrency = name === REMOVAL_STAGE ? '100%' : (plan?.maxConcurrency ?? '1');
+  return { name, clusters: names, atATime: atATime(concurrency, names.length) };
+}
+
+function stagesUpToApproval(run: Run, own: RunStage, gate: RunGate, skipsEmpty: boolean) {
+  const all = stagesWithRemoval(run);
+  const stages: Release['stages'] = [];
+  for (const stage of all.slice(all.indexOf(own) + (gate.when === 'after' ? 1 : 0))) {
+    const isUpdate = stage !== run.removal;
+    if (isUpdate && !stage.clusters.length && skipsEmpty && stage !== own) continue;
+    for (const when of ['before', 'after'] as const) {
+      if (when === 'after' && isUpdate && stage.clusters.length) stages.push(stepOf(stage));
+      if (stage.gates.some((other) => other !== gate && other.when === when && other.type === 'approval'))
+        return { stages, nextGate: { when, stage: stepOf(stage) } };
+    }
+  }
+  return { stages, nextGate: null };
+}
 
 /** What an approval lets happen: every stage up to the next approval, not only the next one. */
-export function releaseOf(run: Run, request: string, now: number): Release | null {
+export function releaseOf(run: Run, request: string, emptyStages: EmptyStages, now: number): Release | null {
   const found = gateOf(run, request);
   if (!found) return null;
   const { stage: own, gate } = found;
   const wait = own.gates.find(
     (other) => other.when === gate.when && other.type === 'wait' && !hasPassed(other, own, run, now),
   );
-  const release: Release = {
-    stages: [],
-    nextGate: null,
+  return {
+    ...byEmptyStages(emptyStages, (skipsEmpty) => stagesUpToApproval(run, own, gate, skipsEmpty)),
     waitEndsAt: wait && !run.result ? waitEndsAt(wait, own) : null,
     removes: run.removal?.clusters.map(({ name }) => name) ?? [],
   };
-
-  for (const stage of run.stages.slice(run.stages.indexOf(own) + (gate.when === 'after' ? 1 : 0))) {
-    if (stage.clusters.length === 0) continue;
-    const clusters = stage.clusters.map(({ name }) => name);
-    const step = { name: stage.name, clusters, atATime: atATime(stage.plan?.maxConcurrency ?? '1', clusters.length) };
-    const approvalAt = (when: 'before' | 'after') =>
-      stage.gates.some((other) => other !== gate && other.when === when && other.type === 'approval');
-    if (approvalAt('before')) return { ...release, nextGate: { when: 'before', stage: step } };
-    release.stages.push(step);
-    if (approvalAt('after')) return { ...release, nextGate: { when: 'after', stage: step } };
-  }
-  return release;
 }
 
-export function releaseSummary({ stages, nextGate, removes }: Release): string {
+function effectOf({ stages, nextGate, removes }: Release): string {
   const clusters = stages.reduce((sum, stage) => sum + stage.clusters.length, 0);
   const removal = removes.length && !nextGate ? `removes the resources from ${count(removes.length, 'cluster')}` : '';
   if (clusters > 0) {
@@ -41,6 +52,11 @@ export function releaseSummary({ stages, nextGate, removes }: Release): string {
     const updates = `Releases ${count(clusters, 'cluster')} in ${where}`;
     return removal ? `${updates}, then ${removal}.` : `${updates}.`;
   }
-  if (nextGate) return `Updates no cluster yet: the approval ${gateName(nextGate.when, nextGate.stage.name)} is next.`;
+  if (nextGate) {
+    const { when, stage } = nextGate;
+    return `Updates no ${stage.name === REMOVAL_STAGE ? 'further cluster' : 'cluster yet'}: the approval ${gateName(when, stage.name)} is next.`;
+  }
   return removal ? `Updates no further cluster, and ${removal}.` : 'Updates no further cluster: the run then finishes.';
 }
+
+export const releaseSummary = (release: Release): string => withGuess(effectOf(release), release.guess);

@@ -1,9 +1,10 @@
 import type { Fact } from '@/lib/rollouts/findings/facts';
 import type { Approval } from '@/lib/rollouts/objects/approval';
 import type { Run } from '@/lib/rollouts/objects/run';
-import type { FindLabel } from '@/lib/rollouts/releases/names';
+import type { FindLabel, Labelled } from '@/lib/rollouts/releases/names';
 import { approvalState, gateOf, isParked } from '@/lib/rollouts/runs/phase';
 import { rollbackViewOf } from '@/lib/rollouts/runs/row';
+import type { EmptyStages } from '@/lib/rollouts/traits/empty-stages';
 import type { ApprovalDetail, ApprovalRow, Release } from '@/lib/rollouts/views/approval';
 import { releaseOf, releaseSummary } from './release';
 
@@ -24,10 +25,11 @@ function summaryOf(approval: Approval, run: RunIfKnown, release: Release | null)
 export function approvalRow(
   approval: Approval,
   run: RunIfKnown,
+  emptyStages: EmptyStages,
   now: number,
   versionLabel: string | null = null,
 ): ApprovalRow {
-  const release = run ? releaseOf(run, approval.name, now) : null;
+  const release = run ? releaseOf(run, approval.name, emptyStages, now) : null;
   return {
     namespace: approval.namespace,
     name: approval.name,
@@ -50,8 +52,8 @@ export function approvalRow(
 
 interface ApprovalFacts {
   run: Fact<Run | null>;
-  /** The run before it, if there is one that the viewer may see. */
-  previous: Run | undefined;
+  previous: Labelled;
+  emptyStages: EmptyStages;
   findLabel: FindLabel;
   runbook: string | null;
   denial: string | null;
@@ -60,16 +62,16 @@ interface ApprovalFacts {
 
 export function approvalDetailOf(
   approval: Approval,
-  { run: fact, previous, findLabel, runbook, denial, now }: ApprovalFacts,
+  { run: fact, previous, emptyStages, findLabel, runbook, denial, now }: ApprovalFacts,
 ): ApprovalDetail {
   const run = fact.known ? fact.value : undefined;
-  const row = approvalRow(approval, run, now, findLabel(run));
+  const row = approvalRow(approval, run, emptyStages, now, findLabel(run));
   return {
     ...row,
     summary: fact.known ? row.summary : `${row.summary} ${fact.reason}`.trim(),
-    release: run ? releaseOf(run, approval.name, now) : null,
-    previousVersion: previous?.version ?? null,
-    previousVersionLabel: findLabel(previous),
+    release: run ? releaseOf(run, approval.name, emptyStages, now) : null,
+    previousVersion: previous.version,
+    previousVersionLabel: previous.versionLabel,
     acceptedAt: approval.acceptedAt,
     runbook,
     denial,

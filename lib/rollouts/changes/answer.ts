@@ -1,6 +1,6 @@
 import type { Fact } from '@/lib/rollouts/findings/facts';
 import { pageOf } from '@/lib/rollouts/lists';
-import type { Changes, ClusterManifests } from '@/lib/rollouts/views/changes';
+import type { Changes, Sides } from '@/lib/rollouts/views/changes';
 import type { Paging } from '@/lib/rollouts/views/inputs';
 import { overridesIn, type Move } from './moves';
 import type { Overview } from './overview';
@@ -15,6 +15,7 @@ const BLANK = {
   special: [],
   omittedSpecial: 0,
   labels: {},
+  guess: null,
 };
 
 export const noChanges = ({ moves, obstacle, ...subject }: Question, unavailable: string): Changes => ({
@@ -30,7 +31,7 @@ export function changesPage(
   overrides: Fact<unknown>,
   page: Paging,
   labels: Changes['labels'],
-): Changes {
+): Omit<Changes, 'guess'> {
   return {
     ...{ ...subject, ...overview, labels },
     ...(!overview.cluster && { cluster: null, groups: [] }),
@@ -45,7 +46,7 @@ export function changesPage(
 }
 
 /** Manifests that were rendered without their overrides are not what the cluster has or gets, so they are withheld. */
-export function trueManifests(move: Move, rendered: ClusterManifests, overrides: Fact<unknown>): ClusterManifests {
+export function trueManifests(move: Move, rendered: Sides, overrides: Fact<unknown>): Sides {
   if (overrides.known || !overridesIn([move]).length) return rendered;
   return {
     cluster: move.cluster,

@@ -1,6 +1,7 @@
-import { isRecord } from '@/lib/rollouts/objects/wire';
-import { hasOpenVariable } from '@/lib/rollouts/overrides/variables';
+import { mapValues } from '@/lib/rollouts/manifests/manifests';
 import { ownValue } from '@/lib/rollouts/manifests/values';
+import { isRecord } from '@/lib/rollouts/objects/wire';
+import { pairEntries, type Pairing } from './list-pairs';
 
 /** One place where two manifests differ. A side is undefined where it has nothing. */
 export interface Difference {
@@ -10,7 +11,11 @@ export interface Difference {
   segments: string[];
   from: unknown;
   to: unknown;
+  /** It is the order of a list's entries. Its path then ends in `ORDER`, which lies within no entry. */
+  reordered?: true;
 }
+
+const ORDER = '[]';
 
 // Renderings share all that no patch touched, so a long list has often been compared before.
 const equals = new WeakMap<object, object>();
@@ -29,51 +34,38 @@ export function isEqual(a: unknown, b: unknown): boolean {
   return keys.length === Object.keys(b).length && keys.every((key) => isEqual(a[key], ownValue(b, key)));
 }
 
-function namesOf(items: unknown[]): string[] | null {
-  const names = items.flatMap((item) =>
-    isRecord(item) && typeof item.name === 'string' && !hasOpenVariable(item.name) ? [item.name] : [],
-  );
-  return new Set(names).size === items.length ? names : null;
-}
-
-type Child = [label: string, segment: string, from: unknown, to: unknown];
-
-/** Null if the items cannot be paired, or have changed their order. */
-function pairItems(from: unknown[], to: unknown[]): Child[] | null {
-  const [was, is] = [namesOf(from), namesOf(to)];
-  if (!was || !is)
-    return from.length === to.length ? to.map((item, at) => [`[${at}]`, String(at), from[at], item]) : null;
-  const [before, after] = [new Set(was), new Set(is)];
-  const pairs: Child[] = [];
-  for (let [old, at] = [0, 0]; old < was.length || at < is.length;) {
-    const [oldName, name] = [was[old], is[at]];
-    if (oldName !== undefined && !after.has(oldName)) pairs.push([`[${oldName}]`, String(at), from[old++], undefined]);
-    else if (name !== undefined && !before.has(name)) pairs.push([`[${name}]`, String(at), undefined, to[at++]]);
-    else if (name === oldName) pairs.push([`[${name}]`, String(at), from[old++], to[at++]]);
-    else return null;
-  }
-  return pairs;
-}
-
-function childrenOf(from: object, to: object): Child[] | null {
-  if (Array.isArray(from) && Array.isArray(to)) return pairItems(from, to);
+function childrenOf(from: unknown, to: unknown): Pairing | null {
+  if (Array.isArray(from) && Array.isArray(to)) return pairEntries(from, to);
   if (!isRecord(from) || !isRecord(to)) return null;
   const keys = [...new Set([...Object.keys(from), ...Object.keys(to)])].sort();
-  return keys.map((key) => [`.${key}`, key, ownValue(from, key), ownValue(to, key)]);
+  return { pairs: keys.map((key) => [`.${key}`, key, ownValue(from, key), ownValue(to, key)]) };
 }
 
-/** In the order of the later manifest. Undoing them from last to first gives the earlier one. */
+/** In the order of the later manifest. Undoing them from last to first gives the earlier one, but for the order of lists. */
 export function differences(from: unknown, to: unknown, path: string[] = [], segments: string[] = []): Difference[] {
   if (isEqual(from, to)) return [];
-  const whole = [{ path, segments, from, to }];
-  if (typeof from !== 'object' || typeof to !== 'object' || from === null || to === null) return whole;
-  const found = childrenOf(from, to)?.flatMap(([label, segment, was, is]) =>
+  const children = childrenOf(from, to);
+  if (!children) return [{ path, segments, from, to }];
+  const found = children.pairs.flatMap(([label, segment, was, is]) =>
     isEqual(was, is) ? [] : differences(was, is, [...path, label], [...segments, segment]),
   );
-  return found ?? whole;
+  return children.order ? [...found, { ...children.order, path: [...path, ORDER], segments, reordered: true }] : found;
 }
 
-export const pathText = (path: string[]): string => path.join('').replace(/^\./, '');
+/** The earlier value, with the entries of its lists in the order of the later one. */
+export function inOrderOf(to: unknown, from: unknown): unknown {
+  if (isEqual(from, to)) return from;
+  if (isRecord(from) && isRecord(to)) return mapValues(from, (child, key) => inOrderOf(ownValue(to, key), child));
+  return (
+    childrenOf(from, to)?.pairs.flatMap(([, , was, is]) => (was === undefined ? [] : [inOrderOf(is, was)])) ?? from
+  );
+}
+
+export const pathText = (path: string[]): string =>
+  path
+    .filter((label) => label !== ORDER)
+    .join('')
+    .replace(/^\./, '');
 
 /** Whether one path is within the other. */
 export const overlap = (a: string[], b: string[]): boolean =>

@@ -1,4 +1,5 @@
 import type { Resource } from '@/lib/rollouts/manifests/manifests';
+import { predecessorsIn } from '@/lib/rollouts/manifests/renames';
 import type { Rendered } from '@/lib/rollouts/overrides/apply-rules';
 import type { RenderedPart } from '@/lib/rollouts/overrides/renderer';
 import { fillText, hasOpenVariable, type Filling } from '@/lib/rollouts/overrides/variables';
@@ -13,7 +14,7 @@ export interface Effect {
   outcome: number;
   resource: Resource;
   /** `set`: a part of a resource that is new. `kept`: the version changes it, but an override holds it as it is. */
-  change: 'added' | 'removed' | 'changed' | 'set' | 'kept';
+  change: 'added' | 'removed' | 'changed' | 'set' | 'kept' | 'reordered';
   /** Empty for the whole resource. */
   path: string;
   /** As one line each, with open variables. */
@@ -40,6 +41,12 @@ export interface Transition {
 const markAt = (side: Rendered | undefined, path: string[]) =>
   side?.marks.findLast((mark) => overlap(mark.path, path))?.override ?? null;
 
+/** The override that put a whole resource into an envelope, if one did. */
+const makerOf = ({ marks }: Rendered) => marks.findLast(({ path }) => !path.length)?.override ?? null;
+
+const resourcesIn = (part: RenderedPart | undefined) =>
+  [...(part?.resources.values() ?? [])].map(({ resource }) => resource);
+
 const textOf = (value: unknown) => (value === undefined ? null : canonicalText(value));
 
 /** Works out the effects between renderings, once for each pair of manifests. */
@@ -51,8 +58,14 @@ export class Effects {
   /** Only the resources to which something happens. */
   *between(before: RenderedPart | undefined, after: RenderedPart | undefined): Sliced<Transition[]> {
     const transitions: Transition[] = [];
-    for (const key of new Set([...(after?.resources.keys() ?? []), ...(before?.resources.keys() ?? [])])) {
-      const transition = this.transition(before?.resources.get(key), after?.resources.get(key));
+    const predecessors = predecessorsIn(resourcesIn(before), resourcesIn(after));
+    const keys = new Set([...(after?.resources.keys() ?? []), ...(before?.resources.keys() ?? [])]);
+    for (const replaced of predecessors.values()) keys.delete(replaced);
+    for (const key of keys) {
+      const transition = this.transition(
+        before?.resources.get(predecessors.get(key) ?? key),
+        after?.resources.get(key),
+      );
       if (transition.effects.length) transitions.push(transition);
       yield;
     }
@@ -73,14 +86,14 @@ export class Effects {
     const whole = (from: unknown, to: unknown): Difference => ({ path: [], segments: [], from, to });
 
     if (!after?.manifest) {
-      if (before?.manifest) return [place('removed', whole(null, undefined), markAt(after, []), null)];
+      if (before?.manifest) return [place('removed', whole(null, undefined), markAt(after, []), makerOf(before))];
       const withheld = after && (!before || differences(before.resource.manifest, resource.manifest).length > 0);
       return withheld ? [place('kept', whole(undefined, undefined), markAt(after, []), null)] : [];
     }
     if (!before?.manifest) {
       const patched = differences(resource.manifest, after.manifest);
       return [
-        place('added', whole(undefined, resource.manifest), null, markAt(before, [])),
+        place('added', whole(undefined, resource.manifest), makerOf(after), markAt(before, [])),
         ...patched.map((each) => place('set', each, markAt(after, each.path), null)),
       ];
     }
@@ -92,7 +105,7 @@ export class Effects {
     return [
       ...real.map((each) => {
         const change = each.from === undefined ? 'added' : each.to === undefined ? 'removed' : 'changed';
-        return place(change, each, markAt(after, each.path), markAt(before, each.path));
+        return place(each.reordered ? 'reordered' : change, each, markAt(after, each.path), markAt(before, each.path));
       }),
       ...overruled.map((each) => place('kept', { ...each, from: undefined }, markAt(after, each.path), null)),
     ];

@@ -1,12 +1,12 @@
 import type { Content } from '@/lib/rollouts/placements/holdings';
-import type { Manifest } from '@/lib/rollouts/manifests/manifests';
+import { resourcesOf, type Manifest, type Resource } from '@/lib/rollouts/manifests/manifests';
 import { overrideTitle, type Override } from '@/lib/rollouts/objects/override';
 import { readsLabels } from '@/lib/rollouts/overrides/matching';
 import type { Cluster, Fault } from '@/lib/rollouts/overrides/apply-rules';
 import { Renderer, type Rendering } from '@/lib/rollouts/overrides/renderer';
 import { fillManifest } from '@/lib/rollouts/overrides/variables';
 import { labelOf, refLabelled } from '@/lib/rollouts/ref';
-import type { ClusterManifests } from '@/lib/rollouts/views/changes';
+import type { Sides } from '@/lib/rollouts/views/changes';
 import type { Material } from './material';
 import type { Move } from './moves';
 
@@ -33,17 +33,23 @@ export class Forecast {
   private readonly overrides: Map<string, Override>;
 
   constructor(
-    material: Material,
+    private readonly material: Material,
+    patchesInsideEnvelopes: boolean,
     private readonly labelsOf: FindLabels,
     /** Why a version is not in the material. */
     private readonly gaps: Record<string, string> = {},
   ) {
-    this.renderer = new Renderer(material.versions, material.overrides);
+    this.renderer = new Renderer(material.versions, material.overrides, patchesInsideEnvelopes);
     this.overrides = new Map(material.overrides.map((override) => [labelOf(override), override]));
   }
 
   cluster(name: string): Cluster {
     return { name, labels: this.labelsOf(name) ?? {} };
+  }
+
+  /** Of a version as it stands, with its envelopes opened. */
+  resources(version: string | null): Resource[] {
+    return resourcesOf(this.material.versions.find(({ index }) => index === version)?.manifests ?? []);
   }
 
   before({ cluster, before, doubt }: Move): Side {
@@ -59,7 +65,7 @@ export class Forecast {
     return this.side(cluster, after);
   }
 
-  manifests(move: Move): ClusterManifests {
+  manifests(move: Move): Sides {
     const filling = this.cluster(move.cluster);
     const listed = ({ rendering, problem }: Side): Manifest[] | null =>
       problem

@@ -1,11 +1,11 @@
-import { resourcesOf, type Manifest, type Resource } from '@/lib/rollouts/manifests/manifests';
+import type { Manifest } from '@/lib/rollouts/manifests/manifests';
 import type { Override } from '@/lib/rollouts/objects/override';
 import { SecretMask } from '@/lib/rollouts/secrets/mask';
 import type { Sliced } from './sliced';
 
 /** What clusters' manifests are made of. Secrets are masked here, before anything is rendered or compared. */
 export interface Material {
-  versions: { index: string; resources: Resource[] }[];
+  versions: { index: string; manifests: Manifest[] }[];
   overrides: Override[];
 }
 
@@ -24,7 +24,7 @@ export function* maskedMaterial(
       masked.push(mask.apply(manifest));
       yield;
     }
-    versions.push({ index, resources: resourcesOf(masked) });
+    versions.push({ index, manifests: masked });
   }
   return { versions, overrides: overrides.map((override) => mask.applyToOverride(override)) };
 }

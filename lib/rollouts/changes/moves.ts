@@ -47,6 +47,13 @@ export function remainingMoves(run: Run, holdingOf: FindHolding, stages?: string
   );
 }
 
+/** The clusters from which the run has yet to remove the resources. */
+export function removalMoves({ removal }: Run, holdingOf: FindHolding, stages?: string[]): Move[] {
+  if (!removal || stages?.includes(removal.name) === false) return [];
+  const left = removal.clusters.filter(({ state }) => state !== 'succeeded');
+  return left.map(({ name }) => moveFrom(holdingOf(name), NOTHING));
+}
+
 /** What the run changes against the one before it, for when no cluster is left. */
 export function movesSince(previous: Run | undefined, run: Run): Move[] {
   const had = new Map(previous && clustersOf(previous).map(({ name, overrides }) => [name, overrides]));

@@ -26,6 +26,8 @@ export interface Outlook {
   problem: string | null;
   /** An override fails, so the cluster keeps what it has. */
   fails: boolean;
+  /** It gets no version, and loses what it has. */
+  removal: boolean;
   courses: Course[];
   total: number;
 }
@@ -41,7 +43,6 @@ const valuesOf = ({ from, to }: Effect) => `${from}\n${to}`;
 export const isReal = ({ change }: Effect): boolean => change !== 'kept';
 
 class Courses {
-  readonly all: Course[] = [];
   private readonly effects = new Effects();
   private readonly diffIds = new Map([['', 0]]);
   private readonly pairs = new PairMap<RenderedPart | undefined, RenderedPart | undefined, Comparison>();
@@ -73,19 +74,17 @@ class Courses {
     const outcomes = real.map(({ outcome }) => outcome).join();
     const diffId = this.diffIds.get(outcomes) ?? this.diffIds.size;
     this.diffIds.set(outcomes, diffId);
-    const course = {
+    return {
       clusters: [],
       transitions,
       effects,
       diffId,
       total: new Set(real.map(({ resource }) => resource.key)).size,
     };
-    this.all.push(course);
-    return course;
   }
 }
 
-export function* outlooksOf(forecast: Forecast, moves: Move[]): Sliced<{ outlooks: Outlook[]; courses: Course[] }> {
+export function* outlooksOf(forecast: Forecast, moves: Move[]): Sliced<Outlook[]> {
   const courses = new Courses();
   const outlooks: Outlook[] = [];
   for (const move of moves) {
@@ -97,8 +96,9 @@ export function* outlooksOf(forecast: Forecast, moves: Move[]): Sliced<{ outlook
     if (!problem)
       for (const part of (is ?? was ?? []).keys()) own.push(yield* courses.of(was?.[part], is?.[part], cluster));
     const total = own.reduce((sum, course) => sum + course.total, 0);
-    outlooks.push({ cluster, from: move.before.version, problem, fails: after.fault !== null, courses: own, total });
+    const [fails, removal] = [after.fault !== null, move.after.version === null];
+    outlooks.push({ cluster, from: move.before.version, problem, fails, removal, courses: own, total });
     yield;
   }
-  return { outlooks, courses: courses.all };
+  return outlooks;
 }

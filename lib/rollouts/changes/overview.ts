@@ -24,12 +24,12 @@ const namesOf = (clusters: Cluster[]) => clusters.map(({ name }) => name);
 
 function* groupsOf(outlooks: Outlook[], all: Cluster[]): Sliced<Changes['groups']> {
   const groups: Changes['groups'] = [];
-  const diffOf = ({ from, problem, courses }: Outlook) =>
-    `${from} ${problem} ${courses.map(({ diffId }) => diffId).join()}`;
+  const diffOf = ({ from, problem, removal, courses }: Outlook) =>
+    `${from} ${problem} ${removal} ${courses.map(({ diffId }) => diffId).join()}`;
   for (const alike of groupBy(outlooks, diffOf).values()) {
-    const [{ from, problem, fails, total }] = alike;
+    const [{ from, problem, fails, removal, total }] = alike;
     const clusters = alike.map(({ cluster }) => cluster);
-    groups.push({ clusters: namesOf(clusters), where: whereOf(clusters, all), from, total, problem, fails });
+    groups.push({ clusters: namesOf(clusters), where: whereOf(clusters, all), from, total, problem, fails, removal });
     yield;
   }
   return groups;
@@ -104,11 +104,14 @@ const transitionsOf = (outlook: Outlook | undefined) =>
 
 /** The next cluster that would really change, and what all of these moves have in common and apart. */
 export function* overviewOf(forecast: Forecast, moves: Move[]): Sliced<Overview> {
-  const { outlooks, courses } = yield* outlooksOf(forecast, moves);
+  const outlooks = yield* outlooksOf(forecast, moves);
   const all = outlooks.map(({ cluster }) => cluster);
-  const changing = outlooks.filter(({ total }) => total > 0);
+  // Beside an update, a removal is only a group. Its diff would leave nothing in common.
+  const isRemovalOnly = !outlooks.some(({ total, removal }) => total > 0 && !removal);
+  const compared = outlooks.filter(({ removal }) => isRemovalOnly || !removal);
+  const changing = compared.filter(({ total }) => total > 0);
   const next = outlooks.find(({ total, problem, fails }) => total > 0 || (problem && !fails)) ?? outlooks[0];
-  const reach = yield* reachOf(courses, all);
+  const reach = yield* reachOf([...new Set(compared.flatMap(({ courses }) => courses))], all);
   const apart = sweeping([...reach.keys()]);
   const isCommon = (effect: Effect) =>
     isReal(effect) && !apart.has(effect) && reach.get(effect)?.length === changing.length;

@@ -1,6 +1,6 @@
 import type { Fact } from '@/lib/rollouts/findings/facts';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { holdingsIn, NOTHING, versionsHeld, type PlacementState } from '@/lib/rollouts/placements/holdings';
+import { holdingsIn, leavingIn, NOTHING, versionsHeld, type PlacementState } from '@/lib/rollouts/placements/holdings';
 import { clustersOf } from '@/lib/rollouts/runs/clusters';
 import { previousRun } from '@/lib/rollouts/runs/phase';
 import type { Changes } from '@/lib/rollouts/views/changes';
@@ -12,6 +12,7 @@ import {
   movesSince,
   overridesOn,
   remainingMoves,
+  removalMoves,
   startingFrom,
   type Move,
 } from './moves';
@@ -44,9 +45,14 @@ export function questionOnRun(
   { from, cluster, stage }: Pick<ChangesFilter, 'from' | 'cluster' | 'stage'>,
 ): Question | null {
   const previous = runs.known ? previousRun(run, runs.value) : undefined;
-  const inStages = remainingMoves(run, holdingOf, stage);
-  const remaining = inStages.length ? inStages : remainingMoves(run, holdingOf);
-  const holdings = remaining.map((move) => holdingOf(move.cluster));
+  const movesIn = (stages?: string[]) => [
+    ...remainingMoves(run, holdingOf, stages),
+    ...removalMoves(run, holdingOf, stages),
+  ];
+  const inStages = movesIn(stage);
+  const remaining = inStages.length ? inStages : movesIn();
+  const updates = remaining.filter(({ after }) => after.version !== null);
+  const holdings = (updates.length ? updates : remaining).map((move) => holdingOf(move.cluster));
   const targets = clustersOf(run).map(({ name, overrides }) => ({ cluster: name, overrides }));
   const subject = { to: run.version, held: versionsHeld(holdings), overrides: overridesOn([...targets, ...holdings]) };
 
@@ -74,9 +80,18 @@ export function questionOnPlacement(
     to,
   );
   const picksFor = (name: string) => (prospects.known ? prospects.value.picksFor(name) : []);
-  const all = holdings.map((holding) => moveFrom(holding, { version: to, overrides: picksFor(holding.cluster) }));
+  // Whatever its version, a run removes the resources from the clusters that are no longer selected.
+  const leaving = leavingIn(state).filter((holding) => isAsked(holding.cluster));
+  const all = [
+    ...holdings.map((holding) => moveFrom(holding, { version: to, overrides: picksFor(holding.cluster) })),
+    ...leaving.map((holding) => moveFrom(holding, NOTHING)),
+  ];
   const targets = all.map((move) => ({ cluster: move.cluster, overrides: move.after.overrides }));
-  const subject = { to, held: versionsHeld(holdings), overrides: overridesOn([...holdings, ...targets]) };
+  const subject = {
+    to,
+    held: versionsHeld([...holdings, ...leaving]),
+    overrides: overridesOn([...holdings, ...targets]),
+  };
   if (cluster === undefined && (from !== undefined || !all.length)) return aboutVersions(subject, from ?? 'none');
 
   const moves = all.filter((move) => move.cluster === (cluster ?? move.cluster));

@@ -1,16 +1,14 @@
-import { diffWordsWithSpace, structuredPatch } from 'diff';
-import { mapValues, type Manifest } from '@/lib/rollouts/manifests/manifests';
+import { diffWordsWithSpace } from 'diff';
+import { mapValues } from '@/lib/rollouts/manifests/manifests';
 import { isRecord } from '@/lib/rollouts/objects/wire';
 import { mapTexts, ownValue } from '@/lib/rollouts/manifests/values';
 import { toYaml } from '@/lib/rollouts/manifests/yaml';
 import { isEqual } from './differences';
+import { hunksOf, remark } from './hunks';
 
-const MOST_LINES = 1000;
 const LONGEST_LINE = 1000;
-const CONTEXT = 3;
 const LARGEST_CONTEXT = 1000;
 const UNCHANGED = '(unchanged)';
-const MOST_EDITS = 2000;
 const MOST_EDITS_IN_LINE = 100;
 const NEARBY = 10;
 
@@ -27,7 +25,7 @@ export const visible = (text: string): string =>
 const cut = (text: string, longest: number) =>
   text.length > longest ? `${text.slice(0, longest)}… (${text.length - longest} more characters)` : text;
 
-function sharedEnds(a: string | string[], b: string | string[]): [start: number, end: number] {
+function sharedEnds(a: string, b: string): [start: number, end: number] {
   const shortest = Math.min(a.length, b.length);
   let [start, end] = [0, 0];
   while (start < shortest && a[start] === b[start]) start++;
@@ -72,32 +70,6 @@ function shorten(lines: string[]): string[] {
   });
 }
 
-/** Without the lines that both begin and end with, and with room for some of each side. */
-function replaced(before: string[], after: string[]): { lines: string[]; total: number } {
-  const [start, end] = sharedEnds(before, after);
-  const [was, is] = [before.slice(start, before.length - end), after.slice(start, after.length - end)];
-  const removed = was.slice(0, Math.max(MOST_LINES / 2, MOST_LINES - is.length)).map((line) => `-${line}`);
-  return { lines: [...removed, ...is.slice(0, MOST_LINES).map((line) => `+${line}`)], total: was.length + is.length };
-}
-
-function changedLines(before: string[], after: string[]): { lines: string[]; total: number } {
-  // Comparing lines is the slow part, so it starts only a little before the first that differs.
-  const [start = 0, end = 0] = sharedEnds(before, after).map((length) => Math.max(0, length - CONTEXT));
-  const middleOf = (lines: string[]) => `${lines.slice(start, lines.length - end).join('\n')}\n`;
-  // Diffing takes time with the square of the edits, so a rewritten resource is shown as replaced.
-  const options = { context: CONTEXT, maxEditLength: MOST_EDITS };
-  const patch =
-    before.length > 0 &&
-    after.length > 0 &&
-    structuredPatch('', '', middleOf(before), middleOf(after), '', '', options);
-  if (!patch) return replaced(before, after);
-  const lines = patch.hunks.flatMap((h) => [
-    `@@ -${h.oldStart + start},${h.oldLines} +${h.newStart + start},${h.newLines} @@`,
-    ...h.lines,
-  ]);
-  return { lines, total: lines.length };
-}
-
 function isLarge(value: unknown): boolean {
   let room = LARGEST_CONTEXT;
   const fits = (each: unknown): boolean => {
@@ -118,13 +90,17 @@ function abridged(value: unknown, other: unknown): unknown {
 }
 
 /** A unified diff of two manifests' YAML. */
-export function textDiff(before: Manifest | null, after: Manifest | null): { diff: string; omittedLines: number } {
-  const linesOf = (manifest: Manifest | null, other: Manifest | null) =>
+export function textDiff(
+  before: unknown,
+  after: unknown,
+  remarks: string[] = [],
+): { diff: string; omittedLines: number } {
+  const linesOf = (manifest: unknown, other: unknown) =>
     manifest
       ? toYaml(mapTexts(abridged(manifest, other), visible))
           .split('\n')
           .slice(0, -1)
       : [];
-  const { lines, total } = changedLines(linesOf(before, after), linesOf(after, before));
-  return { diff: shorten(lines.slice(0, MOST_LINES)).join('\n'), omittedLines: Math.max(0, total - MOST_LINES) };
+  const { lines, omitted } = hunksOf(linesOf(before, after), linesOf(after, before));
+  return { diff: shorten([...lines, ...remarks.map(visible).map(remark)]).join('\n'), omittedLines: omitted };
 }

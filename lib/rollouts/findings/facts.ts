@@ -9,6 +9,7 @@ import type { FaultyClusters, LeftOut } from '@/lib/rollouts/overrides/checks';
 import type { FindHolding } from '@/lib/rollouts/placements/holdings';
 import type { FindApproval } from '@/lib/rollouts/runs/phase';
 import type { FindingCode } from '@/lib/rollouts/states';
+import type { EmptyStages } from '@/lib/rollouts/traits/empty-stages';
 import type { Finding } from '@/lib/rollouts/views/evidence';
 
 /** Something read from the hub, or the reason that it could not be. */
@@ -34,6 +35,7 @@ export interface Facts {
   trackers: Fact<(run: string) => Tracker | undefined>;
   overrideFaults: Fact<FaultyClusters[]>;
   overridesLeftOut: Fact<LeftOut[]>;
+  emptyStages: EmptyStages;
   now: number;
 }
 

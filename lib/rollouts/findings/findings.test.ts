@@ -50,7 +50,7 @@ describe('a run under way', () => {
   });
 
   it('suspects old content only without an index, and only if the change was seen before the run', () => {
-    const seenAt = (time) => ({ versions: known([{ index: '1', changeSeenAt: timeAt(time) }]) });
+    const seenAt = (time) => ({ versions: known([{ index: '1', complete: true, changeSeenAt: timeAt(time) }]) });
     expect([found(seenAt(0), { version: '' }), found(seenAt(1), { version: '' }), found(seenAt(0))]).toEqual([
       ['warning old-version-reused'],
       [],
@@ -60,8 +60,10 @@ describe('a run under way', () => {
 
   it('takes a change that was seen longer ago than the hub can delay for one that was reverted', () => {
     const reused = (seen, made) =>
-      found({ versions: known([{ index: '1', changeSeenAt: timeAt(seen), createdAt: timeAt(made) }]) }, { version: '' })
-        .length;
+      found(
+        { versions: known([{ index: '1', complete: true, changeSeenAt: timeAt(seen), createdAt: timeAt(made) }]) },
+        { version: '' },
+      ).length;
     expect([reused(-1, -60), reused(-3, -4), reused(-1.5, -6)]).toEqual([1, 1, 0]);
   });
 

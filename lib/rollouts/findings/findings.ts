@@ -1,10 +1,10 @@
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { Plan } from '@/lib/rollouts/planning/plan';
-import { approvalAt, approvalState, currentStage, type FindApproval } from '@/lib/rollouts/runs/phase';
+import { activeStage, approvalAt, approvalState, type FindApproval } from '@/lib/rollouts/runs/phase';
 import type { Finding, Findings } from '@/lib/rollouts/views/evidence';
 import { gateName } from '@/lib/rollouts/words/wording';
 import { check, found, summarize, together } from './check';
-import { warning, type Fact, type Facts, type PlanFacts } from './facts';
+import { valueOr, warning, type Fact, type Facts, type PlanFacts } from './facts';
 import { explainFailure } from './failed-run';
 import { besideRollback, checkMembers, diffOnly, oldVersionReused, overlappingRuns, removesClusters } from './hazards';
 import { checkOverrides } from './overrides';
@@ -16,7 +16,7 @@ import { checkWentDown, type DownFacts } from './went-down';
 import { checkWithdrawn } from './withdrawn';
 
 function ignoredApprovals(run: Run, find: FindApproval): Finding[] {
-  const stage = currentStage(run);
+  const stage = activeStage(run);
   if (!stage) return [];
   return stage.gates.flatMap((gate) => {
     const approval = approvalAt(gate, find);
@@ -43,7 +43,9 @@ export function planFindings(
   };
   const checked = together(
     setup,
-    check(['removes-clusters'], [facts.bindings], () => removesClusters(removes)),
+    check(['removes-clusters'], [facts.bindings], () =>
+      removesClusters(removes, valueOr(facts.strategy, null)?.removalTasks ?? []),
+    ),
     checkMembers(updates, removes, setup.items, facts),
     checkOverrides(null, facts),
     checkWithdrawn(run.askedVersion, null, facts),
@@ -93,8 +95,10 @@ function underWayFindings(run: Run, facts: Facts): Findings {
       ? check(['old-version-reused'], [facts.versions], (versions) => oldVersionReused(run, versions))
       : found(),
     check(['overlapping-run'], [facts.runs], (runs) => overlappingRuns(run, besideRollback(run, runs))),
-    check(['approval-ignored'], [facts.approvals], (find) => ignoredApprovals(run, find)),
-    found(...removesClusters(toRemove), ...diffOnly(run.applyStrategy)),
+    facts.approvals.known || activeStage(run)?.gates.some(({ opened, passed }) => opened && !passed)
+      ? check(['approval-ignored'], [facts.approvals], (find) => ignoredApprovals(run, find))
+      : found(),
+    found(...removesClusters(toRemove, run.removal?.gates ?? []), ...diffOnly(run.applyStrategy)),
     checkMembers(unfinishedIn(run.stages), toRemove, setup.items, facts),
   );
   return summarize(together(checked, found(...unexplained(run, checked.items, holdingOf, now))));

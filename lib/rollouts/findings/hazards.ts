@@ -2,6 +2,7 @@ import { memberState } from '@/lib/rollouts/objects/member';
 import type { ApplyStrategy } from '@/lib/rollouts/objects/placement';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { Version } from '@/lib/rollouts/objects/snapshot';
+import type { Task } from '@/lib/rollouts/objects/strategy';
 import { rollsBack } from '@/lib/rollouts/rollbacks/taken-back';
 import { hasUpdatedClusters, isLaterThan, isLeftOver } from '@/lib/rollouts/runs/phase';
 import type { Finding } from '@/lib/rollouts/views/evidence';
@@ -17,9 +18,10 @@ export function diffOnly(applyStrategy: ApplyStrategy): Finding[] {
   return applyStrategy.type === 'ReportDiff' ? [note('diff-only', message)] : [];
 }
 
-export function removesClusters(clusters: string[]): Finding[] {
+export function removesClusters(clusters: string[], gates: Task[]): Finding[] {
   const cause = `After its last stage, the run removes the resources from ${listNames(clusters)}, which the placement no longer selects.`;
-  const next = "That step has no gate of its own: check the placement's policy if it is not intended.";
+  const gate = gates.some(({ type }) => type === 'approval') ? 'an approval' : gates.length ? 'a gate' : 'no gate';
+  const next = `That step has ${gate} of its own: check the placement's policy if it is not intended.`;
   return clusters.length ? [warning('removes-clusters', `${cause} ${next}`, clusters)] : [];
 }
 

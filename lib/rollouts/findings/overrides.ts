@@ -4,7 +4,7 @@ import type { FaultyClusters, LeftOut } from '@/lib/rollouts/overrides/checks';
 import { isSameContent, type FindHolding } from '@/lib/rollouts/placements/holdings';
 import { clustersOf } from '@/lib/rollouts/runs/clusters';
 import type { Finding } from '@/lib/rollouts/views/evidence';
-import { agree, count, listNames } from '@/lib/rollouts/words/wording';
+import { agree, count, listNames, withGuess } from '@/lib/rollouts/words/wording';
 import { check, found, together, unlessKnown, type Checked } from './check';
 import { blocker, valueOr, warning, type Facts } from './facts';
 import { MOST_RESOURCES } from './stalled';
@@ -47,9 +47,11 @@ function overrideFails(foreseen: FaultyClusters[], seen: Unwritten[]): Finding[]
         ]
       : [];
   const next = 'A run keeps the overrides that it began with, so repair the override, then make a new run.';
+  // What the hub itself has reported is no guess.
+  const guess = seen.length === clusters.length ? null : foreseen[0]?.guess;
   const finding = blocker(
     'override-fails',
-    [...[...causes.keys()].slice(0, MOST_CAUSES), ...more, effect, next].join(' '),
+    withGuess([...[...causes.keys()].slice(0, MOST_CAUSES), ...more, effect, next].join(' '), guess),
     clusters,
   );
   const resources = [...causes].flatMap(([error, names]) =>
@@ -69,16 +71,24 @@ function syncFailed(unwritten: Unwritten[]): Finding[] {
   return [{ ...warning('sync-failed', `${cause} ${next}`, clusters), resources }];
 }
 
-function leftOut(each: LeftOut): Finding {
-  const [override, where] = [`Override ${each.override}`, listNames(each.clusters)];
-  const message =
-    each.why === 'api-version'
-      ? `${override} does nothing to its ${each.kind} on ${where}: it selects API version \`${each.asked}\`, and the manifest has \`${each.found}\`. Correct the selector, then make a new run.`
-      : each.why === 'scope'
-        ? `${override} is left out on ${where}: a staged run never picks one with \`placement.scope: Namespaced\`. Remove its \`placement\`, then make a new run.`
-        : `${override} is not in this run as it stands now, on ${where}: it, or their labels, changed after the run began. Only a new run gets that.`;
-  return warning('override-left-out', message, each.clusters);
+function whyLeftOut(each: LeftOut): string {
+  const where = listNames(each.clusters);
+  switch (each.why) {
+    case 'api-version':
+      return `does nothing to its ${each.kind} on ${where}: it selects API version \`${each.asked}\`, and the manifest has \`${each.found}\`. Correct the selector, then make a new run.`;
+    case 'scope':
+      return `is left out on ${where}: a staged run never picks one with \`placement.scope: Namespaced\`. Remove its \`placement\`, then make a new run.`;
+    case 'selects-envelope':
+      return `does nothing on ${where}: it selects an envelope, and this hub patches only what is in one. Select that, then make a new run.`;
+    case 'selects-inside':
+      return `does nothing on ${where}: it selects something in an envelope, and this hub patches only the envelope. Select that, then make a new run.`;
+    case 'later':
+      return `is not in this run as it stands now, on ${where}: it, or their labels, changed after the run began. Only a new run gets that.`;
+  }
 }
+
+const leftOut = (each: LeftOut): Finding =>
+  warning('override-left-out', withGuess(`Override ${each.override} ${whyLeftOut(each)}`, each.guess), each.clusters);
 
 /** `run` is null for one that has no stages yet. */
 export function checkOverrides(run: Run | null, facts: Facts): Checked {

@@ -51,13 +51,17 @@ export const unlessFaulty = (placement: Checked, ...rest: Checked[]): Checked =>
 export function checkVersion(placement: string, version: string | null, facts: Facts): Checked {
   if (version === null) return found();
   return check(['version-missing'], [facts.versions], (versions) => {
-    if (versions.some(({ index }) => index === version)) return [];
-    const indexes = versions.map(({ index }) => index);
+    const own = versions.find(({ index }) => index === version);
+    if (own?.complete) return [];
+    const indexes = versions.filter(({ complete }) => complete).map(({ index }) => index);
     const others = indexes.length
       ? `The hub has ${agree(indexes, 'version', 'versions')} ${listNames(indexes, 10)}`
       : '';
     const next = others ? `${others}: make a run with one that exists.` : 'Make a run of what is on the hub now.';
-    return [blocker('version-missing', `Version ${version} of ${placement} was pruned or never existed. ${next}`)];
+    const cause = own
+      ? `A part of version ${version} of ${placement} is missing from the hub, so no cluster can get it.`
+      : `Version ${version} of ${placement} was pruned or never existed.`;
+    return [blocker('version-missing', `${cause} ${next}`)];
   });
 }
 

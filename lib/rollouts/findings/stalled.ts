@@ -2,7 +2,7 @@ import type { Delivery } from '@/lib/rollouts/objects/delivery';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { FindHolding } from '@/lib/rollouts/placements/holdings';
 import { labelOf } from '@/lib/rollouts/ref';
-import { currentStage } from '@/lib/rollouts/runs/phase';
+import { activeStage, currentStage } from '@/lib/rollouts/runs/phase';
 import { clusterState } from '@/lib/rollouts/runs/pipeline';
 import type { FindingCode } from '@/lib/rollouts/states';
 import type { Finding } from '@/lib/rollouts/views/evidence';
@@ -85,7 +85,7 @@ function ownConditions(cluster: string, holdingOf: FindHolding): NonNullable<Fin
 
 /** Comes after every other check, so that a stuck run never shows as free of trouble. */
 export function unexplained(run: Run, earlier: Finding[], holdingOf: FindHolding, now: number): Finding[] {
-  const inFlight = (currentStage(run) ?? run.removal)?.clusters.filter(({ state }) => state === 'updating') ?? [];
+  const inFlight = activeStage(run)?.clusters.filter(({ state }) => state === 'updating') ?? [];
   const overdue = inFlight.filter((cluster) => clusterState(cluster, run, now) === 'stuck');
   const hubSaysStuck = run.progressing?.reason === 'UpdateRunStuck';
   const stuck = (overdue.length || !hubSaysStuck ? overdue : inFlight).map(({ name }) => name);

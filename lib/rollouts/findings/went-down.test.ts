@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { SKIPS_EMPTY } from '@/fixtures/facts';
 import { ARRIVED, condition, minutes, progressing, rawBinding, rawRun, timeAt, UPDATED } from '@/fixtures/objects';
 import { BEGUN, DIFF_ONLY, DOWN, run, stateOf, SUCCESS } from '@/fixtures/placement-state';
 import { objections, recommendsRollback } from '@/lib/rollouts/approvals/objections';
@@ -21,7 +22,12 @@ const failing = (type) => ({
 });
 
 const checked = (subject, bindings, runs = []) =>
-  checkWentDown(subject, { ...stateOf({ bindings, runs }), approvals: known(() => undefined), now: minutes(15) });
+  checkWentDown(subject, {
+    ...stateOf({ bindings, runs }),
+    approvals: known(() => undefined),
+    emptyStages: SKIPS_EMPTY,
+    now: minutes(15),
+  });
 const down = (...given) => checked(...given).items.flatMap(({ clusters }) => clusters);
 
 it.each([

@@ -4,12 +4,13 @@ import { isDown } from '@/lib/rollouts/placements/holdings';
 import { rivalsOf, visitsAfter, type Visit } from '@/lib/rollouts/placements/visits';
 import { labelOf } from '@/lib/rollouts/ref';
 import { clustersOf } from '@/lib/rollouts/runs/clusters';
-import { applies, NO_APPROVALS, type FindApproval } from '@/lib/rollouts/runs/phase';
+import { applies, NO_APPROVALS } from '@/lib/rollouts/runs/phase';
 import { stageView } from '@/lib/rollouts/runs/pipeline';
 import { startReleases } from '@/lib/rollouts/runs/start';
+import { emptyStagesView } from '@/lib/rollouts/traits/empty-stages';
 import type { Finding } from '@/lib/rollouts/views/evidence';
 import { exactTime } from '@/lib/rollouts/words/duration';
-import { agree, count, listNames } from '@/lib/rollouts/words/wording';
+import { agree, count, listNames, withGuess } from '@/lib/rollouts/words/wording';
 import { check, found, type Checked } from './check';
 import { valueOr, warning, type Facts } from './facts';
 import { MOST_RESOURCES } from './stalled';
@@ -39,19 +40,18 @@ export const mayPredateUpdate = (run: Run, { runs, holdingOf }: Pick<Facts, 'run
   );
 
 /** What the run does next with no person. */
-function unattended(run: Run, find: FindApproval, now: number): { text: string; at: string | null } | null {
+function unattended(run: Run, { approvals, emptyStages, now }: DownFacts): { text: string; at: string | null } | null {
   if (run.result || run.state === 'Stop') return null;
-  const stages = run.stages.map((stage) => stageView(stage, run, find, now));
-  const { clusters } = startReleases({ stages });
-  if (!clusters.length) return null;
+  const stages = run.stages.map((stage) => stageView(stage, run, valueOr(approvals, NO_APPROVALS), now));
+  const { clusters, guess } = startReleases({ stages, removal: null, emptyStages: emptyStagesView(emptyStages) });
+  if (!clusters.length)
+    return guess ? { text: withGuess('The run then waits for an approval.', guess), at: null } : null;
   const more = count(clusters.length, 'more cluster');
   const waiting = stages.find(({ gates }) => gates.some(({ endsAt }) => endsAt));
   const at = waiting?.gates.find(({ endsAt }) => endsAt)?.endsAt;
-  if (!waiting || !at) return { text: `The run goes on to ${more} by itself.`, at: null };
-  return {
-    text: `The wait after ${waiting.name} ends at ${exactTime(Date.parse(at))}, and the run then updates ${more} by itself.`,
-    at,
-  };
+  if (!waiting || !at) return { text: withGuess(`The run goes on to ${more} by itself.`, guess), at: null };
+  const text = `The wait after ${waiting.name} ends at ${exactTime(Date.parse(at))}, and the run then updates ${more} by itself.`;
+  return { text: withGuess(text, guess), at };
 }
 
 type Trouble = Pick<Delivery['failures'][number], 'step' | 'since'> & {
@@ -80,14 +80,17 @@ function cause(troubles: Trouble[], step: Trouble['step']): string[] {
   return own.length ? [`${listNames(names)} ${agree(names, 'is', 'are')} no longer ${state} on ${where}`] : [];
 }
 
-export type DownFacts = Pick<Facts, 'placement' | 'bindings' | 'runs' | 'approvals' | 'holdingOf' | 'now'>;
+export type DownFacts = Pick<
+  Facts,
+  'placement' | 'bindings' | 'runs' | 'approvals' | 'holdingOf' | 'emptyStages' | 'now'
+>;
 
 function wentDown(run: Run, kept: RunCluster[], facts: DownFacts): Finding[] {
   const down = downAmong(run, kept, facts.holdingOf);
   if (!down.length) return [];
   const troubles = down.flatMap(({ cluster, delivery }) => troublesOn(cluster, delivery));
   const since = troubles.flatMap((trouble) => trouble.since ?? []).sort()[0] ?? null;
-  const ahead = unattended(run, valueOr(facts.approvals, NO_APPROVALS), facts.now);
+  const ahead = unattended(run, facts);
   const causes = [...cause(troubles, 'available'), ...cause(troubles, 'apply')].join(', and ');
   const message = [
     `${causes}, which this run had updated.`,

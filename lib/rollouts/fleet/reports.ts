@@ -18,6 +18,13 @@ export function ownersByReport(runs: Run[], isTracked: (run: Run) => boolean): M
   return groupBy(owners, ({ run, stage }) => reportRef(run.name, stage, '').name);
 }
 
+function isLabelledFor({ requestLabel }: Report, { run, stage }: Owner): boolean {
+  const gates = run.stages.find(({ name }) => name === stage)?.gates ?? [];
+  return gates.some(
+    ({ request }) => request && requestLabel === (run.namespace ? `${run.namespace}.${request}` : request),
+  );
+}
+
 /** The report as this viewer may see it: whole, or the rows of their own runs' namespaces, or not at all. */
 export function reportView(
   report: Report,
@@ -31,8 +38,10 @@ export function reportView(
     );
   const owners = whole ? candidates : candidates.filter((owner) => owner.tracked && inStage(owner));
   if (!whole && !owners.length) return null;
-  const labelled = ({ run }: Owner) => report.requestLabel?.startsWith(run.namespace ? `${run.namespace}.` : run.name);
-  const owner = owners.find(labelled) ?? owners[0];
+  // Another team's run can have the same name. Without the label's word, only the viewer's own or a sole run is sure.
+  const likely = owners.filter(inStage);
+  const isSure = !whole || (report.requestLabel === null && likely.length === 1);
+  const owner = owners.find((each) => isLabelledFor(report, each)) ?? (isSure ? likely[0] : undefined);
   const pods = whole
     ? report.pods
     : report.pods.filter((pod) => owners.some(({ run }) => run.namespace === pod.namespace));

@@ -1,5 +1,3 @@
-import { load } from 'js-yaml';
-import { fleetKey } from '@/lib/rollouts/kinds';
 import { isRecord } from '@/lib/rollouts/objects/wire';
 
 export type Manifest = Record<string, unknown>;
@@ -23,21 +21,9 @@ export function identify(manifest: Manifest) {
 
 export type Identity = ReturnType<typeof identify>;
 
-/** Early releases wrapped manifests in an annotated ConfigMap, as text. */
-export function isEnvelope(manifest: Manifest): boolean {
-  if (manifest.kind === 'ResourceEnvelope' || manifest.kind === 'ClusterResourceEnvelope') return true;
-  const annotations = recordAt(recordAt(manifest, 'metadata'), 'annotations');
-  return manifest.kind === 'ConfigMap' && annotations[fleetKey('envelope-configmap')] === 'true';
-}
-
-export function wrappedManifest(entry: unknown): Manifest | null {
-  try {
-    const manifest = typeof entry === 'string' ? load(entry, { maxAliases: 0 }) : entry;
-    return isRecord(manifest) ? manifest : null;
-  } catch {
-    return null;
-  }
-}
+/** A ConfigMap annotated `kubernetes-fleet.io/envelope-configmap` is none: the hub places it as it is. */
+export const isEnvelope = ({ kind }: { kind?: unknown }): boolean =>
+  kind === 'ResourceEnvelope' || kind === 'ClusterResourceEnvelope';
 
 export interface Unwrapped {
   manifest: Manifest;
@@ -48,54 +34,41 @@ export interface Unwrapped {
 export function unwrap(manifests: Manifest[], envelope: string | null = null): Unwrapped[] {
   return manifests.flatMap((manifest) => {
     if (!isEnvelope(manifest)) return [{ manifest, envelope }];
-    const entries = Object.values(recordAt(manifest, 'data')).map(wrappedManifest);
-    const inner = unwrap(
-      entries.filter((entry) => entry !== null),
-      envelope ?? identify(manifest).name,
-    );
-    return entries.includes(null) ? [{ manifest, envelope }, ...inner] : inner;
+    const entries = Object.values(recordAt(manifest, 'data'));
+    const inner = unwrap(entries.filter(isRecord), envelope ?? identify(manifest).name);
+    return entries.every(isRecord) ? inner : [{ manifest, envelope }, ...inner];
   });
 }
 
 /** A manifest of a version. `key` is the same for it in every version. */
 export interface Resource extends Unwrapped, Identity {}
 
-export function resourcesOf(manifests: Manifest[]): Resource[] {
+/** An envelope can repeat a manifest, and neither copy may hide a change of the other. */
+export function withDistinctKeys(resources: Resource[]): Resource[] {
   const seen = new Map<string, number>();
-  return unwrap(manifests).map((entry) => {
-    const identity = identify(entry.manifest);
-    // An envelope can repeat a manifest, and neither copy may hide a change of the other.
-    const copies = seen.get(identity.key) ?? 0;
-    seen.set(identity.key, copies + 1);
-    return { ...entry, ...identity, key: copies ? `${identity.key} ${copies}` : identity.key };
+  return resources.map((resource) => {
+    const copies = seen.get(resource.key) ?? 0;
+    seen.set(resource.key, copies + 1);
+    return copies ? { ...resource, key: `${resource.key} ${copies}` } : resource;
   });
 }
 
-export interface ContainerImage {
-  /** The path to its pod template. One custom resource can have several, with containers of one name. */
-  workload: string;
-  container: string;
-  image: string;
+const asResources = (entries: Unwrapped[]) =>
+  withDistinctKeys(entries.map((entry) => ({ ...entry, ...identify(entry.manifest) })));
+
+export const resourcesOf = (manifests: Manifest[]): Resource[] => asResources(unwrap(manifests));
+
+/** With the envelopes in place of their content. */
+export const closedResourcesOf = (manifests: Manifest[]): Resource[] =>
+  asResources(manifests.map((manifest) => ({ manifest, envelope: null })));
+
+/** What overrides can select in a version: up to v0.3.1 with its envelopes closed, and on main with them opened. */
+export interface Identities {
+  closed: Identity[];
+  opened: Identity[];
 }
 
-/** Wherever a kind keeps its pod templates. */
-export function imagesOf(value: unknown, workload = ''): ContainerImage[] {
-  if (Array.isArray(value)) {
-    const nameOf = (item: unknown) => isRecord(item) && (textAt(item, 'name') || identify(item).name);
-    return value.flatMap((item, index) => imagesOf(item, `${workload}[${nameOf(item) || index}]`));
-  }
-  if (!isRecord(value)) return [];
-  return Object.entries(value).flatMap(([key, child]) => {
-    if ((key !== 'containers' && key !== 'initContainers') || !Array.isArray(child))
-      return typeof child === 'object' ? imagesOf(child, workload ? `${workload}.${key}` : key) : [];
-    return child
-      .filter(isRecord)
-      .flatMap((each) =>
-        typeof each.image === 'string' ? [{ workload, container: textAt(each, 'name'), image: each.image }] : [],
-      );
-  });
-}
-
-export const versionImages = (manifests: Manifest[]): string[] => [
-  ...new Set(unwrap(manifests).flatMap(({ manifest }) => imagesOf(manifest).map(({ image }) => image))),
-];
+export const identitiesIn = (manifests: Manifest[]): Identities => ({
+  closed: manifests.map(identify),
+  opened: unwrap(manifests).map(({ manifest }) => identify(manifest)),
+});

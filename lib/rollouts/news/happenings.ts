@@ -1,6 +1,7 @@
 import { waitsForPerson } from '@/lib/rollouts/approvals/inbox';
 import type { Approval } from '@/lib/rollouts/objects/approval';
 import type { Run } from '@/lib/rollouts/objects/run';
+import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
 import { approvalAt, approvalState, isParked, phaseOf, type FindApproval } from '@/lib/rollouts/runs/phase';
 import type { Phase } from '@/lib/rollouts/states';
 import { SECOND } from '@/lib/rollouts/words/duration';
@@ -51,6 +52,6 @@ function ofPhase(run: Run, phase: Phase): Happening[] {
 /** In the order in which they happened. */
 export function happeningsOf(run: Run, find: FindApproval): Happening[] {
   if (run.problem) return [];
-  const requests = run.stages.flatMap(({ gates }) => gates.flatMap((gate) => approvalAt(gate, find) ?? []));
+  const requests = stagesWithRemoval(run).flatMap(({ gates }) => gates.flatMap((gate) => approvalAt(gate, find) ?? []));
   return [...requests.flatMap((approval) => ofRequest(approval, run)), ...ofPhase(run, phaseOf(run, find))];
 }

@@ -3,10 +3,12 @@ import { approvalRow } from '@/lib/rollouts/approvals/row';
 import { groupBy } from '@/lib/rollouts/lists';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { labelOf, pathOf, type Ref } from '@/lib/rollouts/ref';
-import type { FindApproval } from '@/lib/rollouts/runs/phase';
+import { headlineAtGate } from '@/lib/rollouts/runs/headline';
+import { gateOf, type FindApproval } from '@/lib/rollouts/runs/phase';
 import { runRow } from '@/lib/rollouts/runs/row';
+import type { EmptyStages } from '@/lib/rollouts/traits/empty-stages';
 import { hubTime } from '@/lib/rollouts/words/duration';
-import { count, despite, gateName, listNames, oneLine } from '@/lib/rollouts/words/wording';
+import { count, despite, gateName, listNames, oneLine, sentenceText } from '@/lib/rollouts/words/wording';
 import type { EventType, Happening } from './happenings';
 import type { Due } from './ledger';
 
@@ -54,9 +56,9 @@ function whoActed(run: Run, { type, approval }: Happening): string[] {
   return start ? [deed(withOverridden(verb, start.overrode), start.by, start.comment)] : [];
 }
 
-export function newsOf({ run, happening }: Due, find: FindApproval, now: number): News {
+export function newsOf({ run, happening }: Due, find: FindApproval, emptyStages: EmptyStages, now: number): News {
   const { type, approval, isReminder } = happening;
-  const row = approval && approvalRow(approval, run, now);
+  const row = approval && approvalRow(approval, run, emptyStages, now);
   const gate = row && gateName(row.when, row.stage);
   const titles = {
     'approval-waiting': `${isReminder ? 'still ' : ''}waits for the approval ${gate}`,
@@ -66,9 +68,10 @@ export function newsOf({ run, happening }: Due, find: FindApproval, now: number)
     'run-stopped': 'was stopped',
     'run-succeeded': 'has succeeded',
   };
-  const sentence = [runRow(run, find, now).headline, type === 'approval-waiting' && row?.summary]
-    .filter(Boolean)
-    .join(' ');
+  const waitsAt = type === 'approval-waiting' && approval && gateOf(run, approval.name);
+  const sentence = waitsAt
+    ? `${sentenceText(headlineAtGate(run, waitsAt, find), now)} ${row?.summary}`
+    : runRow(run, find, now).headline;
   return {
     type,
     time: (!isReminder && happening.at) || hubTime(now),

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { readApprovalRecord } from '@/lib/rollouts/approvals/record';
 import { fleetKey } from '@/lib/rollouts/kinds';
+import { REMOVAL_STAGE } from '@/lib/rollouts/states';
 import { conditionOf, conditions, reader, scalar } from './wire';
 
 const schema = z.object({
@@ -22,7 +23,8 @@ export const readApproval = reader(
       run: spec.parentStageRollout,
       stage: spec.targetStage,
       /** From a label that older hubs lack. The run's own status is the better source. */
-      labelledWhen: WHEN[metadata.labels[fleetKey('taskType')] ?? ''] ?? null,
+      labelledWhen:
+        spec.targetStage === REMOVAL_STAGE ? 'before' : (WHEN[metadata.labels[fleetKey('taskType')] ?? ''] ?? null),
       record: approved?.holds ? readApprovalRecord(approved) : null,
       countsAsApproved: approved?.holds === true && approved.observedGeneration === metadata.generation,
       accepted: accepted?.holds === true,

@@ -3,7 +3,7 @@ import { readRollback, ROLLBACK_ANNOTATION } from '@/lib/rollouts/rollbacks/reco
 import { HISTORY_ANNOTATION, readHistory } from '@/lib/rollouts/runs/history';
 import { clusterSnapshots, namespacedSnapshots, overrideList } from './override';
 import { applyStrategy } from './placement';
-import { stagePlan, taskOf, type StagePlan, type Task } from './strategy';
+import { removalTasks, stagePlan, taskOf, type StagePlan, type Task } from './strategy';
 import { conditionOf, conditions, list, optionalNumber, optionalText, reader, runbookOf, scalar, time } from './wire';
 
 const taskStatuses = list(z.object({ type: z.string(), approvalRequestName: optionalText, conditions }));
@@ -31,7 +31,7 @@ const status = z.object({
   policySnapshotIndexUsed: optionalText,
   policyObservedClusterCount: optionalNumber,
   appliedStrategy: applyStrategy,
-  stagedUpdateStrategySnapshot: z.object({ stages: list(stagePlan) }).nullish(),
+  stagedUpdateStrategySnapshot: z.object({ stages: list(stagePlan), deleteStageTasks: removalTasks }).nullish(),
   stagesStatus: list(stageStatus),
   deletionStageStatus: stageStatus.nullish(),
 });
@@ -90,8 +90,8 @@ function readCluster(cluster: z.infer<typeof clusterStatus>): RunCluster {
 }
 
 /** A gate that only the plan or only the status has still counts: cut or newer objects have such. */
-function readGates(when: Task['when'], statuses: z.infer<typeof taskStatuses>, plan: StagePlan | null): RunGate[] {
-  const planned = plan?.tasks.filter((task) => task.when === when) ?? [];
+function readGates(when: Task['when'], statuses: z.infer<typeof taskStatuses>, tasks: Task[] = []): RunGate[] {
+  const planned = tasks.filter((task) => task.when === when);
   const unplanned = statuses.filter(({ type }) => !planned.some((task) => task.hubType === type));
   return [...planned, ...unplanned.map(({ type }) => taskOf(when, type, null))].map((task) => {
     const found = statuses.find(({ type }) => type === task.hubType);
@@ -119,14 +119,20 @@ function readStage(stage: z.infer<typeof stageStatus>, plan: StagePlan | null): 
     clusters,
     done: clusters.filter((cluster) => cluster.state === 'succeeded').length,
     gates: [
-      ...readGates('before', stage.beforeStageTaskStatus, plan),
-      ...readGates('after', stage.afterStageTaskStatus, plan),
+      ...readGates('before', stage.beforeStageTaskStatus, plan?.tasks),
+      ...readGates('after', stage.afterStageTaskStatus, plan?.tasks),
     ],
     outcome: ended?.holds ? success : ended?.holds === false ? 'failed' : null,
     progressing: progressing && { reason: progressing.reason, at: progressing.at },
     startedAt: stage.startTime,
     endedAt: stage.endTime,
   };
+}
+
+/** Null if it has nothing to do. Its gates come before the removal, whichever list the hub has them in. */
+function readRemoval(stage: z.infer<typeof stageStatus>, tasks: Task[] | undefined): RunStage | null {
+  const gates = readGates('before', [...stage.beforeStageTaskStatus, ...stage.afterStageTaskStatus], tasks);
+  return stage.clusters.length || gates.length ? { ...readStage(stage, null), gates } : null;
 }
 
 const STATES = ['Initialize', 'Run', 'Stop'] as const;
@@ -157,7 +163,7 @@ export const readRun = reader(schema, { spec: { placementName: '' }, status: {} 
     applyStrategy: status.appliedStrategy,
     plans,
     stages: status.stagesStatus.map((stage, index) => readStage(stage, plans[index] ?? null)),
-    removal: removal?.clusters.length ? readStage(removal, null) : null,
+    removal: removal ? readRemoval(removal, status.stagedUpdateStrategySnapshot?.deleteStageTasks) : null,
     history: readHistory(metadata.annotations[HISTORY_ANNOTATION]),
     rollback: readRollback(metadata.annotations[ROLLBACK_ANNOTATION]),
     runbook: runbookOf(metadata),

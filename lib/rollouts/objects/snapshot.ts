@@ -7,6 +7,8 @@ export const readSnapshotPart = reader(z.object({}), {}, (_, { labels, annotatio
   placement: labels[fleetKey('parent-CRP')] ?? '',
   index: labels[fleetKey('resource-index')] ?? '',
   parts: Number(annotations[fleetKey('number-of-resource-snapshots')]) || 1,
+  /** Only the first of a version's objects says how many there are. */
+  isFirst: !(fleetKey('subindex-of-resource-snapshot') in annotations),
   hash: annotations[fleetKey('resource-hash')] || null,
   changeSeenAt: timeOf(annotations[fleetKey('next-resource-snapshot-candidate-detection-time')]),
 }));
@@ -39,7 +41,7 @@ export function versionsOf(all: SnapshotPart[]): Version[] {
       index,
       parts,
       createdAt: parts[0]?.createdAt ?? null,
-      complete: parts.every((part) => part.parts <= parts.length),
+      complete: parts.some(({ isFirst }) => isFirst) && parts.every((part) => part.parts <= parts.length),
       hash: parts.find((part) => part.hash)?.hash ?? null,
       changeSeenAt: parts.find((part) => part.changeSeenAt)?.changeSeenAt ?? null,
     };

@@ -24,6 +24,9 @@ export function taskOf(when: Task['when'], hubType: string, waitTime: string | n
 
 const tasks = list(z.object({ type: z.string(), waitTime: optionalText }));
 
+/** Only some hubs have gates before the removal. */
+export const removalTasks = tasks.transform((all) => all.map((task) => taskOf('before', task.type, task.waitTime)));
+
 export const stagePlan = z
   .object({
     name: scalar,
@@ -47,10 +50,11 @@ export const stagePlan = z
 export type StagePlan = z.infer<typeof stagePlan>;
 
 export const readStrategy = reader(
-  z.object({ spec: z.object({ stages: list(stagePlan) }) }),
+  z.object({ spec: z.object({ stages: list(stagePlan), deleteStageTasks: removalTasks }) }),
   { spec: {} },
   ({ spec }, metadata) => ({
     stages: spec.stages,
+    removalTasks: spec.deleteStageTasks,
     runbook: runbookOf(metadata),
     isOfRestore: RESTORE_LABEL in metadata.labels,
   }),

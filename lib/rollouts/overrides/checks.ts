@@ -1,7 +1,7 @@
 import type { FindLabels, Forecast } from '@/lib/rollouts/changes/forecast';
 import type { Move } from '@/lib/rollouts/changes/moves';
 import type { Sliced } from '@/lib/rollouts/changes/sliced';
-import type { Identity } from '@/lib/rollouts/manifests/manifests';
+import { isEnvelope, type Identity } from '@/lib/rollouts/manifests/manifests';
 import { overrideTitle, type Override } from '@/lib/rollouts/objects/override';
 import { labelOf, refLabelled, type Ref } from '@/lib/rollouts/ref';
 import { hasUnusableScope, isMeantFor, matchesCluster, nearMiss, overridesFor, selects } from './matching';
@@ -10,6 +10,7 @@ import type { Fault } from './apply-rules';
 export interface FaultyClusters {
   fault: Fault;
   clusters: string[];
+  guess?: string;
 }
 
 /** The patches that the hub would fail to apply, each with the clusters that it holds up. */
@@ -28,13 +29,16 @@ export function* faultsOf(forecast: Forecast, moves: Pick<Move, 'cluster' | 'aft
 export const pickedFor = (candidates: Override[], labels: Record<string, string>): string[] =>
   candidates.filter((override) => matchesCluster(override, labels)).map(labelOf);
 
-export type LeftOut = { override: string; clusters: string[] } & (
-  { why: 'scope' | 'later' } | { why: 'api-version'; kind: string; asked: string; found: string }
+export type LeftOut = { override: string; clusters: string[]; guess?: string } & (
+  | { why: 'scope' | 'later' | 'selects-envelope' | 'selects-inside' }
+  | { why: 'api-version'; kind: string; asked: string; found: string }
 );
 
 interface Subject {
   placement: Ref;
   resources: Identity[];
+  /** What only another release of the hub would let an override select. */
+  outOfReach?: Identity[];
   /** Each with the snapshots that the run has fixed for it, or null for a run that does not exist yet. */
   clusters: { name: string; overrides: readonly string[] | null }[];
 }
@@ -45,7 +49,7 @@ const isRevisionOf = (override: Override, label: string) =>
 /** The overrides that are meant for a run's placement and clusters, but that it does not get as they stand now. */
 export function leftOutOf(
   latest: Override[],
-  { placement, resources, clusters }: Subject,
+  { placement, resources, outOfReach = [], clusters }: Subject,
   labelsOf: FindLabels,
 ): LeftOut[] {
   const candidates = overridesFor(latest, placement, resources);
@@ -65,7 +69,10 @@ export function leftOutOf(
           overrides.some((label) => isRevisionOf(override, label)) || (candidates.includes(override) && wants(name))
         );
       });
-      const unusable = hasUnusableScope(override) && (miss || resources.some((each) => selects(override, each)));
+      const isSelected = (each: Identity) => selects(override, each);
+      const unusable = hasUnusableScope(override) && (miss || resources.some(isSelected));
+      const unreached = resources.some(isSelected) ? undefined : outOfReach.find(isSelected);
+      if (unreached) return [{ ...wanted, why: isEnvelope(unreached) ? 'selects-envelope' : 'selects-inside' }];
       return [
         ...(unusable ? [{ ...wanted, why: 'scope' as const }] : []),
         ...(miss

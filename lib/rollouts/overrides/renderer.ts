@@ -1,9 +1,17 @@
 import { PairMap } from '@/lib/rollouts/changes/pair-map';
-import type { Resource } from '@/lib/rollouts/manifests/manifests';
+import {
+  closedResourcesOf,
+  isEnvelope,
+  resourcesOf,
+  type Manifest,
+  type Resource,
+} from '@/lib/rollouts/manifests/manifests';
+import { lineageOf } from '@/lib/rollouts/manifests/renames';
 import type { Override } from '@/lib/rollouts/objects/override';
 import { labelOf } from '@/lib/rollouts/ref';
 import { labelValue } from '@/lib/rollouts/planning/selector';
 import { applyRules, rulesOn, type Cluster, type Fault, type MatchedRules, type Rendered } from './apply-rules';
+import { withEnvelopesOpened } from './envelopes';
 import { ruleMatches, selects } from './matching';
 import { isShapedByCluster, labelsNeeded } from './variables';
 
@@ -38,13 +46,21 @@ const partOf = (rendered: Rendered[]): RenderedPart => ({
   failed: rendered.find(({ fault }) => fault),
 });
 
+/** Resources that may have to be compared with each other: under a new name, or in and out of envelopes. */
+function kinAmong(resources: Resource[]): (resource: Resource) => string {
+  const envelopes = resources.filter(isEnvelope).map(({ manifest }) => manifest);
+  const wrapped = new Set(resourcesOf(envelopes).map(lineageOf));
+  return (resource) => (isEnvelope(resource) || wrapped.has(lineageOf(resource)) ? 'envelopes' : lineageOf(resource));
+}
+
 /** The position of each resource's part, and of the parts that each override reaches. */
 function divide(resources: Resource[], overrides: Override[]) {
+  const kinOf = kinAmong(resources);
   const selectors = new Map<string, Set<number>>();
   for (const resource of resources) {
-    const found = selectors.get(resource.key) ?? new Set<number>();
+    const found = selectors.get(kinOf(resource)) ?? new Set<number>();
     overrides.forEach((override, index) => selects(override, resource) && found.add(index));
-    selectors.set(resource.key, found);
+    selectors.set(kinOf(resource), found);
   }
   const parts = new Map<string, number>();
   const positions = new Map<string, number>();
@@ -56,7 +72,7 @@ function divide(resources: Resource[], overrides: Override[]) {
     positions.set(key, position);
     for (const index of indexes) reach[index]?.add(position);
   }
-  return { amount: parts.size, positions, reach };
+  return { amount: parts.size, positionOf: (resource: Resource) => positions.get(kinOf(resource)) ?? 0, reach };
 }
 
 /** An override with all that can be said of it before a cluster is at hand. */
@@ -90,9 +106,18 @@ export class Renderer {
   private readonly plain = new Map<string, RenderedPart[]>();
   private readonly steppers: Map<string, Stepper>;
   private readonly successors = new PairMap<RenderedPart, Step, RenderedPart>();
+  private readonly openedParts = new Map<RenderedPart, RenderedPart>();
 
-  constructor(versions: { index: string; resources: Resource[] }[], overrides: Override[]) {
-    const { amount, positions, reach } = divide(
+  constructor(
+    contents: { index: string; manifests: Manifest[] }[],
+    overrides: Override[],
+    private readonly patchesInsideEnvelopes: boolean,
+  ) {
+    const versions = contents.map(({ index, manifests }) => ({
+      index,
+      resources: patchesInsideEnvelopes ? resourcesOf(manifests) : closedResourcesOf(manifests),
+    }));
+    const { amount, positionOf, reach } = divide(
       versions.flatMap(({ resources }) => resources),
       overrides,
     );
@@ -102,7 +127,7 @@ export class Renderer {
     for (const { index, resources } of versions) {
       const parts = Array.from({ length: amount }, (): Rendered[] => []);
       resources.forEach((resource, position) =>
-        parts[positions.get(resource.key) ?? 0]?.push({
+        parts[positionOf(resource)]?.push({
           resource,
           position,
           manifest: resource.manifest,
@@ -131,6 +156,12 @@ export class Renderer {
       .map(({ failed }) => failed)
       .filter((failed) => failed !== undefined)
       .sort((a, b) => a.position - b.position);
-    return { parts, fault: first?.fault ?? null };
+    return { parts: this.patchesInsideEnvelopes ? parts : parts.map(this.opened), fault: first?.fault ?? null };
   }
+
+  private readonly opened = (part: RenderedPart): RenderedPart => {
+    const opened = this.openedParts.get(part) ?? partOf(withEnvelopesOpened([...part.resources.values()]));
+    this.openedParts.set(part, opened);
+    return opened;
+  };
 }

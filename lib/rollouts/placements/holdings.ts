@@ -125,7 +125,10 @@ export function holdingsOf(facts: HoldingFacts): FindHolding {
     if (arrived) return { cluster, ...target, known: true, doubt: null, target, arrived, delivery, witness: null };
     visits ??= visitsOf(valueOr(facts.runs, []));
     const left = leftBehind(report, visits.get(cluster) ?? []);
-    return { cluster, ...left, doubt: mixOn(report, facts.versions) ?? left.doubt, target, arrived, delivery };
+    const mix = mixOn(report, facts.versions);
+    // A part of its first version is not nothing.
+    const known = left.known && !(mix && left.version === null);
+    return { cluster, ...left, known, doubt: mix ?? left.doubt, target, arrived, delivery };
   };
 }
 
@@ -133,7 +136,9 @@ export function holdingsOf(facts: HoldingFacts): FindHolding {
 export function placedClusters({ placement, bindings }: Pick<HoldingFacts, 'placement' | 'bindings'>): string[] {
   const listed = (placement.known && placement.value?.clusters.map(({ name }) => name)) || [];
   const bound = bindings.known ? bindings.value.filter(({ scheduled, problem }) => scheduled && !problem) : [];
-  return [...new Set([...listed, ...bound.map(({ cluster }) => cluster)])];
+  // The placement's status can lag behind the scheduler.
+  const dropped = new Set(valueOr(bindings, []).flatMap(({ scheduled, cluster }) => (scheduled ? [] : cluster)));
+  return [...new Set([...listed.filter((name) => !dropped.has(name)), ...bound.map(({ cluster }) => cluster)])];
 }
 
 /** How many clusters have each version, in the order of their first cluster. Those that are not known are left out. */
@@ -157,3 +162,15 @@ export const isDown = ({ delivery }: Holding): boolean =>
 export type PlacementState = HoldingFacts & { holdingOf: FindHolding };
 
 export const holdingsIn = (state: PlacementState): Holding[] => placedClusters(state).map(state.holdingOf);
+
+/** A cluster that is no longer selected keeps what it has until a run removes it. */
+export function leavingIn(state: PlacementState): Holding[] {
+  const selected = new Set(valueOr(state.bindings, []).flatMap(({ scheduled, cluster }) => (scheduled ? cluster : [])));
+  const leaving = valueOr(state.bindings, []).filter(
+    ({ cluster, target }) => target !== null && !selected.has(cluster),
+  );
+  return [...new Set(leaving.map(({ cluster }) => cluster))].map(state.holdingOf);
+}
+
+/** Every cluster that has the placement's resources, or is to get them. */
+export const holdersIn = (state: PlacementState): Holding[] => [...holdingsIn(state), ...leavingIn(state)];

@@ -3,10 +3,19 @@ import { toYaml } from '@/lib/rollouts/manifests/yaml';
 import type { Placement, Policy } from '@/lib/rollouts/objects/placement';
 import { refLabelled, sibling, type Ref } from '@/lib/rollouts/ref';
 import type { FindLabel } from '@/lib/rollouts/releases/names';
+import { runningLabel, type FindRunning } from '@/lib/rollouts/releases/running';
 import { phaseOf, type FindApproval } from '@/lib/rollouts/runs/phase';
 import { runRow } from '@/lib/rollouts/runs/row';
 import type { PlacementDetail, PlacementRow } from '@/lib/rollouts/views/fleet';
-import { holdingsIn, isFailing, isUnavailable, versionsHeld, type Holding, type PlacementState } from './holdings';
+import {
+  holdersIn,
+  isFailing,
+  isUnavailable,
+  placedClusters,
+  versionsHeld,
+  type Holding,
+  type PlacementState,
+} from './holdings';
 
 function placementSummary(placement: Placement, holdings: Holding[]): PlacementRow['summary'] {
   return {
@@ -19,18 +28,37 @@ function placementSummary(placement: Placement, holdings: Holding[]): PlacementR
   };
 }
 
-function placedClusterViews(placement: Placement, holdings: Holding[]): PlacementDetail['clusters'] {
+function placedClusterViews(placement: Placement, facts: PlacementFacts): PlacementDetail['clusters'] {
+  const { state, labels, runningOn, mask } = facts;
   const differences = new Map(placement.clusters.map((entry) => [entry.name, entry.differences]));
-  return holdings.map(({ cluster, version, known, doubt, overrides, target, arrived, delivery }) => ({
-    ...{ name: cluster, version, known, doubt },
-    awaited: arrived ? null : target.version,
-    available: delivery?.available ?? false,
-    overrides: overrides.map((label) => refLabelled(label).name),
-    unwritten: delivery?.unwritten ?? null,
-    failures: delivery?.failures ?? [],
-    differences: differences.get(cluster) ?? [],
-  }));
+  const selected = new Set(placedClusters(state));
+  return holdersIn(state).map((holding) => {
+    const { cluster, version, known, doubt, overrides, target, arrived, delivery } = holding;
+    return {
+      ...{ name: cluster, known, doubt, selected: selected.has(cluster) },
+      ...runningLabel(version, runningOn(cluster, holding), labels),
+      awaited: arrived ? null : target.version,
+      available: delivery?.available ?? false,
+      overrides: overrides.map((label) => refLabelled(label).name),
+      unwritten: delivery?.unwritten ?? null,
+      failures: (delivery?.failures ?? []).map((failure) => ({ ...failure, message: mask(failure.message) })),
+      differences: (differences.get(cluster) ?? []).map((each) => ({
+        ...each,
+        paths: each.paths.map(({ path, hub, member }) => ({
+          path,
+          hub: hub && mask(hub),
+          member: member && mask(member),
+        })),
+      })),
+    };
+  });
 }
+
+/** The values of all drift and differences. */
+export const valuesQuoted = ({ clusters }: Placement): string[] =>
+  clusters
+    .flatMap(({ differences }) => differences.flatMap(({ paths }) => paths))
+    .flatMap(({ hub, member }) => [hub ?? [], member ?? []].flat());
 
 function latestRunOf({ runs }: PlacementState, find: FindApproval): PlacementRow['latestRun'] {
   const newest = runs.known ? runs.value[0] : undefined;
@@ -43,7 +71,7 @@ export function placementRowOf(ref: Ref, state: PlacementState, find: FindApprov
     ...ref,
     latestRun: latestRunOf(state, find),
     problem: placement.known ? (placement.value ? null : 'It has just been deleted.') : placement.reason,
-    summary: placement.known && placement.value ? placementSummary(placement.value, holdingsIn(state)) : null,
+    summary: placement.known && placement.value ? placementSummary(placement.value, holdersIn(state)) : null,
   };
 }
 
@@ -55,21 +83,21 @@ interface PlacementFacts {
   find: FindApproval;
   labels: PlacementDetail['labels'];
   findLabel: FindLabel;
+  runningOn: FindRunning;
+  /** For a text that can repeat a Secret's value. */
+  mask: (quote: string) => string;
   now: number;
 }
 
-export function placementDetailOf(
-  placement: Placement,
-  { state, policy, find, labels, findLabel, now }: PlacementFacts,
-): PlacementDetail {
+export function placementDetailOf(placement: Placement, facts: PlacementFacts): PlacementDetail {
+  const { state, policy, find, labels, findLabel, now } = facts;
   const { runs } = state;
-  const holdings = holdingsIn(state);
   const scheduling = valueOr(policy, null);
   return {
     ...sibling(placement, placement.name),
     latestRun: latestRunOf(state, find),
     problem: placement.problem,
-    summary: placement.problem ? null : placementSummary(placement, holdings),
+    summary: placement.problem ? null : placementSummary(placement, holdersIn(state)),
     labels,
     applyType: placement.applyStrategy.type,
     policyType: placement.policyType,
@@ -79,7 +107,7 @@ export function placementDetailOf(
       message: scheduling.message,
       decisions: scheduling.decisions,
     },
-    clusters: placedClusterViews(placement, holdings),
+    clusters: placedClusterViews(placement, facts),
     runs: runs.known
       ? runs.value.slice(0, NEWEST_RUNS).map((run) => runRow(run, find, now, runs.value, findLabel(run)))
       : [],

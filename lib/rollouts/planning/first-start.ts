@@ -2,7 +2,7 @@ import type { Fact, Facts } from '@/lib/rollouts/findings/facts';
 import { oldVersionReused } from '@/lib/rollouts/findings/hazards';
 import { checkWithdrawn } from '@/lib/rollouts/findings/withdrawn';
 import type { Run } from '@/lib/rollouts/objects/run';
-import type { Version } from '@/lib/rollouts/objects/snapshot';
+import { versionGap, type Version } from '@/lib/rollouts/objects/snapshot';
 import { plainFailure } from '@/lib/rollouts/runs/failure';
 import type { Finding, NewRunReply } from '@/lib/rollouts/views/evidence';
 
@@ -29,6 +29,8 @@ export function doubtAboutContent(run: Run, versions: Fact<Version[]>): Doubt | 
       version,
       why: `Whether version ${version} is the current content could not be checked. ${versions.reason}`,
     };
+  const gap = version === null ? null : versionGap(versions.value, version);
+  if (gap) return { version, why: gap };
   const findings = oldVersionReused(run, versions.value);
   return findings.length ? { version, findings, why: `It got version ${version}, the previous content.` } : null;
 }

@@ -36,7 +36,7 @@ it.each([
 
 it('a run of what is on the hub now is in doubt if it failed, got old content, or that is not known', () => {
   const run = readRun(rawRun({ version: '' }));
-  const versions = (changeSeenAt) => known([{ index: '1', changeSeenAt, createdAt: timeAt(-1) }]);
+  const versions = (changeSeenAt) => known([{ index: '1', complete: true, changeSeenAt, createdAt: timeAt(-1) }]);
   expect([failedAtOnce(run), doubtAboutContent(run, versions(null))]).toEqual([null, null]);
   expect(codes(doubtAboutContent(run, versions(timeAt(0))))).toEqual(['old-version-reused']);
   expect(doubtAboutContent(run, unknown('No right.')).why).toMatch(/could not be checked\. No right\.$/);

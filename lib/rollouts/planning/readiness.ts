@@ -43,13 +43,19 @@ export function readinessOfContent(run: Run, versions: Fact<Version[]>): Readine
   );
 }
 
-/** "Nothing has changed" is said only if every cluster was compared, with its overrides. */
+/** "Nothing has changed" is said only if every cluster was compared, with its overrides, and by no guess. */
 export function readinessOfChanges(run: Run, changes: Fact<Changes>): Readiness {
   if (!changes.known) return verdict(run, 'unknown', `What it changes cannot be shown. ${changes.reason}`);
-  const { groups, withoutOverrides, unavailable } = changes.value;
-  if (!groups.length || run.removal || groups.some(({ total, problem }) => total > 0 || problem) || unavailable)
+  const { groups, withoutOverrides, unavailable, guess } = changes.value;
+  if (
+    !groups.length ||
+    run.removal?.clusters.length ||
+    groups.some(({ total, problem }) => total > 0 || problem) ||
+    unavailable
+  )
     return verdict(run, 'new', `Run ${run.name} is ready.`);
   if (withoutOverrides)
     return verdict(run, 'unknown', `No resource has changed, but an override may have. ${withoutOverrides}`);
+  if (guess) return verdict(run, 'unknown', `No change was found, but there may be one. ${guess}`);
   return verdict(run, 'unchanged', 'Nothing has changed, overrides included: every cluster has this already.');
 }

@@ -1,41 +1,25 @@
 import { groupBy } from '@/lib/rollouts/lists';
-import { imagesOf, recordAt, resourcesOf, type Manifest, type Resource } from '@/lib/rollouts/manifests/manifests';
+import { partsOf } from '@/lib/rollouts/manifests/images';
+import { resourcesOf, type Manifest, type Resource } from '@/lib/rollouts/manifests/manifests';
+import { predecessorsIn } from '@/lib/rollouts/manifests/renames';
 import { canonicalText } from '@/lib/rollouts/manifests/values';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { Version } from '@/lib/rollouts/objects/snapshot';
 import { MINUTE } from '@/lib/rollouts/words/duration';
 import { count } from '@/lib/rollouts/words/wording';
+import { imagesIn, metadataOf, rankedImages, type VersionImage } from './main-image';
+import { namesRelease, shortened, tagOf } from './tags';
 
-const VERSION_LABEL = 'app.kubernetes.io/version';
 const MOST_NAMED = 2;
-const LONGEST = 40;
 
-/** `2.14.0`, `2.14.0@4f1c9ab` or `sha256:4f1c9ab`. */
-export function tagOf(image: string): string {
-  const [name = '', digest] = image.split('@');
-  // A colon before the last slash belongs to the registry's port.
-  const tag = /:([^:/]+)$/.exec(name)?.[1];
-  if (!digest) return tag ?? 'latest';
-  const [algorithm, hash = ''] = digest.split(':');
-  return tag ? `${tag}@${hash.slice(0, 7)}` : `${algorithm}:${hash.slice(0, 7)}`;
-}
+/** Between what a label leads with and the rest. */
+export const LABEL_JOINT = ' · ';
 
-/** A workload's own label, or else that of its pods. */
-function declaredBy({ manifest }: Resource): string[] {
-  if (!imagesOf(manifest).length) return [];
-  const spec = recordAt(manifest, 'spec');
-  const ofJob = recordAt(recordAt(spec, 'jobTemplate'), 'spec');
-  const values = [manifest, recordAt(spec, 'template'), recordAt(ofJob, 'template')].map(
-    (each) => recordAt(recordAt(each, 'metadata'), 'labels')[VERSION_LABEL],
-  );
-  const declared = values.find((value) => (typeof value === 'string' && value) || typeof value === 'number');
-  return declared === undefined ? [] : [String(declared)];
-}
+export const declaredBy = (resource: Resource): string | null =>
+  metadataOf(resource, 'labels', 'app.kubernetes.io/version');
 
-const imagesIn = ({ manifest }: Resource) => imagesOf(manifest).map(({ image }) => image);
-
-function few(names: string[]): string {
-  const distinct = [...new Set(names)].map((name) => (name.length > LONGEST ? `${name.slice(0, LONGEST - 1)}…` : name));
+export function few(names: string[]): string {
+  const distinct = [...new Set(names)];
   const more = distinct.length - MOST_NAMED;
   return distinct.slice(0, MOST_NAMED).join(', ') + (more > 0 ? ` +${more}` : '');
 }
@@ -43,36 +27,60 @@ function few(names: string[]): string {
 const pluralOf = (kind: string) =>
   /[^s]s$/.test(kind) ? kind : /(ss|x|ch)$/.test(kind) ? `${kind}es` : `${kind.replace(/(?<![aeiou])y$/, 'ie')}s`;
 
-function kindsOf(changed: Resource[]): string {
+/** `2 ConfigMaps`, or `5 resources`. Empty if none differs. `renamed` has the key of each resource's predecessor. */
+export function kindsChanged(resources: Resource[], previous: Resource[], renamed = new Map<string, string>()): string {
+  const before = new Map(previous.map((resource) => [resource.key, resource]));
+  const kept = new Set(resources.map(({ key }) => renamed.get(key) ?? key));
+  const changed = [
+    ...resources.filter(({ key, manifest }) => canonicalText(before.get(key)?.manifest) !== canonicalText(manifest)),
+    ...previous.filter(({ key }) => !kept.has(key)),
+  ];
   const kinds = [...groupBy(changed, ({ kind }) => kind || 'resource')];
   if (kinds.length > MOST_NAMED) return count(changed.length, 'resource');
-  return kinds.map(([kind, { length }]) => count(length, kind, pluralOf(kind))).join(', ') || 'no change';
+  return kinds.map(([kind, { length }]) => count(length, kind, pluralOf(kind))).join(', ');
+}
+
+/** The main image's tag, or its workload's version label where the tag says nothing. */
+export const leadOf = ({ image, resource }: VersionImage): string =>
+  tagOf(image, namesRelease(image) ? null : declaredBy(resource));
+
+/** `proxy 1.30.1`, for each image whose tag is new. One that only moves in step with the main image is no news. */
+export function otherTags(
+  images: VersionImage[],
+  earlier: Map<string, VersionImage>,
+  main: VersionImage | null,
+): string {
+  const isMainNew = main && tagOf(main.image) !== tagOf(earlier.get(main.slot)?.image ?? '');
+  const named = images.flatMap(({ slot, container, image }) => {
+    const [tag, old] = [tagOf(image), earlier.get(slot)?.image];
+    if (slot === main?.slot || (old && tagOf(old) === tag) || (isMainNew && tag === tagOf(main.image))) return [];
+    return `${(partsOf(image).name || container).slice(0, 30)} ${shortened(tag, old && tagOf(old))}`;
+  });
+  return few(named);
 }
 
 /**
- * What people call a version: the version that its workloads declare, else the tags of the images that it changed,
- * else what it changed. `previous` is the version before it, and empty if there is none to compare with.
+ * What people call a version: the tag of its main image, then the other images that it changed. If it changed none,
+ * the kinds that it did. `previous` is the version before it, and empty if there is none to compare with.
  */
-export function labelFor(manifests: Manifest[], previous: Manifest[]): string {
-  const resources = resourcesOf(manifests);
-  const before = new Map(resourcesOf(previous).map((resource) => [resource.key, resource]));
-  const newly = (valuesOf: (resource: Resource) => string[]) =>
-    resources.flatMap((resource) => {
-      const earlier = before.get(resource.key);
-      const had = earlier ? valuesOf(earlier) : [];
-      return valuesOf(resource).filter((value) => !had.includes(value));
-    });
-
-  const [declared, newlyDeclared] = [resources.flatMap(declaredBy), newly(declaredBy)];
-  if (declared.length) return few(newlyDeclared.length ? newlyDeclared : declared);
-  const tags = newly(imagesIn).map(tagOf);
-  if (tags.length) return few(tags);
-
-  const keys = new Set(resources.map(({ key }) => key));
-  const changed = resources.filter(
-    ({ key, manifest }) => canonicalText(before.get(key)?.manifest) !== canonicalText(manifest),
-  );
-  return kindsOf([...changed, ...[...before.values()].filter(({ key }) => !keys.has(key))]);
+export function labelFor(manifests: Manifest[], previous: Manifest[], placement: string): string {
+  const [resources, before] = [resourcesOf(manifests), resourcesOf(previous)];
+  const kinds = () => kindsChanged(resources, before, predecessorsIn(before, resources));
+  const images = rankedImages(resources, placement);
+  const earlier = new Map(before.flatMap((resource) => imagesIn(resource)).map((each) => [each.slot, each]));
+  const [main = null] = images;
+  const was = main && earlier.get(main.slot);
+  // A custom resource can run something without naming an image.
+  const declared = (some: Resource[]) =>
+    few(
+      some
+        .filter(({ group }) => group.includes('.') && !group.endsWith('k8s.io'))
+        .flatMap((each) => declaredBy(each) ?? []),
+    );
+  const [lead, earlierLead] = main ? [leadOf(main), was ? leadOf(was) : ''] : [declared(resources), declared(before)];
+  if (!lead) return kinds() || 'no change';
+  const rest = previous.length ? otherTags(images, earlier, main) || (lead === earlierLead && kinds()) : '';
+  return [shortened(lead, earlierLead), rest].filter(Boolean).join(LABEL_JOINT);
 }
 
 const SAME_MOMENT_MS = MINUTE;

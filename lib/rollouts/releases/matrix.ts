@@ -1,11 +1,12 @@
 import type { Fact } from '@/lib/rollouts/findings/facts';
 import { groupBy } from '@/lib/rollouts/lists';
 import type { Binding } from '@/lib/rollouts/objects/binding';
-import type { RunCluster } from '@/lib/rollouts/objects/run';
+import type { Run, RunCluster } from '@/lib/rollouts/objects/run';
 import {
+  holdersIn,
   isFailing,
   isUnavailable,
-  placedClusters,
+  type Content,
   type Holding,
   type PlacementState,
 } from '@/lib/rollouts/placements/holdings';
@@ -13,12 +14,15 @@ import { sibling, type Ref } from '@/lib/rollouts/ref';
 import { clustersOf } from '@/lib/rollouts/runs/clusters';
 import { applies, phaseOf, type FindApproval } from '@/lib/rollouts/runs/phase';
 import type { Cell, MatrixRow } from '@/lib/rollouts/views/matrix';
-import { labelled, type VersionLabels } from './names';
+import { listNames } from '@/lib/rollouts/words/wording';
+import type { VersionLabels } from './names';
+import { runningLabel, type FindRunning } from './running';
 
 export interface RowFacts {
   state: PlacementState;
   find: FindApproval;
   labels: VersionLabels;
+  runningOn: FindRunning;
   columnOf: (cluster: string) => string | null;
   /** Whether to name each cluster. */
   named: boolean;
@@ -30,14 +34,6 @@ export const bindingsSuffice = (bindings: Fact<Binding[]>): boolean =>
   bindings.value.length > 0 &&
   bindings.value.every(({ problem, target, delivery }) => !problem && (target === null || delivery !== null));
 
-/** A cluster that is no longer selected keeps what it has until a run removes it. */
-function holdersOf(state: PlacementState): Holding[] {
-  const leaving = state.bindings.known
-    ? state.bindings.value.filter(({ scheduled, target }) => !scheduled && target !== null)
-    : [];
-  return [...new Set([...placedClusters(state), ...leaving.map(({ cluster }) => cluster)])].map(state.holdingOf);
-}
-
 function differingIn({ bindings, placement }: PlacementState): Set<string> {
   const listed =
     (placement.known && placement.value?.clusters.filter(({ differences }) => differences.length > 0)) || [];
@@ -45,18 +41,60 @@ function differingIn({ bindings, placement }: PlacementState): Set<string> {
   return new Set([...listed.map(({ name }) => name), ...bound.map(({ cluster }) => cluster)]);
 }
 
-function incomingAt(column: string | null, { state: { runs }, find, labels, columnOf }: RowFacts): Cell['incoming'] {
-  const isAhead = ({ name, state }: RunCluster) => state !== 'succeeded' && columnOf(name) === column;
-  const coming = runs.known
-    ? runs.value.filter((run) => !run.result && applies(run) && clustersOf(run).some(isAhead))
-    : [];
+const comingIn = ({ runs }: PlacementState) =>
+  runs.known ? runs.value.filter((run) => !run.result && applies(run)) : [];
+
+const contentFrom = ({ version }: Run, { overrides }: RunCluster): Content => ({ version, overrides });
+
+/** Each cluster with what it has, and with what runs are bringing it. */
+export const contentsShown = (state: PlacementState): { cluster: string; content: Content }[] => [
+  ...holdersIn(state).map((holding) => ({ cluster: holding.cluster, content: holding })),
+  ...comingIn(state).flatMap((run) =>
+    clustersOf(run).flatMap((each) =>
+      each.state === 'succeeded' ? [] : { cluster: each.name, content: contentFrom(run, each) },
+    ),
+  ),
+];
+
+function incomingAt(column: string | null, { state, find, labels, runningOn, columnOf }: RowFacts): Cell['incoming'] {
+  const isAhead = (cluster: RunCluster) => cluster.state !== 'succeeded' && columnOf(cluster.name) === column;
+  const coming = comingIn(state).filter((run) => clustersOf(run).some(isAhead));
   // One that moves matters more than a newer one that nobody has started.
-  const run = coming.find(({ state }) => state === 'Run') ?? coming[0];
-  return run ? { ...sibling(run, run.name), phase: phaseOf(run, find), ...labelled(run.version, labels) } : null;
+  const run = coming.find((each) => each.state === 'Run') ?? coming[0];
+  if (!run) return null;
+  const brought = clustersOf(run)
+    .filter(isAhead)
+    .map(
+      (cluster) => runningLabel(run.version, runningOn(cluster.name, contentFrom(run, cluster)), labels).versionLabel,
+    );
+  const versionLabel = brought.includes(null) ? null : listNames([...new Set(brought)].map(String), 2);
+  return { ...sibling(run, run.name), phase: phaseOf(run, find), version: run.version, versionLabel };
+}
+
+const namesOf = (some: { cluster: string }[]) => some.map(({ cluster }) => cluster).sort();
+
+/** A version is listed once for each label that it has there. */
+function versionsIn(holdings: Holding[], { labels, runningOn, named }: RowFacts): Cell['versions'] {
+  const held = holdings
+    .filter(({ known }) => known)
+    .map((holding) => {
+      const running = runningOn(holding.cluster, holding);
+      return {
+        cluster: holding.cluster,
+        images: running?.images ?? [],
+        called: runningLabel(holding.version, running, labels),
+      };
+    });
+  return [...groupBy(held, ({ called }) => `${called.version} ${called.versionLabel} ${called.imageDoubt}`).values()]
+    .map((some) => ({
+      ...some[0].called,
+      clusters: some.length,
+      ...(named && { names: namesOf(some), images: [...new Set(some.flatMap(({ images }) => images))] }),
+    }))
+    .sort((a, b) => Number(b.version ?? -1) - Number(a.version ?? -1) || b.clusters - a.clusters);
 }
 
 function cellOf(column: string | null, holdings: Holding[], differing: Set<string>, facts: RowFacts): Cell {
-  const namesOf = (some: Holding[]) => some.map(({ cluster }) => cluster).sort();
   const troubles = [
     ['unknown', holdings.filter(({ known }) => !known)],
     ['failing', holdings.filter(isFailing)],
@@ -64,20 +102,8 @@ function cellOf(column: string | null, holdings: Holding[], differing: Set<strin
     ['differing', holdings.filter(({ cluster }) => differing.has(cluster))],
   ] as const;
   const [unknown = 0, failing = 0, unavailable = 0, differs = 0] = troubles.map(([, some]) => some.length);
-  const versions = [
-    ...groupBy(
-      holdings.filter(({ known }) => known),
-      ({ version }) => version,
-    ),
-  ]
-    .sort(([a], [b]) => Number(b ?? -1) - Number(a ?? -1))
-    .map(([version, some]) => ({
-      ...labelled(version, facts.labels),
-      clusters: some.length,
-      ...(facts.named && { names: namesOf(some) }),
-    }));
   return {
-    ...{ column, versions, unknown, failing, unavailable, differing: differs },
+    ...{ column, versions: versionsIn(holdings, facts), unknown, failing, unavailable, differing: differs },
     ...(facts.named && {
       troubled: troubles.flatMap(([trouble, some]) => namesOf(some).map((name) => ({ name, trouble }))),
     }),
@@ -88,7 +114,7 @@ function cellOf(column: string | null, holdings: Holding[], differing: Set<strin
 /** What a placement's clusters have, by column. */
 export function matrixRow(ref: Ref, columns: (string | null)[], facts: RowFacts): MatrixRow {
   const { placement, bindings } = facts.state;
-  const byColumn = groupBy(holdersOf(facts.state), ({ cluster }) => facts.columnOf(cluster));
+  const byColumn = groupBy(holdersIn(facts.state), ({ cluster }) => facts.columnOf(cluster));
   const differing = differingIn(facts.state);
   const cells = [...new Set([...columns, null])].flatMap((column) => {
     const holdings = byColumn.get(column);

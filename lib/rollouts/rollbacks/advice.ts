@@ -1,7 +1,7 @@
 import { valueOr } from '@/lib/rollouts/findings/facts';
 import { scheduledClusters } from '@/lib/rollouts/findings/setup';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { isOlderVersion, versionGap } from '@/lib/rollouts/objects/snapshot';
+import { isOlderVersion } from '@/lib/rollouts/objects/snapshot';
 import {
   holdingsIn,
   isDown,
@@ -127,8 +127,12 @@ function suggestion(run: Run, state: PlacementState, flawOf: FindFlaw): Pick<Rol
       version: best.version,
       reason: `${reason}. Whether the hub still has it could not be checked. ${versions.reason}`,
     };
-  if (versionGap(versions.value, best.version))
-    return { version: null, reason: `${reason}, but it has been pruned from the hub.` };
+  const own = versions.value.find(({ index }) => index === best.version);
+  if (!own?.complete)
+    return {
+      version: null,
+      reason: `${reason}, but ${own ? 'a part of it is missing' : 'it has been pruned'} from the hub.`,
+    };
   return { version: best.version, reason: `${reason}.` };
 }
 

@@ -118,9 +118,10 @@ export function restoreWarnings(given: {
   run: Run;
   kept: string[];
   gap: string | null;
+  guess?: string | null;
   failing: Overview['groups'];
 }): string[] {
-  const { run, kept, gap, failing } = given;
+  const { run, kept, gap, guess, failing } = given;
   return [
     ...failing.map(({ clusters, problem }) => `${listNames(clusters)} would not be restored. ${problem}`),
     ...(kept.length
@@ -131,5 +132,6 @@ export function restoreWarnings(given: {
     ...(gap
       ? [`Today's overrides could not be checked. If one changes another cluster, that waits for an approval. ${gap}`]
       : []),
+    ...(guess ? [`What overrides do to an envelope is not certain. ${guess}`] : []),
   ];
 }

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { detailFacts } from '@/fixtures/facts';
 import { INITIALIZED, minutes, progressing } from '@/fixtures/objects';
 import { DIFF_ONLY, FIRST, rollingBack, run, SUCCESS } from '@/fixtures/placement-state';
 import { known } from '@/lib/rollouts/findings/facts';
@@ -36,13 +37,7 @@ it('does not call it taken back when the next release replaces a finished run', 
 });
 
 it('keeps the meaning of progress and of a state, and says beside them what was taken back', () => {
-  const detail = runDetailOf(BAD, {
-    approvals: known(() => undefined),
-    runs: known([BACK, BAD]),
-    findLabel: () => null,
-    denials: {},
-    now: minutes(30),
-  });
+  const detail = runDetailOf(BAD, detailFacts({ runs: known([BACK, BAD]), now: minutes(30) }));
   expect(detail).toMatchObject({ progress: { done: 2, total: 2 }, takenBack: 1 });
   expect(detail.stages[0].clusters).toMatchObject([
     { state: 'succeeded', takenBackBy: 'web-3' },

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { detailFacts } from '@/fixtures/facts';
 import {
   condition,
   INITIALIZED,
@@ -22,14 +23,7 @@ import { startReleases } from './start';
 import { stopEffect, stopRisks } from './stop';
 
 const run = (more) => readRun(rawRun(more));
-const detail = (more, now = 1) =>
-  runDetailOf(run(more), {
-    approvals: known(() => undefined),
-    runs: known([]),
-    findLabel: () => null,
-    denials: {},
-    now: minutes(now),
-  });
+const detail = (more, now = 1) => runDetailOf(run(more), detailFacts({ now: minutes(now) }));
 const outcome = ({ obstacle, result }) => obstacle?.code ?? (result.changed ? result.message : 'done already');
 
 const FAILED = { conditions: [INITIALIZED, condition('Succeeded', 'False')] };
@@ -97,7 +91,11 @@ it('a start releases the clusters up to the next approval, and an empty stage ha
     { name: 'two', clusters: { c: [] }, after: ['Approval'] },
     { name: 'three', clusters: { d: [] } },
   ];
-  expect(startReleases(detail({ ...STOPPED, stages }))).toEqual({ clusters: ['b', 'c'], gate: 'after two' });
+  expect(startReleases(detail({ ...STOPPED, stages }))).toEqual({
+    clusters: ['b', 'c'],
+    gate: 'after two',
+    guess: null,
+  });
 });
 
 it('a stop waits for the clusters in flight, and fails a run whose plan has changed', () => {

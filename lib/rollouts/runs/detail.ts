@@ -1,7 +1,8 @@
 import { valueOr, type Fact } from '@/lib/rollouts/findings/facts';
 import type { Run } from '@/lib/rollouts/objects/run';
-import type { FindLabel } from '@/lib/rollouts/releases/names';
+import type { FindLabel, Labelled } from '@/lib/rollouts/releases/names';
 import { takenBack } from '@/lib/rollouts/rollbacks/taken-back';
+import { emptyStagesView, type EmptyStages } from '@/lib/rollouts/traits/empty-stages';
 import type { RunDetail } from '@/lib/rollouts/views/run';
 import { actionsOf, isLeftOver, NO_APPROVALS, previousRun, type FindApproval } from './phase';
 import { stageView } from './pipeline';
@@ -12,16 +13,18 @@ interface RunFacts {
   approvals: Fact<FindApproval>;
   /** The placement's runs, newest first. */
   runs: Fact<Run[]>;
+  previous: Labelled;
+  emptyStages: EmptyStages;
   runbook: string | null;
   findLabel: FindLabel;
   denials: Omit<RunDetail['denials'], 'readApprovals'>;
   now: number;
 }
 
-export function runDetailOf(run: Run, { approvals, runs, runbook, findLabel, denials, now }: RunFacts): RunDetail {
+export function runDetailOf(run: Run, facts: RunFacts): RunDetail {
+  const { approvals, runs, previous, emptyStages, runbook, findLabel, denials, now } = facts;
   const find = valueOr(approvals, NO_APPROVALS);
   const others = valueOr(runs, []);
-  const previous = previousRun(run, others);
   const undone = takenBack(run, others);
   return {
     ...runRow(run, find, now, others, findLabel(run)),
@@ -32,8 +35,10 @@ export function runDetailOf(run: Run, { approvals, runs, runbook, findLabel, den
     stages: run.stages.map((stage) => stageView(stage, run, find, now, undone)),
     removal: run.removal && stageView(run.removal, run, find, now),
     removes: run.removal?.clusters.map(({ name }) => name) ?? [],
-    previousVersion: previous?.version ?? null,
-    previousVersionLabel: findLabel(previous),
+    emptyStages: emptyStagesView(emptyStages),
+    previousRun: previousRun(run, others)?.name ?? null,
+    previousVersion: previous.version,
+    previousVersionLabel: previous.versionLabel,
     usualTimes: usualTimes(run, others),
     applyType: run.initialized ? run.applyStrategy.type : null,
     endedAt: run.result?.at ?? null,

@@ -11,7 +11,7 @@ import { labelOf, sibling } from '@/lib/rollouts/ref';
 import { successfulRuns } from '@/lib/rollouts/rollbacks/advice';
 import { flawsIn, withdrawalsIn } from '@/lib/rollouts/rollbacks/withdrawals';
 import { SecretMask } from '@/lib/rollouts/secrets/mask';
-import { maskPlacementStatus } from '@/lib/rollouts/secrets/status';
+import { mapQuotes, maskPlacementStatus } from '@/lib/rollouts/secrets/status';
 import { clustersOf } from './clusters';
 import { isLaterThan, previousRun } from './phase';
 
@@ -97,7 +97,7 @@ export function downloadList(objects: unknown[]) {
   const numbered = contentNumbers(manifests);
   const items = manifests.map((object): Manifest => {
     if (!String(object.kind).endsWith('ResourceSnapshot') && !isOverride(object))
-      return { ...object, status: maskPlacementStatus(object.status) };
+      return { ...object, status: mapQuotes(maskPlacementStatus(object.status), (text) => mask.applyToQuote(text)) };
     const metadata = recordAt(object, 'metadata');
     return {
       ...object,

@@ -1,11 +1,11 @@
-import type { Run, RunCluster, RunStage } from '@/lib/rollouts/objects/run';
-import type { Phase } from '@/lib/rollouts/states';
+import type { Run, RunCluster, RunGate, RunStage } from '@/lib/rollouts/objects/run';
+import { REMOVAL_STAGE, type Phase } from '@/lib/rollouts/states';
 import type { RunRow, Sentence } from '@/lib/rollouts/views/run';
 import { formatSpan } from '@/lib/rollouts/words/duration';
 import { agree, count, listNames, rollbackTitle } from '@/lib/rollouts/words/wording';
 import { clustersOf } from './clusters';
 import { failureCause } from './failure';
-import { approvalAt, currentStage, gateAwaitingApproval, type FindApproval } from './phase';
+import { activeStage, approvalAt, gateAwaitingApproval, type FindApproval } from './phase';
 import { clusterState, gateState, waitEndsAt } from './pipeline';
 
 interface Moment {
@@ -24,11 +24,13 @@ const timed = (before: string, since: string | null | undefined, after = ''): Se
 /** Names are marked, since a stage can be called `all` or `a`. */
 const mark = (name: string) => `\`${name}\``;
 const namesOf = (named: { name: string }[]) => listNames(named.map(({ name }) => mark(name)));
-const inFlight = ({ run, stage }: Moment) =>
-  (stage ?? run.removal)?.clusters.filter((c) => c.state === 'updating') ?? [];
+const inFlight = ({ stage }: Moment) => stage?.clusters.filter((c) => c.state === 'updating') ?? [];
 const earliest = (clusters: RunCluster[]) => clusters.flatMap(({ startedAt }) => startedAt ?? []).sort()[0];
 const stuckIn = (at: Moment) => inFlight(at).filter((cluster) => clusterState(cluster, at.run, at.now) === 'stuck');
-const place = (stage: RunStage | null) => (stage ? ` at stage ${mark(stage.name)}` : '');
+const isRemoval = (stage: RunStage) => stage.name === REMOVAL_STAGE;
+const titleOf = (stage: RunStage) => (isRemoval(stage) ? 'the removal' : `stage ${mark(stage.name)}`);
+const subjectOf = (stage: RunStage) => (isRemoval(stage) ? 'The removal' : `Stage ${mark(stage.name)}`);
+const place = (stage: RunStage | null) => (stage ? ` at ${titleOf(stage)}` : '');
 
 export function progressOf(run: Run): { done: number; total: number } {
   return {
@@ -42,7 +44,7 @@ export const takenBackAmongDone = (run: Run, undone: Moment['undone']): number =
 
 function succeeded({ run }: Moment): Sentence {
   const clusters = count(progressOf(run).total, 'cluster');
-  const removed = run.removal ? `, and removed it from ${run.removal.clusters.length}` : '';
+  const removed = run.removal?.clusters.length ? `, and removed it from ${run.removal.clusters.length}` : '';
   const start = run.stages.find((stage) => stage.startedAt)?.startedAt;
   const took = start && run.result?.at ? ` in ${formatSpan(Date.parse(run.result.at) - Date.parse(start))}` : '';
   const outcome =
@@ -79,19 +81,22 @@ function stuck(at: Moment): Sentence {
 const stillUpdated = ({ clusters }: RunStage, undone: Moment['undone']) =>
   clusters.filter(({ name, state }) => state === 'succeeded' && !undone.has(name)).length;
 
-const isWhole = (stage: RunStage, undone: Moment['undone']) => stillUpdated(stage, undone) === stage.done;
+const isWhole = (stage: RunStage, undone: Moment['undone']) =>
+  stage.clusters.length > 0 && stillUpdated(stage, undone) === stage.done;
 
-function awaitingApproval({ run, stage, find, undone }: Moment): Sentence {
-  const gate = gateAwaitingApproval(run, find);
-  if (!gate || !stage) return ['Waiting for approval.'];
+function waitingAt(gate: RunGate, stage: RunStage, find: FindApproval, undone: Moment['undone']): Sentence {
   const approval = approvalAt(gate, find);
   const waited = timed(' ', gate.openedAt ?? approval?.createdAt);
   const ignored = approval?.record ? ' The hub ignored the approval that was given.' : '';
-  if (gate.when === 'after') {
-    const updated = isWhole(stage, undone) ? 'is updated, and ' : '';
-    return [`Stage ${mark(stage.name)} ${updated}has been waiting`, ...waited, ` for approval.${ignored}`];
-  }
-  return [`Stage ${mark(stage.name)} has been waiting`, ...waited, ` for approval to begin.${ignored}`];
+  const isUpdated = gate.when === 'after' && isWhole(stage, undone);
+  const state = !stage.clusters.length ? 'has no cluster, but ' : isUpdated ? 'is updated, and ' : '';
+  const purpose = gate.when === 'after' ? '' : ' to begin';
+  return [`${subjectOf(stage)} ${state}has been waiting`, ...waited, ` for approval${purpose}.${ignored}`];
+}
+
+function awaitingApproval({ run, stage, find, undone }: Moment): Sentence {
+  const gate = gateAwaitingApproval(run, find);
+  return gate && stage ? waitingAt(gate, stage, find, undone) : ['Waiting for approval.'];
 }
 
 function waiting({ run, stage, find, now, undone }: Moment): Sentence {
@@ -100,26 +105,27 @@ function waiting({ run, stage, find, now, undone }: Moment): Sentence {
   const until = stage && wait ? waitEndsAt(wait, stage) : null;
   if (stage && until && Date.parse(until) > now)
     return [
-      isWhole(stage, undone)
+      !isRemoval(stage) && isWhole(stage, undone)
         ? `Stage ${mark(stage.name)} is updated. Its wait ends in `
-        : `The wait after stage ${mark(stage.name)} ends in `,
+        : `The wait ${wait?.when} ${titleOf(stage)} ends in `,
       { until },
       '.',
     ];
   if (open.some((gate) => gate.type === 'approval'))
     return [`Approval sent${place(stage)}. The hub has not moved on yet.`];
   if (until) return [`The wait${place(stage)} is over. The hub has not moved on yet.`];
-  return [
-    `Waiting at a gate${stage ? ` of stage ${mark(stage.name)}` : ''}`,
-    ...timed(' for ', run.progressing?.at),
-    '.',
-  ];
+  return [`Waiting at a gate${stage ? ` of ${titleOf(stage)}` : ''}`, ...timed(' for ', run.progressing?.at), '.'];
 }
 
 function running(at: Moment): Sentence {
   const { run, stage } = at;
   if (run.progressing?.reason === 'UpdateRunStopped') return ['Resuming: the hub has not confirmed it yet.'];
-  if (!stage) return [run.removal ? `Removing the resources from ${namesOf(run.removal.clusters)}.` : 'Running.'];
+  if (!stage) return ['Running.'];
+  // The hub writes the run's status a moment after it has reached a gate.
+  if (stage.clusters.length && stage.gates.some(({ when, passed }) => when === 'before' && !passed))
+    return [`${subjectOf(stage)} has not begun: a gate comes before it.`];
+  if (!stage.clusters.length) return [`${subjectOf(stage)} has no cluster.`];
+  if (isRemoval(stage)) return [`Removing the resources from ${namesOf(stage.clusters)}.`];
   const flying = inFlight(at);
   const done = `${stillUpdated(stage, at.undone)} of ${count(stage.clusters.length, 'cluster')} done`;
   if (!flying.length) return [`Stage ${mark(stage.name)} is under way: ${done}.`];
@@ -174,11 +180,18 @@ function withMarksApart(marked: Sentence): Pick<RunRow, 'sentence' | 'marks'> {
   return { sentence, marks };
 }
 
+const asRollback = ({ rollback }: Run): Sentence =>
+  rollback ? [`${rollbackTitle(rollback.kind, mark(rollback.of.name))}. `] : [];
+
+/** The headline of a run at a gate whose request is open. The run's own status may not say so yet. */
+export const headlineAtGate = (run: Run, { gate, stage }: { gate: RunGate; stage: RunStage }, find: FindApproval) =>
+  withMarksApart([...asRollback(run), ...waitingAt(gate, stage, find, new Map())]).sentence;
+
 /** What the run is waiting for, and since when. The hub's own message can name the wrong gate. */
 export function headlineOf(run: Run, phase: Phase, find: FindApproval, now: number, undone: Moment['undone']) {
   return withMarksApart([
-    ...(run.rollback ? [`${rollbackTitle(run.rollback.kind, mark(run.rollback.of.name))}. `] : []),
-    ...HEADLINES[phase]({ run, stage: currentStage(run), find, now, undone }),
+    ...asRollback(run),
+    ...HEADLINES[phase]({ run, stage: activeStage(run), find, now, undone }),
     ...takenBackBy(undone),
   ]);
 }

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { SKIPS_EMPTY } from '@/fixtures/facts';
 import {
   condition,
   INITIALIZED,
@@ -97,7 +98,7 @@ describe('the pipeline', () => {
     const gates = { ...atAfterGates.gates, 'after TimedWait': [condition('WaitTimeElapsed')] };
     const run = readRun(rawRun({ conditions: WAITING, stages: [{ ...atAfterGates, gates }] }));
     expect([31, 32].map((time) => viewsOf(run, none, minutes(time))[0].gates[0].state)).toEqual(['open', 'passed']);
-    expect(Date.parse(releaseOf(run, 'after-one', minutes(31)).waitEndsAt)).toBe(minutes(32));
+    expect(Date.parse(releaseOf(run, 'after-one', SKIPS_EMPTY, minutes(31)).waitEndsAt)).toBe(minutes(32));
   });
 
   it('abandons the gates of a failed run, although its status says that they wait', () => {
@@ -142,7 +143,12 @@ describe('what a click releases', () => {
   it('is every stage up to the next approval, and the removal if there is none', () => {
     const summary = (stages) =>
       releaseSummary(
-        releaseOf(readRun(rawRun({ stages: [atAfterGates, ...stages], removes: ['z'] })), 'after-one', minutes(3)),
+        releaseOf(
+          readRun(rawRun({ stages: [atAfterGates, ...stages], removes: ['z'] })),
+          'after-one',
+          SKIPS_EMPTY,
+          minutes(3),
+        ),
       );
     expect(summary(later)).toBe(
       'Releases 3 clusters in stages two and three, then removes the resources from 1 cluster.',
@@ -156,8 +162,9 @@ describe('what a click releases', () => {
   it('on a resume, includes what an approval sent meanwhile lets through', () => {
     const run = readRun(rawRun({ state: 'Stop', stages: [atAfterGates, ...later] }));
     const approved = (name) => (name === 'after-one' ? readApproval(rawApproval(name, [APPROVED])) : undefined);
-    expect(startReleases({ stages: viewsOf(run) })).toEqual({ clusters: [], gate: 'after one' });
-    expect(startReleases({ stages: viewsOf(run, approved) })).toEqual({ clusters: ['b', 'c', 'd'], gate: null });
+    const released = (stages) => startReleases({ stages, emptyStages: { skipped: true, guessed: false } });
+    expect(released(viewsOf(run))).toEqual({ clusters: [], gate: 'after one', guess: null });
+    expect(released(viewsOf(run, approved))).toEqual({ clusters: ['b', 'c', 'd'], gate: null, guess: null });
   });
 });
 

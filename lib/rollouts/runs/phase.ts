@@ -1,6 +1,7 @@
 import type { Approval } from '@/lib/rollouts/objects/approval';
 import type { Run, RunGate, RunStage } from '@/lib/rollouts/objects/run';
 import { needsApproving, type ApprovalState, type Phase } from '@/lib/rollouts/states';
+import { stagesWithRemoval } from './clusters';
 
 /** Finds a request of the run by name. It finds nothing for a viewer who may not read requests. */
 export type FindApproval = (name: string) => Approval | undefined;
@@ -22,13 +23,17 @@ export function currentStage(run: Run): RunStage | null {
   return run.result?.succeeded ? null : (run.stages.find((stage) => !isOver(stage)) ?? null);
 }
 
+/** The same, or the removal once all stages are over. */
+export const activeStage = (run: Run): RunStage | null =>
+  currentStage(run) ?? (run.result?.succeeded ? null : run.removal);
+
 export function approvalAt(gate: RunGate, find: FindApproval): Approval | undefined {
   return gate.request === null ? undefined : find(gate.request);
 }
 
 /** The gate of the current stage at which a person is needed. */
 export function gateAwaitingApproval(run: Run, find: FindApproval): RunGate | undefined {
-  return currentStage(run)?.gates.find((gate) => {
+  return activeStage(run)?.gates.find((gate) => {
     if (gate.type !== 'approval') return false;
     const approval = approvalAt(gate, find);
     return approval && !approval.problem ? needsApproving(approvalState(approval, run)) : gate.opened && !gate.passed;
@@ -51,7 +56,7 @@ export function phaseOf(run: Run, find: FindApproval): Phase {
 
 /** Equal for two versions of a run that have the same phase and filters, whatever their requests say. */
 export function standingOf(run: Run): string {
-  const gates = currentStage(run)?.gates.map(({ request, opened, passed }) => [request, opened, passed]);
+  const gates = activeStage(run)?.gates.map(({ request, opened, passed }) => [request, opened, passed]);
   return JSON.stringify([phaseOf(run, NO_APPROVALS), run.state, run.placement, run.strategy, gates]);
 }
 
@@ -65,7 +70,7 @@ export function isLeftOver(run: Run): boolean {
 }
 
 export function gateOf(run: Run, request: string): { stage: RunStage; gate: RunGate } | undefined {
-  for (const stage of run.stages) {
+  for (const stage of stagesWithRemoval(run)) {
     const gate = stage.gates.find((candidate) => candidate.request === request);
     if (gate) return { stage, gate };
   }

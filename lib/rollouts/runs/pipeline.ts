@@ -1,7 +1,7 @@
 import { MINUTE, parseGoDuration } from '@/lib/rollouts/words/duration';
 import type { Run, RunCluster, RunGate, RunStage } from '@/lib/rollouts/objects/run';
 import type { StagePlan, Task } from '@/lib/rollouts/objects/strategy';
-import { approvalAt, approvalState, currentStage, type FindApproval } from './phase';
+import { activeStage, approvalAt, approvalState, type FindApproval } from './phase';
 import { selectorText } from '@/lib/rollouts/planning/selector';
 import type { ClusterState, GateState, StageState } from '@/lib/rollouts/states';
 import type { ClusterView, GateView, StageView } from '@/lib/rollouts/views/run';
@@ -18,7 +18,7 @@ export function clusterState(cluster: RunCluster, run: Run, now: number): Cluste
 export function stageState(stage: RunStage, run: Run): StageState {
   if (stage.outcome) return stage.outcome;
   if (run.result?.succeeded) return 'succeeded';
-  const current = currentStage(run) ?? run.removal;
+  const current = activeStage(run);
   if (run.result) return stage === current && run.initialized ? 'failed' : 'abandoned';
   return stage === current && run.initialized && run.state !== 'Initialize' ? 'current' : 'upcoming';
 }
@@ -38,7 +38,7 @@ export function gateState(gate: RunGate, stage: RunStage, run: Run, find: FindAp
   if (stage.outcome === 'skipped') return 'skipped';
   if (hasPassed(gate, stage, run, now) || stage.outcome === 'succeeded' || run.result?.succeeded) return 'passed';
   if (run.result) return 'abandoned';
-  if (stage !== currentStage(run)) return 'upcoming';
+  if (stage !== activeStage(run)) return 'upcoming';
   const reached = gate.when === 'after' ? afterGatesAreOpen(stage) : stage.progressing !== null;
   if (gate.type !== 'approval') return reached ? 'open' : 'upcoming';
   return gate.opened || (reached && approvalAt(gate, find)) ? 'open' : 'upcoming';

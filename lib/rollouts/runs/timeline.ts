@@ -2,6 +2,7 @@ import { approverName } from '@/lib/rollouts/approvals/record';
 import type { ClusterState, GateState, StageState } from '@/lib/rollouts/states';
 import type { GateView, RunDetail, StageView } from '@/lib/rollouts/views/run';
 import { despite, gateName } from '@/lib/rollouts/words/wording';
+import { stagesWithRemoval } from './clusters';
 
 interface Interval {
   label: string;
@@ -76,7 +77,7 @@ export function deedsOf(run: RunDetail): Deed[] {
     comment: comment ?? null,
     overrode,
   }));
-  const approvals = run.stages.flatMap((stage) =>
+  const approvals = stagesWithRemoval(run).flatMap((stage) =>
     stage.gates.flatMap(({ approval, when }) => {
       if (!approval?.record) return [];
       const { at, comment, overrode } = approval.record;

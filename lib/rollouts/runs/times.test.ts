@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { detailFacts } from '@/fixtures/facts';
 import { condition, INITIALIZED, minutes, progressing, rawRun, timeAt, UPDATING } from '@/fixtures/objects';
 import { known } from '@/lib/rollouts/findings/facts';
 import { readRun } from '@/lib/rollouts/objects/run';
@@ -44,7 +45,7 @@ it('exact times are in order, one to a line', () => {
   const run = readRun(rawRun({ stages: [{ name: 'one', clusters: { a: updated(2, 5) } }] }));
   run.history.entries.push({ action: 'stop', by: 'sample-ana', at: timeAt(3), comment: 'Two\nlines' });
   const facts = { approvals: known(() => undefined), runs: known([]), findLabel: () => '2.0', now: minutes(9) };
-  expect(exactTimes(runDetailOf(run, facts)).split('\n')).toEqual([
+  expect(exactTimes(runDetailOf(run, detailFacts(facts))).split('\n')).toEqual([
     '2026-03-01T12:00:00Z  Run web-1 was made, of 2.0 (version 1)',
     '2026-03-01T12:02:00Z  Cluster a began in stage one',
     '2026-03-01T12:03:00Z  sample-ana stopped the run: Two lines',

@@ -1,21 +1,14 @@
-import {
-  identify,
-  isEnvelope,
-  mapValues,
-  recordAt,
-  unwrap,
-  wrappedManifest,
-  type Manifest,
-} from '@/lib/rollouts/manifests/manifests';
+import { identify, isEnvelope, mapValues, type Manifest } from '@/lib/rollouts/manifests/manifests';
+import { lineageOf } from '@/lib/rollouts/manifests/renames';
+import { canonicalText } from '@/lib/rollouts/manifests/values';
 import type { Override, Patch } from '@/lib/rollouts/objects/override';
 import { isRecord } from '@/lib/rollouts/objects/wire';
-import { segmentsOf } from '@/lib/rollouts/overrides/json-patch';
 import { variablesIn } from '@/lib/rollouts/overrides/variables';
-import { canonicalText, textsIn } from '@/lib/rollouts/manifests/values';
-
-const SHORTEST_TRACEABLE = 4;
-// Outside annotations, a short value such as "prod" would hide much that is no secret.
-const SHORTEST_TRACEABLE_IN_PATCH = 8;
+import { embeddedSecrets, PLAIN_FIELDS } from './embedded';
+import { KnownValues, type Span } from './known-values';
+import { Landings, unnest } from './landing';
+import { isCompressed, unpack } from './packed';
+import { MOST_PACKINGS, namesIn, secretValuesIn } from './values';
 
 // kubectl's annotation repeats a whole object, and charts put a Secret's digest on the pods that use it.
 const REVEALING_KEY = /last-applied|checksum|hash(?!icorp)|digest|sha\d|md5|secret/i;
@@ -23,40 +16,12 @@ const REVEALING_KEY = /last-applied|checksum|hash(?!icorp)|digest|sha\d|md5|secr
 /** A download is masked again when it is opened. */
 const isHidden = (text: string) => text.startsWith('(hidden value ');
 
-function spellings(value: string, encoded: boolean): string[] {
-  try {
-    const other = encoded
-      ? new TextDecoder().decode(Uint8Array.from(atob(value), (character) => character.charCodeAt(0)))
-      : btoa(Array.from(new TextEncoder().encode(value), (byte) => String.fromCharCode(byte)).join(''));
-    return [value, other].flatMap((text) => [text.trim(), JSON.stringify(text.trim()).slice(1, -1)]);
-  } catch {
-    return [value];
-  }
+function replaceSpans(text: string, spans: Span[], replace: (part: string) => string): string {
+  const parts = spans.map(
+    ([start, end], index) => text.slice(spans[index - 1]?.[1] ?? 0, start) + replace(text.slice(start, end)),
+  );
+  return parts.join('') + text.slice(spans.at(-1)?.[1] ?? 0);
 }
-
-/** Lists and custom resources can hold Secrets at any depth. */
-function secretsIn(value: unknown, found: Manifest[] = []): Manifest[] {
-  if (isRecord(value) && value.kind === 'Secret') found.push(value);
-  else if (typeof value === 'object' && value !== null)
-    for (const child of Object.values(value)) secretsIn(child, found);
-  return found;
-}
-
-function valuesOf(secret: Manifest): string[] {
-  return [
-    ...textsIn(secret.data).flatMap((value) => spellings(value, true)),
-    ...textsIn(secret.stringData).flatMap((value) => spellings(value, false)),
-  ];
-}
-
-const isValueField = (segment: string) => segment === 'data' || segment === 'stringData';
-
-const nest = (segments: string[], value: unknown): unknown =>
-  segments.reduceRight((inner, segment) => ({ [segment]: inner }), value);
-
-/** Stops at a part that was hidden as a whole. */
-const unnest = (segments: string[], value: unknown): unknown =>
-  segments.reduce((outer, segment) => (isRecord(outer) ? outer[segment] : outer), value);
 
 /**
  * Hides Secret values in several versions and overrides at once. Each distinct value in one place gets the next
@@ -64,74 +29,63 @@ const unnest = (segments: string[], value: unknown): unknown =>
  */
 export class SecretMask {
   private readonly numbers = new Map<string, Map<string, number>>();
-  private readonly values: string[];
-  /** The kinds through which a patch can reach a Secret's values. An override of a Namespace patches all in it. */
-  private readonly carriers = new Set(['Secret', 'Namespace', 'ResourceEnvelope', 'ClusterResourceEnvelope']);
+  private readonly landings: Landings;
+  private readonly names: Set<string>;
+  private readonly values: KnownValues;
   /** A patch's value can land in many places, and must compare with what is there, so they then share one counter. */
   private readonly sharesNumbers: boolean;
 
-  /** Takes everything that will be masked, to find its values in other objects' annotations too. */
+  /** Takes everything that will be masked, to find its values in other resources too. */
   constructor(manifests: Manifest[], overrides: Override[] = []) {
-    const secrets = unwrap(manifests).flatMap(({ manifest }) => {
-      const found = secretsIn(manifest);
-      if (found.length) this.carriers.add(String(manifest.kind));
-      return found;
-    });
+    this.landings = new Landings(manifests, overrides);
     const patched = overrides.flatMap((override) =>
-      override.rules
-        .flatMap(({ patches }) => patches)
-        .flatMap((patch) => secretsIn(this.inPlace(override, patch).manifest)),
+      override.rules.flatMap(({ patches }) => patches).map((patch) => this.landings.of(override, patch).manifest),
     );
-    this.values = [...new Set([...secrets, ...patched].flatMap(valuesOf))].filter(
-      (value) => value.length >= SHORTEST_TRACEABLE,
-    );
+    const values = secretValuesIn([manifests, patched]);
+    this.names = values.length ? namesIn(manifests) : new Set();
+    this.values = new KnownValues(values, this.names);
     this.sharesNumbers = overrides.length > 0;
   }
 
   apply(manifest: Manifest): Manifest {
-    const { key } = identify(manifest);
-    if (manifest.kind === 'Secret') return this.secret(manifest, key);
-    if (!isEnvelope(manifest)) return this.within(manifest, key);
-    const data = mapValues(recordAt(manifest, 'data'), (entry, name) => {
-      const inner = wrappedManifest(entry);
-      if (!inner) return this.hide(entry, `${key}/data/${name}`);
-      return typeof entry === 'string' ? JSON.stringify(this.apply(inner)) : this.apply(inner);
-    });
-    return { ...this.within({ ...manifest, data: null }, key), data };
+    // A Secret is compared with its predecessor under another name, so the two must count together.
+    const place = lineageOf(identify(manifest));
+    if (manifest.kind === 'Secret') return this.secret(manifest, place);
+    if (!isEnvelope(manifest) || !isRecord(manifest.data)) return this.within(manifest, place);
+    const data = mapValues(manifest.data, (entry, name) =>
+      isRecord(entry) ? this.apply(entry) : this.hide(entry, `${place}/data/${name}`),
+    );
+    return { ...this.within({ ...manifest, data: null }, place), data };
   }
 
   /** Rendering with the result gives masked manifests that differ exactly where the real ones do. */
   applyToOverride(override: Override): Override {
     const mask = (patch: Patch): Patch => {
       if (patch.value === undefined) return patch;
-      const { manifest, segments } = this.inPlace(override, patch);
-      const masked = unnest(
-        segments,
-        manifest.kind === 'Secret' ? this.secret(manifest, '') : this.within(manifest, ''),
-      );
-      return { ...patch, value: this.withoutCopies(masked, patch.path) };
+      const { manifest, segments } = this.landings.of(override, patch);
+      return { ...patch, value: unnest(segments, this.apply(manifest)) };
     };
     return { ...override, rules: override.rules.map((rule) => ({ ...rule, patches: rule.patches.map(mask) })) };
   }
 
-  /** A manifest that has only the patch's value, so that it is masked as it would be where it lands. */
-  private inPlace({ selectors }: Override, { path, value }: Patch): { manifest: Manifest; segments: string[] } {
-    const all = segmentsOf(path);
-    const field = selectors.some(({ kind }) => this.carriers.has(kind)) ? all.findIndex(isValueField) : -1;
-    const inSecret = field >= 0 || selectors.some(({ kind }) => kind === 'Secret');
-    const segments = all.slice(Math.max(0, field));
-    const nested = nest(segments, value);
-    return { manifest: { ...(isRecord(nested) && nested), ...(inSecret && { kind: 'Secret' }) }, segments };
+  /** For what the hub says about resources, such as a drifted value or an error. Nothing there is compared. */
+  applyToQuote(text: string): string {
+    return this.text(text, () => '(hidden)');
   }
 
-  private withoutCopies(value: unknown, place: string): unknown {
-    if (Array.isArray(value)) return value.map((item) => this.withoutCopies(item, place));
-    if (isRecord(value)) return mapValues(value, (child, key) => this.withoutCopies(child, `${place}/${key}`));
-    if (typeof value !== 'string' || isHidden(value)) return value;
-    const repeats = this.values.some(
-      (secret) => secret.length >= SHORTEST_TRACEABLE_IN_PATCH && value.includes(secret),
-    );
-    return repeats ? this.hide(value, place) : value;
+  private text(text: string, hide: (part: string) => string): string {
+    if (this.names.has(text)) return text;
+    if (this.packsSecret(text)) return hide(text);
+    const embedded = embeddedSecrets(text).map(({ span }) => span);
+    const rest = replaceSpans(text, embedded, hide);
+    return replaceSpans(rest, this.values.spansIn(rest), hide);
+  }
+
+  private packsSecret(packed: string, packings = 1): boolean {
+    const { text } = unpack(packed) ?? {};
+    if (typeof text !== 'string') return text === null;
+    if (embeddedSecrets(text).length > 0 || this.values.spansIn(text).length > 0) return true;
+    return packings < MOST_PACKINGS && this.packsSecret(text, packings + 1);
   }
 
   /** A patch's variables stay, since a cluster that lacks the label fails. */
@@ -153,7 +107,7 @@ export class SecretMask {
 
   private secret(manifest: Manifest, place: string): Manifest {
     return mapValues(manifest, (value, field) => {
-      if (['apiVersion', 'kind', 'type', 'immutable'].includes(field)) return value;
+      if (PLAIN_FIELDS.includes(field)) return value;
       if (field !== 'metadata' || !isRecord(value)) return this.hideAll(value, `${place}/${field}`);
       return mapValues(value, (child, key) => {
         if (key === 'annotations') return this.hideAll(child, `${place}/annotations`);
@@ -163,27 +117,29 @@ export class SecretMask {
   }
 
   private annotations(value: unknown, place: string): unknown {
-    if (!isRecord(value)) return value;
-    return mapValues(value, (text, key) => {
+    if (!isRecord(value)) return this.visit(value, place);
+    return mapValues(value, (given, key) => {
+      if (typeof given === 'object' && given !== null && !REVEALING_KEY.test(key))
+        return this.visit(given, `${place}/${key}`);
+      const text = String(given);
       const reveals =
-        REVEALING_KEY.test(key) ||
-        isHidden(String(text)) ||
-        this.values.some((secret) => String(text).includes(secret));
-      return reveals && !key.endsWith('/envelope-configmap') ? this.hide(text, `${place}/${key}`) : text;
+        REVEALING_KEY.test(key) || isHidden(text) || isCompressed(text) || this.applyToQuote(text) !== text;
+      return reveals ? this.hide(given, `${place}/${key}`) : given;
     });
   }
 
   /** The place has no list indexes: items can move, and two values must never share a number. */
+  private visit(value: unknown, place: string): unknown {
+    if (typeof value === 'string') return this.text(value, (part) => this.hide(part, place));
+    if (Array.isArray(value)) return value.map((item) => this.visit(item, place));
+    if (!isRecord(value)) return value;
+    const holdsValues = value.kind === 'Secret' && ('data' in value || 'stringData' in value);
+    return holdsValues ? this.secret(value, place) : this.within(value, place);
+  }
+
   private within(record: Manifest, place: string): Manifest {
-    const visit = (value: unknown, path: string): unknown => {
-      if (Array.isArray(value)) return value.map((item) => visit(item, path));
-      if (!isRecord(value)) return value;
-      const holdsValues = value.kind === 'Secret' && ('data' in value || 'stringData' in value);
-      return holdsValues ? this.secret(value, path) : this.within(value, path);
-    };
-    if (!Object.values(record).some((value) => typeof value === 'object')) return record;
     return mapValues(record, (value, key) =>
-      key === 'annotations' ? this.annotations(value, `${place}/${key}`) : visit(value, `${place}/${key}`),
+      key === 'annotations' ? this.annotations(value, `${place}/${key}`) : this.visit(value, `${place}/${key}`),
     );
   }
 }

@@ -1,5 +1,7 @@
 import { createHash } from 'node:crypto';
+import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
+import { dump } from 'js-yaml';
 import { expect, it } from 'vitest';
 import { add, replace, rule } from '@/demo/fleet/overrides';
 import { compareVersions, deployment, manifest, overviewFor, rawOverride } from '@/fixtures/forecasts';
@@ -12,9 +14,10 @@ import { maskPlacementStatus } from './status';
 const SEEDED = { seed: 62, numRuns: 300 };
 
 const base64 = (text) => Buffer.from(text).toString('base64');
+const gzipped = (text) => gzipSync(text).toString('base64');
 const sha256 = (text) => createHash('sha256').update(text).digest('hex');
 const secretValue = fc.tuple(fc.uuid(), fc.string({ unit: 'grapheme', maxLength: 5 })).map(([id, rest]) => id + rest);
-const tracesOf = (value) => [value.slice(0, 36), base64(value), sha256(value)];
+const tracesOf = (value) => [value.slice(0, 36), base64(value), sha256(value), 'H4sI'];
 
 const object = (kind, name, more, annotations) => ({
   apiVersion: 'v1',
@@ -44,6 +47,14 @@ const WRAPPERS = [
       { 'kubernetes-fleet.io/envelope-configmap': 'true' },
     ),
   (secret) => object('Template', 'wrapper', { objects: [secret] }),
+  (secret) => object('Policy', 'wrapper', { spec: { raw: dump([{ definition: secret }]) } }),
+  (secret) => object('Policy', 'wrapper', { spec: { raw: dump(secret, { flowLevel: 0 }) } }),
+  (secret) => object('Policy', 'wrapper', { spec: { raw: `{{- if .on }}\n${dump(secret)}{{- end }}\n` } }),
+  (secret) => object('Chart', 'wrapper', { spec: { values: dump({ extra: [dump(secret)] }) } }),
+  (secret) => object('Job', 'wrapper', { spec: { args: [`kubectl apply -f - <<EOF\n${dump(secret)}EOF`] } }),
+  (secret) => object('Bundle', 'wrapper', { spec: { content: gzipped(JSON.stringify(secret)) } }),
+  (secret) => object('Object', 'wrapper', {}, { applied: gzipped(JSON.stringify(secret)) }),
+  (secret) => object('Object', 'wrapper', {}, { applied: base64(dump(secret)) }),
   (secret) => {
     const wrapped = envelope('ResourceEnvelope', { 'a.yaml': secret });
     wrapped.metadata.annotations = { 'kubectl.kubernetes.io/last-applied-configuration': JSON.stringify(wrapped) };
@@ -116,13 +127,19 @@ it('names the keys that differ, puts images first, and bounds a huge diff', () =
   expect(first.images).toEqual([{ workload: null, container: 'web', from: 'web:1', to: 'web:2' }]);
   expect(rest.find(({ kind }) => kind === 'Secret').secretKeys).toEqual(['token']);
   const big = rest.find(({ name }) => name === 'big');
-  expect(big.diff.split('\n')).toHaveLength(1000);
-  expect(big.omittedLines).toBe(79_000);
+  expect(big.diff.split('\n').length).toBeLessThanOrEqual(1000);
+  expect([big.diff.match(/^[+-]/gm).length, big.omittedLines]).toEqual([960, 79_040]);
 });
 
 const KEY = manifest('Secret', 'key', { data: { token: base64('the first token') } });
 const SPACE = manifest('Namespace', 'shop', {}, null);
 const TEMPLATE = manifest('Template', 'wrapper', { objects: [KEY] });
+const ENVELOPE = manifest('ResourceEnvelope', 'bundle', {
+  data: {
+    'key.yaml': { ...KEY, metadata: { name: 'wrapped', namespace: 'shop' } },
+    'map.yaml': manifest('ConfigMap', 'map'),
+  },
+});
 const SECRET_PATCHES = [
   (value) => [KEY, replace('/data/token', base64(value))],
   (value) => [KEY, add('/data', { token: base64(value) })],
@@ -132,10 +149,19 @@ const SECRET_PATCHES = [
   (value) => [SPACE, add('/data', { token: base64(value) }), add('/metadata/annotations', { copy: value })],
   (value) => [TEMPLATE, replace('/objects/0/data/token', base64(value))],
   (value) => [TEMPLATE, add('/objects/-', { ...KEY, stringData: { token: value } })],
+  (value) => [ENVELOPE, replace('/data/key.yaml/data/token', base64(value))],
+  (value) => [ENVELOPE, add('/data/key.yaml/metadata/annotations', { note: value })],
+  (value) => [ENVELOPE, add('/data/new.yaml', manifest('Secret', 'new', { stringData: { token: value } }))],
+  (value) => [
+    ENVELOPE,
+    replace('/data/map.yaml', manifest('Secret', 'new')),
+    add('/data/map.yaml/stringData', { token: value }),
+  ],
+  (value) => [ENVELOPE, add('/data/map.yaml/data', { 'a.yaml': dump({ ...KEY, stringData: { token: value } }) })],
 ];
 
 it('no Secret value of an override is in a diff, a manifest or a download, and a changed one shows in each', () => {
-  const version = [SPACE, KEY, TEMPLATE, deployment('web:1')];
+  const version = [SPACE, KEY, TEMPLATE, ENVELOPE, deployment('web:1')];
   fc.assert(
     fc.property(fc.constantFrom(...SECRET_PATCHES), secretValue, secretValue, (patchWith, before, after) => {
       fc.pre(before !== after);
@@ -144,8 +170,16 @@ it('no Secret value of an override is in a diff, a manifest or a download, and a
         const raw = rawOverride(`token-${index}`, target, [rule({}, ...patches)]);
         return { ...raw, spec: { ...raw.spec, overrideHash: sha256(value) } };
       });
+      // Only v0.3.1 lets an override select an envelope.
+      const patchesInside = patchWith(before)[0] !== ENVELOPE;
       const overviewOf = (resources, [had, gets]) =>
-        overviewFor({ from: resources, to: resources, had: [readOverride(had)], gets: [readOverride(gets)] });
+        overviewFor({
+          from: resources,
+          to: resources,
+          had: [readOverride(had)],
+          gets: [readOverride(gets)],
+          patchesInside,
+        });
       const live = overviewOf(version, raws);
       const { items } = downloadList([{ kind: 'ResourceSnapshot', spec: { selectedResources: version } }, ...raws]);
       const saved = overviewOf(items[0].spec.selectedResources, items.slice(1));

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { APPROVAL_STATES } from '@/lib/rollouts/states';
 import { rollbackView } from './rollback';
 import { approvalRecord, when } from './run';
-import { counts, denial, listOf, moment, ref, versionLabel } from './shared';
+import { counts, denial, guess, listOf, moment, previousVersion, ref, versionLabel } from './shared';
 
 const step = z.object({ name: z.string(), clusters: z.array(z.string()), atATime: z.int() });
 
@@ -11,6 +11,7 @@ const release = z.object({
   nextGate: z.object({ when, stage: step }).nullable(),
   waitEndsAt: moment,
   removes: z.array(z.string()),
+  guess,
 });
 export type Release = z.infer<typeof release>;
 
@@ -39,7 +40,7 @@ export type ApprovalList = z.infer<typeof approvalList>;
 
 export const approvalDetail = approvalRow.extend({
   release: release.nullable(),
-  previousVersion: z.string().nullable(),
+  previousVersion,
   previousVersionLabel: versionLabel,
   acceptedAt: moment,
   runbook: z.string().nullable(),

@@ -1,10 +1,12 @@
 import { z } from 'zod';
-import { labels, ref } from './shared';
+import { guess, labels, ref } from './shared';
 
 const fieldChange = z.object({
   change: z
-    .enum(['added', 'removed', 'changed', 'set', 'kept'])
-    .describe('`set`: in a resource that is new. `kept`: the version has `to`, but an override keeps it away'),
+    .enum(['added', 'removed', 'changed', 'set', 'kept', 'reordered'])
+    .describe(
+      '`set`: in a resource that is new. `kept`: the version has `to`, but an override keeps it away. `reordered`: the entries of a list',
+    ),
   path: z.string().describe('Empty for the whole resource'),
   from: z.string().nullable(),
   to: z.string().nullable(),
@@ -17,6 +19,7 @@ const change = ref.extend({
   kind: z.string(),
   change: z.enum(['added', 'removed', 'changed']),
   envelope: z.string().nullable(),
+  renamedFrom: z.string().nullable().describe('The ConfigMap or Secret that it replaces, whose name had another hash'),
   images: z.array(
     z.object({
       workload: z.string().nullable().describe('The path to its pod template, in a resource that has several'),
@@ -64,6 +67,7 @@ export const changes = z.object({
         total: z.int().describe('How many resources differ'),
         problem: z.string().nullable().describe('Why there is no comparison'),
         fails: z.boolean().describe('An override fails, so these clusters keep what they have'),
+        removal: z.boolean().describe('The placement no longer selects these clusters, so all its resources go'),
       }),
     )
     .describe('The clusters that share a diff, but for their own names and labels in it'),
@@ -77,6 +81,7 @@ export const changes = z.object({
     .describe('The versions that the clusters still to update have now'),
   overrides: z.array(z.object({ name: z.string(), clusters: z.array(z.string()) })),
   withoutOverrides: z.string().nullable().describe('Says which overrides are not in the diff, and why'),
+  guess,
 });
 export type Changes = z.infer<typeof changes>;
 
@@ -90,5 +95,7 @@ export const clusterManifests = z.object({
   before: manifests,
   after: manifests,
   problem: z.string().nullable().describe('Why a side is null'),
+  guess,
 });
 export type ClusterManifests = z.infer<typeof clusterManifests>;
+export type Sides = Omit<ClusterManifests, 'guess'>;

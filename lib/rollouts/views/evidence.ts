@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { FINDING_CODES, SEVERITIES, VERDICTS } from '@/lib/rollouts/states';
+import { savedTraits } from '@/lib/rollouts/traits/saved';
 import { stageView } from './run';
 import { denial, moment, ref } from './shared';
 
@@ -97,4 +98,6 @@ export const download = z.looseObject({
   apiVersion: z.literal('v1'),
   kind: z.literal('List'),
   items: z.array(z.unknown()),
+  savedAt: z.string().describe('An RFC 3339 time, at which the clock of `view` stands'),
+  hubTraits: savedTraits.describe("The behaviour that was taken for the hub's release"),
 });

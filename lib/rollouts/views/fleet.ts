@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { CLUSTER_STATES, MEMBER_STATES, PHASES, REPORT_STATES } from '@/lib/rollouts/states';
 import { runRow, stageView } from './run';
-import { counts, labels, listOf, moment, ref, versionLabel } from './shared';
+import { counts, labels, listOf, moment, ref, running, versionLabel } from './shared';
 
 const problem = z.string().nullable().describe('Why the object cannot be read');
 
@@ -116,7 +116,9 @@ export const placementDetail = placementRow.extend({
     z.object({
       name: z.string(),
       version: z.string().nullable().describe('What it has. Null for nothing, or if `known` is false'),
+      ...running,
       known: z.boolean(),
+      selected: z.boolean().describe('False for one that keeps the resources only until a run removes them'),
       doubt: z.string().nullable().describe('Why its manifests cannot be known'),
       awaited: z.string().nullable().describe('A version that the hub names for it, and that has not been applied'),
       unwritten: z

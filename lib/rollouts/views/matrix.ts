@@ -1,16 +1,20 @@
 import { z } from 'zod';
 import { PHASES } from '@/lib/rollouts/states';
-import { listOf, ref, versionLabel } from './shared';
+import { listOf, ref, running, versionLabel } from './shared';
 
 const column = z.string().nullable().describe('A value of the label. Null for the clusters without it');
 const version = z.string().nullable();
 const names = z.array(z.string()).optional().describe('The clusters by name, when one `placement` is asked for');
+const images = z
+  .array(z.string())
+  .optional()
+  .describe('The images that run there, the main one first and 10 for each cluster, when one `placement` is asked for');
 
 const cell = z.object({
   column,
   versions: z
-    .array(z.object({ version: version.describe('Null for nothing'), versionLabel, clusters: z.int(), names }))
-    .describe('What its clusters have, newest first'),
+    .array(z.object({ version: version.describe('Null for nothing'), ...running, clusters: z.int(), names, images }))
+    .describe('What its clusters have, newest first. A version comes again where an override replaces an image'),
   unknown: z.int().describe('Clusters whose version is not known, which `versions` leaves out'),
   failing: z.int(),
   unavailable: z.int(),

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { historyEntry } from '@/lib/rollouts/runs/history';
 import { APPROVAL_STATES, CLUSTER_STATES, GATE_STATES, PHASES, STAGE_STATES } from '@/lib/rollouts/states';
 import { rollbackView } from './rollback';
-import { counts, denial, listOf, moment, ref, versionLabel } from './shared';
+import { counts, denial, listOf, moment, previousVersion, ref, versionLabel } from './shared';
 
 const sentence = z.array(z.union([z.string(), z.object({ since: z.string() }), z.object({ until: z.string() })]));
 export type Sentence = z.infer<typeof sentence>;
@@ -89,7 +89,11 @@ export const runDetail = runRow.extend({
   stages: z.array(stageView),
   removal: stageView.nullable(),
   removes: z.array(z.string()),
-  previousVersion: z.string().nullable(),
+  emptyStages: z
+    .object({ skipped: z.boolean(), guessed: z.boolean() })
+    .describe('Whether the hub skips a stage with no clusters, with its gates. It is looked up for a run that has one'),
+  previousRun: z.string().nullable().describe('The newest earlier run that applied something'),
+  previousVersion,
   previousVersionLabel: versionLabel,
   usualTimes: z
     .array(z.object({ stage: z.string(), seconds: z.number(), runs: z.int() }))

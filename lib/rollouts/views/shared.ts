@@ -29,3 +29,22 @@ export const versionLabel = z
 export const labels = z
   .record(z.string(), z.string())
   .describe('The labels of versions, by number, as far as they are known');
+
+export const guess = z
+  .string()
+  .nullable()
+  .describe('Set if this rests on a guess, such as which release the hub runs. It says which');
+
+export const previousVersion = z
+  .string()
+  .nullable()
+  .describe(
+    'What most of the clusters that the run has yet to update have. Once none is left, what they had, if that is sure',
+  );
+
+/** What a cluster runs, by name. */
+export const running = {
+  versionLabel: versionLabel.describe('What people call what runs there, after overrides. Null if that is not known'),
+  replaced: z.boolean().describe("An override replaces an image, so the label is not the version's own"),
+  imageDoubt: z.string().nullable().describe('Why it is not known, or not sure, whether one does'),
+};

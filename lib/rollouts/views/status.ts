@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { WatchedKind } from '@/lib/rollouts/kinds';
 import type { Ref } from '@/lib/rollouts/ref';
-import { denial, moment } from './shared';
+import { TRAIT_NAMES } from '@/lib/rollouts/traits/traits';
+import { denial, moment, ref } from './shared';
 
 export const status = z.object({
   now: z.number().describe("The server's clock, in milliseconds"),
@@ -18,6 +19,21 @@ export interface StreamEvent {
   changes: (Ref & { kind: WatchedKind })[] | 'all';
 }
 
+const hubTraits = z.object({
+  release: z.string().describe('The KubeFleet release whose behaviour is taken for the hub'),
+  traits: z.array(
+    z.object({
+      name: z.enum(TRAIT_NAMES),
+      holds: z.boolean(),
+      behaviour: z.string(),
+      guessed: z.boolean(),
+      why: z.string(),
+      run: ref.nullable().describe('The run that shows it, if the viewer may read that'),
+    }),
+  ),
+});
+export type HubTraits = z.infer<typeof hubTraits>;
+
 export const viewerDetail = z.object({
   name: z.string(),
   groups: z.array(z.string()),
@@ -26,6 +42,7 @@ export const viewerDetail = z.object({
   namespace: z.string().nullable(),
   namespaces: z.array(z.string()),
   rights: z.array(z.object({ action: z.string(), denial })),
+  hub: hubTraits,
 });
 export type ViewerDetail = z.infer<typeof viewerDetail>;
 

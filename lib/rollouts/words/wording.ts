@@ -1,3 +1,4 @@
+import { REMOVAL_STAGE } from '@/lib/rollouts/states';
 import { formatAge, formatSpan } from './duration';
 import type { Sentence } from '@/lib/rollouts/views/run';
 
@@ -22,7 +23,8 @@ export const agree = (names: { length: number }, singular: string, plural: strin
 export const versionName = (version: string | null): string =>
   version === null ? 'what is on the hub now' : `version ${version}`;
 
-export const gateName = (when: 'before' | 'after' | null, stage: string): string => `${when ?? 'at'} ${stage}`;
+export const gateName = (when: 'before' | 'after' | null, stage: string): string =>
+  stage === REMOVAL_STAGE ? 'before the removal' : `${when ?? 'at'} ${stage}`;
 
 /** A sentence keeps its times apart, so that a page can let them tick. */
 export function sentenceText(sentence: Sentence, now: number): string {
@@ -52,3 +54,7 @@ export const rollbackTitle = (kind: 'restore' | 'staged', of: string): string =>
 /** What a decision overrode, by its codes, as the end of a clause. */
 export const despite = (overrode: readonly string[]): string =>
   overrode.length ? `, despite ${listNames(overrode, 10)}` : '';
+
+/** A statement, with the word that it rests on a guess about the hub, if it does. */
+export const withGuess = (text: string, guess: string | null | undefined): string =>
+  guess ? `${text} ${guess}` : text;
