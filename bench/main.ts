@@ -4,6 +4,7 @@ import { measureBrowser } from './browser';
 import { measureCrowded } from './crowded';
 import { measureGrowth } from './growth';
 import { measureLive } from './live';
+import { measureMasking } from './masking';
 import { measureMatrix } from './matrix';
 import { measureOverrides } from './overrides';
 import { measurePhone } from './phone';
@@ -23,7 +24,7 @@ const PARTS: Partial<Record<string, (bench: Bench) => Promise<void>>> = {
   // Last, since its bindings weigh on the API server.
   matrix: measureMatrix,
 };
-const ALL = [...Object.keys(PARTS), 'growth'];
+const ALL = [...Object.keys(PARTS), 'masking', 'growth'];
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : ALL;
 if (wanted.some((part) => !ALL.includes(part))) throw new Error(`The parts are ${ALL.join(', ')}.`);
 
@@ -37,4 +38,5 @@ if (onServer.length) {
   for (const measure of onServer) await measure(bench);
   await bench.stop();
 }
+if (wanted.includes('masking')) await measureMasking();
 if (wanted.includes('growth')) await measureGrowth();

@@ -18,7 +18,7 @@ async function traitChecks(hub: Hub): Promise<Check[]> {
     const proof = viewpoint.index.traits.proofs[name];
     if (proof && proof.holds !== holds)
       return note(SUBJECT, `${text} But by run ${labelOf(proof.run)}, it ${behaviourOf(name, proof.holds)}, or did.`);
-    return guessed ? note(SUBJECT, `A guess: ${text} Set --hub-release to be sure.`) : ok(SUBJECT, text);
+    return ok(SUBJECT, guessed ? `A guess: ${text} Set --hub-release to be sure.` : text);
   });
   return [ok(SUBJECT, `taken to behave like ${release}`), ...lines];
 }

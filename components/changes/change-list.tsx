@@ -32,9 +32,7 @@ function Diff({ change: { diff, omittedLines } }: { change: Change }) {
           </span>
         );
       })}
-      {omittedLines > 0 && (
-        <span className="block px-2 font-sans">{count(omittedLines, 'changed line')} not shown.</span>
-      )}
+      {omittedLines > 0 && <span className="block px-2 font-sans">{count(omittedLines, 'more line')} not shown.</span>}
     </pre>
   );
 }

@@ -63,6 +63,8 @@ test('sees a release go down in the inbox, restores it at once, and does not rel
   );
   await button(page, 'Start anyway').click();
   await expect(page.getByText(/started the run .*, despite a withdrawn version/)).toBeVisible();
+  // Left alone, it would be stuck at the top of other tests' lists.
+  await world.hub.delete('StagedUpdateRun', { name: `${name}-3` });
 });
 
 test('says when a wait will release more clusters, and offers to stop there', async ({ page, world }) => {

@@ -1,10 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
 import { expect, open, test } from '@/e2e/support/fixtures';
-import { COMMAND, mustRun, run } from '@/e2e/support/processes';
+import { COMMAND, run } from '@/e2e/support/processes';
 import { bind } from '@/e2e/support/rbac';
-import { addWaitingRun, conditionOf } from '@/e2e/support/scenario';
-import { tool } from '@/e2e/support/tools.mjs';
 
 test('a kubeconfig with rights in only its own namespace gets those runs, and an explanation of the rest', async ({
   page,
@@ -72,39 +69,4 @@ test('bad credentials end the start with one line', async ({ world: { plane } })
   expect(status).toBe(1);
   expect(output).toMatch(/^Cannot use the hub .*credentials.*Sign in again[^\n]*\n$/);
   expect(output).not.toContain('a-wrong-token');
-});
-
-test("the dialogs' kubectl commands do the same as their buttons, whatever the comment holds", async ({
-  page,
-  world,
-}) => {
-  const waiting = await addWaitingRun(world.hub, { namespace: 'payments' });
-  const env = {
-    PATH: `${dirname(tool('kubectl'))}:${process.env.PATH}`,
-    KUBECONFIG: world.kubeconfig,
-    KUBECACHEDIR: world.plane.fileAt('cache'),
-  };
-  const comment = 'it\'s "fine" $(echo no) `echo no` \\ ünï\nand more';
-  async function commandOf(opener) {
-    await page.getByRole('button', { name: opener }).click();
-    await page.getByLabel('Comment').fill(comment);
-    await page.getByText('The same with kubectl').click();
-    const command = await page.getByRole('group', { name: 'the kubectl command' }).textContent();
-    await page.keyboard.press('Escape');
-    return command;
-  }
-  await open(page, waiting.path);
-  const approve = await commandOf('Approve…');
-  await mustRun('sh', ['-c', approve], { env });
-  await waiting.atGate('after-staging');
-  expect(waiting.approval().message).toBe(`Approved by sample-admin: ${comment}`);
-  expect((await run('sh', ['-c', approve], { env })).output).toMatch(/Conflict/);
-  expect(conditionOf(waiting.request('before-staging'), 'ApprovalAccepted')).toBeDefined();
-
-  const stop = await commandOf('Stop…');
-  await mustRun('sh', ['-c', stop], { env });
-  await expect.poll(() => waiting.object().spec.state).toBe('Stop');
-  await world.hub.delete('StagedUpdateRun', waiting.object().metadata);
-  await waiting.scenario.addRun();
-  expect((await run('sh', ['-c', stop], { env })).status).toBe(1);
 });

@@ -1,7 +1,7 @@
 import { generateKeyPairSync, randomBytes } from 'node:crypto';
 import { existsSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { crdOf } from '@/lib/stand-in/crds';
+import { crdOf, type PlayedRelease } from '@/lib/stand-in/crds';
 import { SERVED_KINDS } from '@/lib/stand-in/kinds';
 import { KubeClient } from '@/lib/kube/client';
 import { Credentials } from '@/lib/kube/credentials';
@@ -24,8 +24,8 @@ const AUDIT_POLICY = {
 
 export const clientFor = (kubeconfig: string) => new KubeClient(new Credentials(() => loadKubeConfig({ kubeconfig })));
 
-/** A real etcd and kube-apiserver on loopback, with RBAC. KUBEFLEET_CRDS names a folder of KubeFleet's own CRDs. */
-export async function startControlPlane(moreFlags: string[] = []) {
+/** A real etcd and kube-apiserver on loopback, with RBAC. KUBEFLEET_CRDS names a folder with the CRDs of KubeFleet's main. */
+export async function startControlPlane(moreFlags: string[] = [], release: PlayedRelease = 'main') {
   const folder = temporaryFolder();
   const at = (name: string) => join(folder, name);
   let files = 0;
@@ -85,8 +85,9 @@ export async function startControlPlane(moreFlags: string[] = []) {
   const apply = (manifests: string | object) =>
     kubectl('apply', '--server-side', '--force-conflicts', '-f', write(`manifest-${files++}.yaml`, manifests));
   async function installCrds() {
-    if (process.env.KUBEFLEET_CRDS) await kubectl('apply', '--server-side', '-f', resolve(process.env.KUBEFLEET_CRDS));
-    else await apply({ apiVersion: 'v1', kind: 'List', items: SERVED_KINDS.map((kind) => crdOf(kind, 'main')) });
+    if (process.env.KUBEFLEET_CRDS && release === 'main')
+      await kubectl('apply', '--server-side', '-f', resolve(process.env.KUBEFLEET_CRDS));
+    else await apply({ apiVersion: 'v1', kind: 'List', items: SERVED_KINDS.map((kind) => crdOf(kind, release)) });
     await apiServer.waitFor('the CRDs', () =>
       kubectl('wait', '--for=condition=Established', 'crd', '--all').catch(() => false),
     );

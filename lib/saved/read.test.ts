@@ -215,3 +215,13 @@ it.each([
   expect(message).toMatch(/kubectl get .* -o yaml/);
   expect(message).not.toMatch(/mapping entry|block mapping/);
 });
+
+it("names a download's time and traits if it cannot read them, and opens its objects", async () => {
+  const download = { ...asList(ITEMS), savedAt: 'yesterday', hubTraits: { version: 2 } };
+  const { objects, notes, hub } = await paste(asJson(download));
+  expect([objects.length, hub.traits]).toEqual([ITEMS.length, undefined]);
+  expect(notes).toEqual([
+    expect.stringMatching(/^Skipped savedAt of .*: it is no RFC 3339 time/),
+    expect.stringMatching(/^Skipped hubTraits of .*: it is damaged, or of a later format/),
+  ]);
+});

@@ -101,7 +101,7 @@ export class SavedHub {
     this.fileNotes.push(...notes);
     for (const { object, kind } of found) if (!kind) tally(this.skipped, nameOfSkipped(object));
     for (const { kind, stored, deleted } of ours) this.apply(kind, stored, deleted);
-    for (const document of documents.filter(isJson)) this.noteDownload(document);
+    for (const document of documents.filter(isJson)) this.noteDownload(document, file.name);
   }
 
   get objects(): number {
@@ -139,11 +139,15 @@ export class SavedHub {
   }
 
   /** What a downloaded run says beside its objects. */
-  private noteDownload({ omittedKinds, emptyKinds, savedAt, hubTraits }: Json): void {
+  private noteDownload({ omittedKinds, emptyKinds, savedAt, hubTraits }: Json, name: string): void {
     if (Array.isArray(omittedKinds)) omittedKinds.forEach((kind) => this.omitted.add(kind));
     if (Array.isArray(emptyKinds)) emptyKinds.forEach((kind) => this.present.add(kind));
-    this.newestTime = Math.max(this.newestTime, Date.parse(timeOf(savedAt) ?? '') || 0);
-    this.traits = readSavedTraits(hubTraits) ?? this.traits;
+    const [time, traits] = [Date.parse(timeOf(savedAt) ?? '') || 0, readSavedTraits(hubTraits)];
+    this.newestTime = Math.max(this.newestTime, time);
+    this.traits = traits ?? this.traits;
+    if (savedAt && !time) this.fileNotes.push(`Skipped savedAt of ${name}: it is no RFC 3339 time. --at can give it.`);
+    if (hubTraits && !traits)
+      this.fileNotes.push(`Skipped hubTraits of ${name}: it is damaged, or of a later format. Set --hub-release.`);
   }
 
   private apply({ kind, plural }: Served, stored: Stored, deleted: boolean): void {

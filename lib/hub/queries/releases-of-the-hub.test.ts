@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { comparable } from '@/fixtures/forecasts';
 import { hubAt, recorded, viewOfDownload } from '@/fixtures/hub';
 import { startReleases } from '@/lib/rollouts/runs/start';
 import { getApproval, listApprovals } from './approvals';
@@ -26,13 +27,6 @@ it.each([
 ])('gives the Works that v0.3.1 wrote, knowing the hub by %s', async (_, options) => {
   const { viewpoint } = await hubAt('tagged-overrides', options);
   const works = JSON.parse(readFileSync('fixtures/recordings/tagged-overrides-works.json', 'utf8'));
-  const comparable = (list) =>
-    Object.fromEntries(
-      list.map((each) => [
-        `${each.kind} ${each.metadata.name}`,
-        each.kind === 'Secret' ? Object.keys(each.data) : each,
-      ]),
-    );
   expect(Object.keys(works)).toHaveLength(5);
   for (const [cluster, { before, after }] of Object.entries(works)) {
     const ours = await getManifests(viewpoint, ref('shop107-2'), cluster);

@@ -5,7 +5,7 @@ import { hasOpenVariable } from '@/lib/rollouts/overrides/variables';
 
 // Which entry of a list became which.
 
-export type Pair = [label: string, segment: string, from: unknown, to: unknown];
+type Pair = [label: string, segment: string, from: unknown, to: unknown];
 
 export interface Pairing {
   pairs: Pair[];

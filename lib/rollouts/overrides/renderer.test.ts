@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { add, replace, rule } from '@/demo/fleet/overrides';
-import { deployment, forecastOf, manifest, override, overviewFor, rawOverride } from '@/fixtures/forecasts';
+import { comparable, deployment, forecastOf, manifest, override, overviewFor, rawOverride } from '@/fixtures/forecasts';
 import { readOverride } from '@/lib/rollouts/objects/override';
 import { readRun } from '@/lib/rollouts/objects/run';
 import { labelOf } from '@/lib/rollouts/ref';
@@ -42,13 +42,6 @@ it('gives the Works that the real hub wrote', () => {
     ...run.stages[0].clusters.find(({ name }) => name === cluster),
     version: run.version,
   });
-  const comparable = (list) =>
-    Object.fromEntries(
-      list.map((each) => [
-        `${each.kind} ${each.metadata.name}`,
-        each.kind === 'Secret' ? Object.keys(each.data) : each,
-      ]),
-    );
   expect(Object.keys(works)).toHaveLength(5);
   for (const [cluster, { before, after }] of Object.entries(works)) {
     const ours = forecast.manifests({ cluster, before: contentOf(had, cluster), after: contentOf(gets, cluster) });

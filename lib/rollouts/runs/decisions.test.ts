@@ -14,7 +14,7 @@ import {
 import { approvalObstacle, decideApproval } from '@/lib/rollouts/approvals/decisions';
 import { objections, unseenObjections } from '@/lib/rollouts/approvals/objections';
 import { notTheOneSeen } from '@/lib/rollouts/decision';
-import { blocker, known, warning } from '@/lib/rollouts/findings/facts';
+import { blocker, warning } from '@/lib/rollouts/findings/facts';
 import { readApproval } from '@/lib/rollouts/objects/approval';
 import { readRun } from '@/lib/rollouts/objects/run';
 import { decideDiscard, decideState, runObstacle } from './decisions';

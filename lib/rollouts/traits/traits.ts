@@ -9,7 +9,7 @@ type Change = (typeof CHANGES)[number];
 export const TRAIT_NAMES = ['skipsEmptyStages', 'patchesInsideEnvelopes'] as const;
 export type TraitName = (typeof TRAIT_NAMES)[number];
 
-export const NEWEST_TAG = 'v0.3.1';
+const NEWEST_TAG = 'v0.3.1';
 
 export interface Trait {
   holds: boolean;
@@ -86,7 +86,7 @@ const patternSign = ({ strict }: WaitPattern): Sign => ({
 
 /** A run from before the CRD was replaced shows what the hub was then. */
 const isFromBeforeUpgrade = ({ holds, at }: Proof, pattern: WaitPattern | null) =>
-  pattern?.changedAt != null && holds !== pattern.strict && at < pattern.changedAt;
+  typeof pattern?.changedAt === 'string' && holds !== pattern.strict && at < pattern.changedAt;
 
 export interface Clues {
   /** `--hub-release`. */
