@@ -70,7 +70,7 @@ export class FleetIndex extends EventEmitter<{ changes: [changes: Change[], move
   });
   readonly labels = new LabelStore();
   /** The version that a run replaces, as its clusters last told it. */
-  readonly origins = new LRUCache<string, { version: string | null }>({ max: 1000, ttl: ORIGIN_MS });
+  readonly origins = new LRUCache<string, { version: string | null; readAt: number }>({ max: 1000, ttl: ORIGIN_MS });
   /** Once true it stays true, so that pages can explain an outage. */
   loaded = false;
   /** False for a command, which fills it once with what it needs. */

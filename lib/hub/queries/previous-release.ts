@@ -14,6 +14,8 @@ import { holdingState, versionsFact } from './placement-facts';
 
 // A run's page comes from the index, and must not hang on a slow hub for this.
 const PATIENCE_MS = { first: 3000, again: 200 };
+// An open page asks every 5 s, and is told if the answer changes. Waiting would only delay its updates.
+const FRESH_MS = 6000;
 
 const unlessHubFails = <Value>(pending: Promise<Value>) =>
   pending.catch((error: unknown) => (asRefusal(error) ? undefined : Promise.reject(error)));
@@ -25,7 +27,7 @@ async function readAhead(viewpoint: Viewpoint, run: Run, others: Run[], key: str
   const held = versionAhead(run, holdingOf);
   const version = held === undefined ? versionByHistory(run, others) : held;
   const isNews = index.origins.get(key)?.version !== version;
-  index.origins.set(key, { version });
+  index.origins.set(key, { version, readAt: Date.now() });
   if (isNews) index.touch(run);
 }
 
@@ -39,9 +41,11 @@ async function previousVersion(viewpoint: Viewpoint, run: Run, others: Run[]): P
   const key = `${run.uid} ${rights.join()} ${others.length > 0}`;
   if (!index.staleness()) {
     const reading = unlessHubFails(readAhead(viewpoint, run, others, key));
-    const patience = PATIENCE_MS[index.origins.has(key) ? 'again' : 'first'];
+    const last = index.origins.get(key);
+    const isAwaited = progressOf(run).total < WIDE_RUN && (!last || Date.now() - last.readAt > FRESH_MS);
+    const patience = PATIENCE_MS[last ? 'again' : 'first'];
     if (!index.isWatching) await reading;
-    else if (progressOf(run).total < WIDE_RUN) await Promise.race([reading, sleep(patience, null, { ref: false })]);
+    else if (isAwaited) await Promise.race([reading, sleep(patience, null, { ref: false })]);
     else reading.catch((error: unknown) => index.options.log.warn({ error }, 'previous version'));
   }
   return index.origins.get(key)?.version ?? null;
