@@ -171,8 +171,13 @@ test("a second person's open form neither stops the first one's rollback nor mak
   const bad = await addHalfDone(world.hub);
   await open(page, `/runs/new?placement=${bad.scenario.name}&rollback=${bad.name}`);
   await expect(page.getByRole('button', { name: /and roll back to 1\.0\.0/ })).toBeEnabled();
+  // Only the restore is to be slow. Otherwise the finished updates would count as under way, and version 0 as down.
+  const annotations = { [SIMULATE.updatedAt]: String(Date.now() - 600_000) };
+  for (const { metadata } of world.hub.ownedBy('ResourceBinding', { name: bad.scenario.name }))
+    await world.hub.patch('ResourceBinding', metadata, { metadata: { annotations } });
   await bad.steer({ [SIMULATE.updateSeconds]: '600' });
-  await world.api(`/api${bad.path}/restore`, { uid: bad.uid, comment: 'I was first' });
+  const first = await world.api(`/api${bad.path}/restore`, { uid: bad.uid, comment: 'I was first' });
+  expect(first.body).toMatchObject({ outcome: 'started' });
   await expect(findings(page)).toContainText(
     `Run ${bad.restore.name} is rolling ${bad.name} back to version 0 already`,
   );
