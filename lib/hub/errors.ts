@@ -14,3 +14,6 @@ export function asRefusal(error: unknown): Refusal | null {
     return new Refusal(400, 'hub-refused', `The hub refused: ${error.message}`);
   return new Refusal(503, 'hub-unreachable', `The hub cannot be reached: ${causeOf(error)}.`);
 }
+
+/** For a `catch` that can do without what the hub did not give. A fault of our own still throws. */
+export const unread = (error: unknown): null | Promise<never> => (asRefusal(error) ? null : Promise.reject(error));

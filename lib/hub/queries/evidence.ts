@@ -1,4 +1,4 @@
-import { asRefusal } from '@/lib/hub/errors';
+import { unread } from '@/lib/hub/errors';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { glanceOf, objections } from '@/lib/rollouts/approvals/objections';
 import { known, valueOr } from '@/lib/rollouts/findings/facts';
@@ -9,8 +9,6 @@ import type { Glance, Health } from '@/lib/rollouts/views/evidence';
 import { requireApproval } from './approvals';
 import { findingsOf } from './facts';
 import { healthOf, healthOfRun } from './health';
-
-const unread = (error: unknown) => (asRefusal(error) ? null : Promise.reject(error));
 
 /** Evidence informs and does not forbid, so what cannot be read is null, and no error. */
 async function evidenceOn(viewpoint: Viewpoint, run: Run | null, pending: Promise<Health>) {

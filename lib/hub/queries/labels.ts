@@ -7,7 +7,7 @@ import type { Fact } from '@/lib/rollouts/findings/facts';
 import { groupBy } from '@/lib/rollouts/lists';
 import type { Manifest } from '@/lib/rollouts/manifests/manifests';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { readSnapshotPart, versionsOf, type Version } from '@/lib/rollouts/objects/snapshot';
+import { versionsOf, type Version } from '@/lib/rollouts/objects/snapshot';
 import { keyOf, labelOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { isVersionOf, labelFor } from '@/lib/rollouts/releases/label';
 import { namesOf, versionsCalled } from '@/lib/rollouts/releases/lookup';
@@ -15,7 +15,7 @@ import { releaseName, type FindLabel } from '@/lib/rollouts/releases/names';
 import type { ListFilter } from '@/lib/rollouts/views/inputs';
 import { listNames } from '@/lib/rollouts/words/wording';
 import { indexedRunsOf } from './indexed';
-import { fetchOwned } from './owned';
+import { fetchSnapshotParts } from './owned';
 import { contentOf, toReadSnapshots, uidsOf } from './snapshots';
 
 // A label comes from snapshots, so only those who may read them see it.
@@ -59,7 +59,7 @@ async function labelPlacement(viewpoint: Viewpoint, placement: Ref, wanted: (str
   const runs = [...also, ...indexedRunsOf(index, placement)].filter((run) => !ofRuns.get(runKey(run))?.label);
   // Read after these runs were seen, so that none gets a version of an earlier placement of this name.
   const read = shared(viewpoint, `versions for ${keyOf(placement)} ${runs.map(runKey).join()}`, () =>
-    fetchOwned(viewpoint, 'snapshots', placement, { metadataOnly: true }, readSnapshotPart),
+    fetchSnapshotParts(viewpoint, placement),
   );
   const versions = versionsOf(await read.catch(() => []));
   for (const version of versions.filter((each) => wanted.includes(each.index)))
@@ -175,7 +175,7 @@ export function labelVersionsLater(viewpoint: Viewpoint, placement: Ref, wanted:
 /** The version that a label names. Every label is worked out first, or one that two versions share could pass. */
 export async function versionLabelled(viewpoint: Viewpoint, placement: Ref, label: string): Promise<string> {
   await viewpoint.require(...toReadSnapshots('snapshots', placement.namespace));
-  const parts = await fetchOwned(viewpoint, 'snapshots', placement, { metadataOnly: true }, readSnapshotPart);
+  const parts = await fetchSnapshotParts(viewpoint, placement);
   const versions = versionsOf(parts);
   const called: { index: string; names: string[] }[] = [];
   for (const version of versions) {

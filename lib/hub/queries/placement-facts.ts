@@ -10,7 +10,7 @@ import { readSnapshotPart, versionGap, versionsOf, type Version } from '@/lib/ro
 import { holdingsOf, type PlacementState } from '@/lib/rollouts/placements/holdings';
 import { keyOf, type Ref } from '@/lib/rollouts/ref';
 import { runsOf } from './indexed';
-import { fetchOwned } from './owned';
+import { fetchOwned, fetchSnapshotParts } from './owned';
 
 function ownedFact<Item>(
   viewpoint: Viewpoint,
@@ -47,10 +47,9 @@ export async function versionsFact(
   placement: Ref,
   expected?: string | null,
 ): Promise<Fact<Version[]>> {
-  const selection = { metadataOnly: true };
-  let parts = await ownedFact(viewpoint, 'snapshots', placement, selection, readSnapshotPart);
+  let parts = await ownedFact(viewpoint, 'snapshots', placement, { metadataOnly: true }, readSnapshotPart);
   if (parts.known && expected && versionGap(versionsOf(parts.value), expected)) {
-    const again = () => fetchOwned(viewpoint, 'snapshots', placement, selection, readSnapshotPart);
+    const again = () => fetchSnapshotParts(viewpoint, placement);
     parts = known(await shared(viewpoint, `snapshots of ${keyOf(placement)} with ${expected}`, again));
   }
   return parts.known ? known(versionsOf(parts.value)) : parts;

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { asRefusal } from '@/lib/hub/errors';
+import { unread } from '@/lib/hub/errors';
 import { toGet, toList } from '@/lib/hub/needs';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { unknown, valueOr, type Fact } from '@/lib/rollouts/findings/facts';
@@ -17,13 +17,10 @@ const PATIENCE_MS = { first: 3000, again: 200 };
 // An open page asks every 5 s, and is told if the answer changes. Waiting would only delay its updates.
 const FRESH_MS = 6000;
 
-const unlessHubFails = <Value>(pending: Promise<Value>) =>
-  pending.catch((error: unknown) => (asRefusal(error) ? undefined : Promise.reject(error)));
-
 async function readAhead(viewpoint: Viewpoint, run: Run, others: Run[], key: string): Promise<void> {
   const { index } = viewpoint;
-  const unread = Promise.resolve(unknown('It was not needed.'));
-  const { holdingOf } = await holdingState(viewpoint, sibling(run, run.placement), clustersAhead(run), unread);
+  const versions = Promise.resolve(unknown('It was not needed.'));
+  const { holdingOf } = await holdingState(viewpoint, sibling(run, run.placement), clustersAhead(run), versions);
   const held = versionAhead(run, holdingOf);
   const version = held === undefined ? versionByHistory(run, others) : held;
   const isNews = index.origins.get(key)?.version !== version;
@@ -40,7 +37,7 @@ async function previousVersion(viewpoint: Viewpoint, run: Run, others: Run[]): P
   // Kept only for those who could have read the same.
   const key = `${run.uid} ${rights.join()} ${others.length > 0}`;
   if (!index.staleness()) {
-    const reading = unlessHubFails(readAhead(viewpoint, run, others, key));
+    const reading = readAhead(viewpoint, run, others, key).catch(unread);
     const last = index.origins.get(key);
     const isAwaited = progressOf(run).total < WIDE_RUN && (!last || Date.now() - last.readAt > FRESH_MS);
     const patience = PATIENCE_MS[last ? 'again' : 'first'];
@@ -60,6 +57,6 @@ export async function previousRelease(viewpoint: Viewpoint, run: Run, runs: Fact
     return { version, versionLabel: (await awaitedLabels(viewpoint, [witness]))(witness) };
   if (version === null || viewpoint.index.staleness()) return labelled(version, {});
   const placement = sibling(run, run.placement);
-  const versions = await unlessHubFails(versionsFact(viewpoint, placement));
+  const versions = await versionsFact(viewpoint, placement).catch(unread);
   return labelled(version, versions ? await awaitedVersionLabels(viewpoint, placement, versions, [version]) : {});
 }

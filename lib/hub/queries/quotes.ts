@@ -1,14 +1,15 @@
 import { derive } from '@/lib/hub/derive';
-import { asRefusal } from '@/lib/hub/errors';
+import { unread } from '@/lib/hub/errors';
 import { shared } from '@/lib/hub/reads';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
+import { overridesNamedBy } from '@/lib/rollouts/changes/moves';
 import { valueOr } from '@/lib/rollouts/findings/facts';
-import { readSnapshotPart, versionsOf } from '@/lib/rollouts/objects/snapshot';
+import { versionsOf } from '@/lib/rollouts/objects/snapshot';
 import { holdersIn, type PlacementState } from '@/lib/rollouts/placements/holdings';
 import { keyOf, type Ref } from '@/lib/rollouts/ref';
 import { SecretMask } from '@/lib/rollouts/secrets/mask';
 import type { Findings } from '@/lib/rollouts/views/evidence';
-import { fetchOwned } from './owned';
+import { fetchSnapshotParts } from './owned';
 import { contentOf, materialKey, namedOverrides } from './snapshots';
 
 // A drifted value or an error of an apply can repeat a Secret's value. Only the versions tell which texts those are.
@@ -18,11 +19,10 @@ async function maskedByVersions(viewpoint: Viewpoint, placement: Ref, state: Pla
   const indexes = new Set(contents.map(({ version }) => version));
   // Whatever the viewer's rights: nothing of the versions is shown.
   const parts = await shared(viewpoint, `snapshots of ${keyOf(placement)}`, () =>
-    fetchOwned(viewpoint, 'snapshots', placement, { metadataOnly: true }, readSnapshotPart),
+    fetchSnapshotParts(viewpoint, placement),
   );
   const versions = versionsOf(parts).filter(({ index }) => indexes.has(index));
-  const names = [...new Set([...new Set(contents.map(({ overrides }) => overrides))].flat())];
-  const overrides = valueOr(await namedOverrides(viewpoint, names), []);
+  const overrides = valueOr(await namedOverrides(viewpoint, overridesNamedBy(contents)), []);
   return derive(viewpoint, ['quotes', materialKey(versions, overrides), texts], async () => {
     const manifests = await Promise.all(versions.map((version) => contentOf(viewpoint, version)));
     const mask = new SecretMask(manifests.flat(), overrides);
@@ -38,9 +38,8 @@ export async function quoteMask(
   quotes: string[],
 ): Promise<(text: string) => string> {
   const texts = [...new Set(quotes)];
-  const unread = (error: unknown) => (asRefusal(error) ? [] : Promise.reject(error));
   const masked = texts.length ? await maskedByVersions(viewpoint, placement, state, texts).catch(unread) : [];
-  const known = new Map(texts.map((text, index) => [text, masked[index]]));
+  const known = new Map(texts.map((text, index) => [text, masked?.[index]]));
   const plain = new SecretMask([]);
   return (text) => known.get(text) ?? plain.applyToQuote(text);
 }

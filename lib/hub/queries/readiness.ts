@@ -5,17 +5,17 @@ import { factOf, fetchRun } from '@/lib/hub/reads';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { known, unknown, type Fact } from '@/lib/rollouts/findings/facts';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { readSnapshotPart, versionsOf, type Version } from '@/lib/rollouts/objects/snapshot';
+import { versionsOf, type Version } from '@/lib/rollouts/objects/snapshot';
 import { readinessOfChanges, readinessOfContent, readinessOfState } from '@/lib/rollouts/planning/readiness';
 import { sibling, type Ref } from '@/lib/rollouts/ref';
 import type { Readiness } from '@/lib/rollouts/views/evidence';
 import { changesOfRun } from './changes';
-import { fetchOwned } from './owned';
+import { fetchSnapshotParts } from './owned';
 
 /** Not a shared read: the annotation that matters was written a moment ago. */
 export const freshVersions = (viewpoint: Viewpoint, run: Run): Promise<Fact<Version[]>> =>
   factOf(viewpoint, toList('snapshots', run.namespace), () =>
-    fetchOwned(viewpoint, 'snapshots', sibling(run, run.placement), { metadataOnly: true }, readSnapshotPart),
+    fetchSnapshotParts(viewpoint, sibling(run, run.placement)),
   ).then((parts) => (parts.known ? known(versionsOf(parts.value)) : parts));
 
 export async function getReadiness(viewpoint: Viewpoint, ref: Ref): Promise<Readiness> {

@@ -1,8 +1,9 @@
-import { asRefusal } from '@/lib/hub/errors';
+import { unread } from '@/lib/hub/errors';
 import { toGet, toList } from '@/lib/hub/needs';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
+import { overridesNamedBy } from '@/lib/rollouts/changes/moves';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { readSnapshotPart, versionsOf } from '@/lib/rollouts/objects/snapshot';
+import { versionsOf } from '@/lib/rollouts/objects/snapshot';
 import { sibling, type Ref } from '@/lib/rollouts/ref';
 import { isVersionOf } from '@/lib/rollouts/releases/label';
 import { clustersOf } from '@/lib/rollouts/runs/clusters';
@@ -10,21 +11,19 @@ import { envelopeProof } from '@/lib/rollouts/traits/proofs';
 import { behaviourOf, releaseLike, TRAIT_NAMES, type Traits } from '@/lib/rollouts/traits/traits';
 import type { HubTraits } from '@/lib/rollouts/views/status';
 import { indexedRunsOf } from './indexed';
-import { fetchOwned } from './owned';
+import { fetchSnapshotParts } from './owned';
 import { identitiesOf, namedOverrides, toReadSnapshots } from './snapshots';
 
 // Each costs a read of its version, once.
 const MOST_EXAMINED = 10;
 
-const overridesOf = (run: Run) => [...new Set([...new Set(clustersOf(run).map(({ overrides }) => overrides))].flat())];
-
 async function examine(viewpoint: Viewpoint, run: Run): Promise<void> {
   const { traits } = viewpoint.index;
   if (await viewpoint.denial(toList('runs', run.namespace), ...toReadSnapshots('snapshots', run.namespace))) return;
-  const taken = await namedOverrides(viewpoint, overridesOf(run));
+  const taken = await namedOverrides(viewpoint, overridesNamedBy(clustersOf(run)));
   if (!taken.known) return;
   const placement = sibling(run, run.placement);
-  const parts = await fetchOwned(viewpoint, 'snapshots', placement, { metadataOnly: true }, readSnapshotPart);
+  const parts = await fetchSnapshotParts(viewpoint, placement);
   const version = versionsOf(parts).find((each) => each.complete && isVersionOf(run, each));
   if (version)
     traits.prove('patchesInsideEnvelopes', envelopeProof(run, taken.value, await identitiesOf(viewpoint, version)));
@@ -39,9 +38,7 @@ async function examineNewest(viewpoint: Viewpoint, runs: Run[]): Promise<void> {
     if (overridden.length === MOST_EXAMINED) break;
   }
   const unseen = overridden.filter(({ uid }) => !viewpoint.index.traits.examined.has(uid));
-  await Promise.all(
-    unseen.map((run) => examine(viewpoint, run).catch((error: unknown) => asRefusal(error) ?? Promise.reject(error))),
-  );
+  await Promise.all(unseen.map((run) => examine(viewpoint, run).catch(unread)));
 }
 
 /** The hub's traits, after a search of its runs' overrides: those of one placement first, and others if they prove nothing. */

@@ -89,7 +89,13 @@ const listsIn = (moves: Move[]) => [
   ...new Set(moves.flatMap(({ before, after }) => [before.overrides, after.overrides])),
 ];
 
-export const overridesIn = (moves: Move[]): string[] => [...new Set(listsIn(moves).flat())].sort();
+/** Each once. Many clusters share one list. */
+export const overridesNamedBy = (holders: { overrides: readonly string[] }[]): string[] => [
+  ...new Set([...new Set(holders.map(({ overrides }) => overrides))].flat()),
+];
+
+export const overridesIn = (moves: Move[]): string[] =>
+  overridesNamedBy(moves.flatMap(({ before, after }) => [before, after])).sort();
 
 /** Equal only for the same moves, with each list of overrides written once. */
 export function movesKey(moves: Move[]): unknown[] {
