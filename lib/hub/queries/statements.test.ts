@@ -234,7 +234,7 @@ it("a Secret's value is hidden where the hub quotes another resource, whatever t
     'Invalid value: "u:example-token-two@db"',
   );
   const observedDrifts = ['u:example-token-one@db', 'kind: Secret\nstringData: {a: example-token-new}'].map(
-    (valueInMember) => ({ path: '/data/url', valueInMember }),
+    (valueInMember) => ({ path: '/spec/keys/example-token-one', valueInMember }),
   );
   objects.find(({ kind }) => kind === 'ClusterResourcePlacement').status.placementStatuses[0].driftedPlacements = [
     { kind: 'ConfigMap', name: 'a', observedDrifts },

@@ -4,11 +4,13 @@ import { ownValue } from '@/lib/rollouts/manifests/values';
 
 // RFC 6902 as the hub's Go library reads it. The libraries for JavaScript refuse its negative indexes.
 
-export const segmentsOf = (path: string): string[] =>
-  path
-    .split('/')
-    .slice(1)
-    .map((segment) => segment.replaceAll('~1', '/').replaceAll('~0', '~'));
+const decoded = (segment: string) => segment.replaceAll('~1', '/').replaceAll('~0', '~');
+const encoded = (key: string) => key.replaceAll('~', '~0').replaceAll('/', '~1');
+
+export const segmentsOf = (path: string): string[] => path.split('/').slice(1).map(decoded);
+
+export const mapSegments = (path: string, change: (key: string) => string): string =>
+  path.replace(/[^/]+/g, (segment) => encoded(change(decoded(segment))));
 
 const MISSING = Symbol('missing');
 

@@ -45,7 +45,7 @@ function placedClusterViews(placement: Placement, facts: PlacementFacts): Placem
       differences: (differences.get(cluster) ?? []).map((each) => ({
         ...each,
         paths: each.paths.map(({ path, hub, member }) => ({
-          path,
+          path: mask(path),
           hub: hub && mask(hub),
           member: member && mask(member),
         })),
@@ -54,11 +54,11 @@ function placedClusterViews(placement: Placement, facts: PlacementFacts): Placem
   });
 }
 
-/** The values of all drift and differences. */
+/** The paths and values of all drift and differences. */
 export const valuesQuoted = ({ clusters }: Placement): string[] =>
   clusters
     .flatMap(({ differences }) => differences.flatMap(({ paths }) => paths))
-    .flatMap(({ hub, member }) => [hub ?? [], member ?? []].flat());
+    .flatMap(({ path, hub, member }) => [path, hub ?? [], member ?? []].flat());
 
 function latestRunOf({ runs }: PlacementState, find: FindApproval): PlacementRow['latestRun'] {
   const newest = runs.known ? runs.value[0] : undefined;

@@ -1,7 +1,7 @@
 import { deflateSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { compareVersions, deployment, manifest } from '@/fixtures/forecasts';
+import { compareVersions, deployment, manifest, override, overviewFor } from '@/fixtures/forecasts';
 import { KnownValues } from './known-values';
 import { SecretMask } from './mask';
 
@@ -36,6 +36,11 @@ describe('a Secret as text', () => {
     ['its kind last', "- stringData:\n    a: hunter2\n  kind: 'Secret'\n"],
     ['an annotation', 'kind: Secret\nmetadata: {annotations: {copy: hunter2}}\ndata: {}\n'],
   ])('with %s', (_, text) => expect(maskedText(text)).not.toContain('hunter2'));
+
+  it('is hidden where a script unpacks it', () => {
+    const script = (packed) => `echo ${packed} | base64 -d | kubectl apply -f -`;
+    expect(maskedText(script(base64('kind: Secret\nstringData: {a: hunter2}')))).toBe(script('(hidden value 1)'));
+  });
 
   it('makes its values known, so that a copy of one is hidden too', () => {
     expect(maskedText('pw=hunter2!', holding('kind: Secret\nstringData: {a: hunter2!}'))).toBe('pw=(hidden value 1)');
@@ -72,6 +77,16 @@ describe('a repeated value', () => {
     ['in JSON', 'say "a" twice', '{"a":"say \\"a\\" twice"}', '{"a":"(hidden value 1)"}'],
     ['in base64', 'hunter2!', `Basic ${base64('hunter2!')}`, 'Basic (hidden value 1)'],
     ['within base64', 'hunter2!', base64('sample-user:hunter2!'), '(hidden value 1)'],
+    ['within base64 in a line', 'hunter2!', `Basic ${base64('u:hunter2!:x')} ok`, 'Basic (hidden value 1) ok'],
+    ['from a URL', 'db://u:p%40ss-word@db/x', 'a p@ss-word b', 'a (hidden value 1) b'],
+    [
+      'from a file of variables',
+      'USER=shop-app\nDB_PASSWORD=hunter2!\n',
+      'shop-app:hunter2!',
+      'shop-app:(hidden value 1)',
+    ],
+    ['from YAML', "db:\n  password: 'hunter; 2!'\n", 'a hunter; 2! b', 'a (hidden value 1) b'],
+    ["from Docker's logins", '{"auths":{"r":{"password":"hunter2!"}}}', 'a hunter2! b', 'a (hidden value 1) b'],
     ['that was saved with a line break', 'hunter2!\n', 'a hunter2! b', 'a (hidden value 1) b'],
     ['that is short, as a word', 'test', 'latest test', 'latest (hidden value 1)'],
     ['that is long', 'x1'.repeat(99), `a ${'x1'.repeat(99)} b`, expect.not.stringContaining('x1')],
@@ -92,6 +107,21 @@ describe('a repeated value', () => {
       'db://u:(hidden value 1)@db:1',
       'db://u:(hidden value 1)@db:2',
     ]);
+  });
+
+  it("as the key of a map, where an override's path still finds it", () => {
+    const token = 'token/4f1c9ab';
+    const gateway = manifest('Gateway', 'api', { spec: { keys: { [token]: { plan: 'free' } } } });
+    const jsonPatchOverrides = [{ op: 'replace', path: '/spec/keys/token~14f1c9ab/plan', value: 'paid' }];
+    const upgrade = override('plan-0', gateway, [
+      { clusterSelector: { clusterSelectorTerms: [] }, jsonPatchOverrides },
+    ]);
+    const version = [secret({ token }), gateway];
+    const overview = overviewFor({ from: version, to: version, gets: [upgrade] });
+    expect(overview.manifests[0].after.at(-1).spec.keys).toEqual({ '(hidden value 2)': { plan: 'paid' } });
+    expect(JSON.stringify([overview, new SecretMask(version, [upgrade]).applyToOverride(upgrade)])).not.toContain(
+      '4f1c9ab',
+    );
   });
 
   it('is covered whole wherever a plain search finds it', () => {
@@ -128,6 +158,17 @@ describe('what is plainly no Secret stays', () => {
     const env = [{ name: 'URL', value: 'postgres://db.production:5432' }];
     const subject = { ...deployment('web:1.2.3', { env }), metadata: { name: 'web', annotations: { scrape: 'true' } } };
     expect(masked(subject, others)).toEqual(subject);
+  });
+
+  it("what a Secret's file only refers to", () => {
+    const file = 'token: /run/keys/api1\npassword=${DB_PASSWORD}\ntoken=disabled\ntoken_url=https://id.example/1\n';
+    const text = '/run/keys/api1 ${DB_PASSWORD} disabled https://id.example/1';
+    expect(maskedText(text, secret({ file }))).toBe(text);
+  });
+
+  it('the name of a field, even if it is a password', () => {
+    const subject = deployment('web:1');
+    expect(masked(subject, secret({ password: 'template' }))).toEqual(subject);
   });
 
   it.each([

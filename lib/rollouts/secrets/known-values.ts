@@ -1,3 +1,5 @@
+import { credentialsIn } from './credentials';
+
 // Finds Secrets' values in other texts, at a cost that does not grow with the number of values.
 
 export interface SecretValue {
@@ -10,9 +12,20 @@ export interface SecretValue {
 
 export type Span = [start: number, end: number];
 
+/** In order, with those that overlap made one. */
+export function merged(spans: Span[]): Span[] {
+  const apart: Span[] = [];
+  for (const [start, end] of spans.toSorted((a, b) => a[0] - b[0])) {
+    const last = apart.at(-1);
+    if (last && last[1] > start) last[1] = Math.max(last[1], end);
+    else apart.push([start, end]);
+  }
+  return apart;
+}
+
 const SHORTEST = 4;
 // A shorter value counts only as a word of its own, or "test" would be found in "latest".
-const SHORTEST_IN_WORD = 8;
+export const SHORTEST_IN_WORD = 8;
 // A longer value is looked up by so many characters from its middle. Keys and tokens often begin alike.
 const LONGEST_PROBE = 64;
 
@@ -61,7 +74,10 @@ export class KnownValues {
       const isSetting = SETTING.test(text) && !CREDENTIAL_KEY.test(key);
       if (text.length < SHORTEST || isSetting || shown.has(text) || NO_VALUE.test(text) || NO_VALUE.test(value))
         continue;
-      for (const spelling of new Set([value.trim(), ...spellings(plain)])) this.add(spelling);
+      const parts = credentialsIn(text).filter(
+        (part) => part.length >= SHORTEST_IN_WORD && !SETTING.test(part) && !shown.has(part),
+      );
+      for (const spelling of new Set([value.trim(), ...[plain, ...parts].flatMap(spellings)])) this.add(spelling);
     }
   }
 
@@ -71,18 +87,14 @@ export class KnownValues {
     for (let at = 0; this.values.size > 0 && at + SHORTEST <= text.length; at++) {
       const value = this.valueAt(text, at);
       if (value === undefined) continue;
-      let start = at - offsetOf(value);
+      const start = at - offsetOf(value);
       if (start < 0 || !text.startsWith(value, start)) return [[0, text.length]];
-      let end = start + value.length;
+      const end = start + value.length;
       // Values can overlap, so the search goes on within this one, but not through all of a long one.
       at = Math.max(at, end - LONGEST_PROBE);
-      for (let last = spans.at(-1); last && last[1] > start; last = spans.at(-1)) {
-        [start, end] = [Math.min(start, last[0]), Math.max(end, last[1])];
-        spans.pop();
-      }
       spans.push([start, end]);
     }
-    return spans;
+    return merged(spans);
   }
 
   private valueAt(text: string, at: number): string | undefined {

@@ -1,13 +1,14 @@
-import { identify, isEnvelope, mapValues, type Manifest } from '@/lib/rollouts/manifests/manifests';
+import { identify, isEnvelope, type Manifest } from '@/lib/rollouts/manifests/manifests';
 import { lineageOf } from '@/lib/rollouts/manifests/renames';
 import { canonicalText } from '@/lib/rollouts/manifests/values';
 import type { Override, Patch } from '@/lib/rollouts/objects/override';
 import { isRecord } from '@/lib/rollouts/objects/wire';
+import { mapSegments } from '@/lib/rollouts/overrides/json-patch';
 import { variablesIn } from '@/lib/rollouts/overrides/variables';
 import { embeddedSecrets, PLAIN_FIELDS } from './embedded';
-import { KnownValues, type Span } from './known-values';
+import { KnownValues, merged, SHORTEST_IN_WORD, type Span } from './known-values';
 import { Landings, unnest } from './landing';
-import { isCompressed, unpack } from './packed';
+import { isCompressed, packedWordsIn, unpack } from './packed';
 import { MOST_PACKINGS, namesIn, secretValuesIn } from './values';
 
 // kubectl's annotation repeats a whole object, and charts put a Secret's digest on the pods that use it.
@@ -52,7 +53,7 @@ export class SecretMask {
     const place = lineageOf(identify(manifest));
     if (manifest.kind === 'Secret') return this.secret(manifest, place);
     if (!isEnvelope(manifest) || !isRecord(manifest.data)) return this.within(manifest, place);
-    const data = mapValues(manifest.data, (entry, name) =>
+    const data = this.mapFields(manifest.data, place, (entry, name) =>
       isRecord(entry) ? this.apply(entry) : this.hide(entry, `${place}/data/${name}`),
     );
     return { ...this.within({ ...manifest, data: null }, place), data };
@@ -61,9 +62,11 @@ export class SecretMask {
   /** Rendering with the result gives masked manifests that differ exactly where the real ones do. */
   applyToOverride(override: Override): Override {
     const mask = (patch: Patch): Patch => {
-      if (patch.value === undefined) return patch;
+      const key = (segment: string) => this.key(segment, '');
+      const path = mapSegments(patch.path, key);
+      if (patch.value === undefined) return { ...patch, path };
       const { manifest, segments } = this.landings.of(override, patch);
-      return { ...patch, value: unnest(segments, this.apply(manifest)) };
+      return { ...patch, path, value: unnest(segments.map(key), this.apply(manifest)) };
     };
     return { ...override, rules: override.rules.map((rule) => ({ ...rule, patches: rule.patches.map(mask) })) };
   }
@@ -78,7 +81,19 @@ export class SecretMask {
     if (this.packsSecret(text)) return hide(text);
     const embedded = embeddedSecrets(text).map(({ span }) => span);
     const rest = replaceSpans(text, embedded, hide);
-    return replaceSpans(rest, this.values.spansIn(rest), hide);
+    const packed = packedWordsIn(rest).filter((span) => this.packsSecret(rest.slice(...span)));
+    return replaceSpans(rest, merged([...this.values.spansIn(rest), ...packed]), hide);
+  }
+
+  /** A token can be the key of a map. The name of a field has no digit, and must stay even if it is someone's password. */
+  private key(key: string, place: string): string {
+    if (key.length < SHORTEST_IN_WORD || !/\d/.test(key) || this.names.has(key)) return key;
+    const spans = this.values.spansIn(key).filter(([start, end]) => end - start >= SHORTEST_IN_WORD);
+    return replaceSpans(key, spans, (part) => this.hide(part, place));
+  }
+
+  private mapFields(record: Manifest, place: string, change: (value: unknown, key: string) => unknown): Manifest {
+    return Object.fromEntries(Object.entries(record).map(([key, value]) => [this.key(key, place), change(value, key)]));
   }
 
   private packsSecret(packed: string, packings = 1): boolean {
@@ -101,15 +116,15 @@ export class SecretMask {
 
   private hideAll(value: unknown, place: string): unknown {
     return isRecord(value)
-      ? mapValues(value, (child, key) => this.hide(child, `${place}/${key}`))
+      ? this.mapFields(value, place, (child, key) => this.hide(child, `${place}/${key}`))
       : this.hide(value, place);
   }
 
   private secret(manifest: Manifest, place: string): Manifest {
-    return mapValues(manifest, (value, field) => {
+    return this.mapFields(manifest, place, (value, field) => {
       if (PLAIN_FIELDS.includes(field)) return value;
       if (field !== 'metadata' || !isRecord(value)) return this.hideAll(value, `${place}/${field}`);
-      return mapValues(value, (child, key) => {
+      return this.mapFields(value, place, (child, key) => {
         if (key === 'annotations') return this.hideAll(child, `${place}/annotations`);
         return key === 'labels' ? this.annotations(child, `${place}/labels`) : child;
       });
@@ -118,7 +133,7 @@ export class SecretMask {
 
   private annotations(value: unknown, place: string): unknown {
     if (!isRecord(value)) return this.visit(value, place);
-    return mapValues(value, (given, key) => {
+    return this.mapFields(value, place, (given, key) => {
       if (typeof given === 'object' && given !== null && !REVEALING_KEY.test(key))
         return this.visit(given, `${place}/${key}`);
       const text = String(given);
@@ -138,7 +153,7 @@ export class SecretMask {
   }
 
   private within(record: Manifest, place: string): Manifest {
-    return mapValues(record, (value, key) =>
+    return this.mapFields(record, place, (value, key) =>
       key === 'annotations' ? this.annotations(value, `${place}/${key}`) : this.visit(value, `${place}/${key}`),
     );
   }

@@ -1,8 +1,10 @@
 import { unzipSync } from 'node:zlib';
+import type { Span } from './known-values';
 
 // Tools keep a copy of what they applied in an annotation, in base64 and often compressed.
 
 const BASE64 = /^[A-Za-z\d+/\r\n]{16,}={0,2}\s*$/;
+const BASE64_WORD = /[A-Za-z\d+/]{16,}={0,2}/g;
 // How gzip and zlib begin in base64, and then zip, zstd, bzip2 and xz, which are not unpacked here.
 const DEFLATED = /^(H4sI|e[AFJN])/;
 const ARCHIVE = /(^|[^A-Za-z\d+/])(H4sI|UEsDB|KLUv\/|Qlpo|\/Td6WFo)[A-Za-z\d+/]{16}/;
@@ -27,6 +29,10 @@ export function unpack(packed: string): Unpacked | null {
   }
   return { text: bytes.toString(), compressed: false };
 }
+
+/** What may be base64 within a longer text, as in a header or a script. */
+export const packedWordsIn = (text: string): Span[] =>
+  Array.from(text.matchAll(BASE64_WORD), ({ 0: word, index }) => [index, index + word.length]);
 
 /** Nobody reads such a text, so nothing is lost by hiding it unseen. */
 export const isCompressed = (text: string): boolean => ARCHIVE.test(text) || unpack(text)?.compressed === true;

@@ -53,12 +53,12 @@ export function maskPlacementStatus(status: unknown): unknown {
   });
 }
 
-/** Changes the texts of such a status that can quote any resource: drifted values, and the errors of an apply. */
+/** Changes the texts of such a status that can quote any resource: drifted values with their paths, and the errors of an apply. */
 export function mapQuotes(status: unknown, change: (text: string) => string, isOfResource = false): unknown {
   if (Array.isArray(status)) return status.map((item) => mapQuotes(item, change, isOfResource));
   if (!isRecord(status)) return status;
   return mapValues(status, (value, key) => {
-    if (isOfResource && typeof value === 'string') return /^(valueIn|message$)/.test(key) ? change(value) : value;
+    if (isOfResource && typeof value === 'string') return /^(valueIn|message$|path$)/.test(key) ? change(value) : value;
     const holdsResources = key.endsWith('Placements');
     return isOfResource || holdsResources || key === 'placementStatuses'
       ? mapQuotes(value, change, isOfResource || holdsResources)
