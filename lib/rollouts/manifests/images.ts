@@ -1,6 +1,6 @@
 import { FAILSAFE_SCHEMA, load } from 'js-yaml';
 import { isRecord } from '@/lib/rollouts/objects/wire';
-import { identify, unwrap, type Manifest } from './manifests';
+import { identify, recordAt, unwrap, type Manifest } from './manifests';
 
 export interface PlacedImage {
   /** The path to its pod template, or to what else holds it. One resource can have several, with containers of one name. */
@@ -15,6 +15,7 @@ export interface PlacedImage {
 const OF_CHART = '‹chart›';
 
 const IMAGE_KEY = /^image(Name|Ref|Reference)?$|[a-z]Image$|_(image|IMAGE)$/;
+const TAG_KEY = /^image_?tag$/i;
 const VALUES_KEY = /^values(Content|\.ya?ml)?$/;
 
 /** A colon before the last slash belongs to the registry's port. */
@@ -48,11 +49,16 @@ function fromParts(parts: Manifest): string | null {
 
 function inField(parent: Manifest, key: string): string | null {
   const value = parent[key];
+  // Crossplane's packages are images. Elsewhere the word has other meanings, so this takes a registry's name.
+  if (key === 'package') return /^[\w-]+\.[\w.:-]+\//.test(fieldOf(parent, key)) ? reference(String(value), '') : null;
+  if (TAG_KEY.test(key))
+    return parent.image ? null : reference(fieldOf(parent, 'imageRepository', 'repository'), fieldOf(parent, key));
+  if (!IMAGE_KEY.test(key)) return null;
   if (isRecord(value)) return fromParts(value);
   const repository = fieldOf(parent, key);
   return (
     repository &&
-    reference(repository, /^(base)?image$/i.test(key) ? fieldOf(parent, 'tag', 'imageTag', 'version') : '')
+    reference(repository, /^(base)?image$/i.test(key) ? fieldOf(parent, 'tag', 'imageTag', 'image_tag', 'version') : '')
   );
 }
 
@@ -88,9 +94,11 @@ function inList(key: string, items: unknown[], workload: string): PlacedImage[] 
       ),
     );
   if (key === 'volumes')
-    return records.flatMap(({ image, ...volume }) =>
-      placed('volume', fieldOf(volume, 'name'), isRecord(image) && image.reference),
-    );
+    return records.flatMap((volume) => {
+      // The second is how KubeVirt gives a machine its disk.
+      const image = recordAt(volume, 'image').reference ?? recordAt(volume, 'containerDisk').image;
+      return placed('volume', fieldOf(volume, 'name'), image);
+    });
   if (key !== 'images') return null;
   return items.flatMap((item) => {
     const image = isRecord(item) ? fromParts(item) : reference(String(item).replace(/^[^=]*=/, ''), '');
@@ -110,8 +118,8 @@ export function imagesOf(value: unknown, workload = '', owner = ''): PlacedImage
   const name = identify(value).name || owner;
   return Object.entries(value).flatMap(([key, child]): PlacedImage[] => {
     if (key === 'metadata' || key === 'status' || key === 'env') return [];
-    const image = IMAGE_KEY.test(key) && inField(value, key);
-    if (image) return [{ workload, container: /^image/.test(key) ? name : key, image, role: 'field' }];
+    const image = inField(value, key);
+    if (image) return [{ workload, container: /^(image|package)/.test(key) ? name : key, image, role: 'field' }];
     const listed = Array.isArray(child) && inList(key, child, workload);
     if (listed) return listed;
     const inner =

@@ -64,11 +64,21 @@ describe('a version is called', () => {
       '1 ConfigMap',
     ],
     ['by the label of a custom resource with no image', [custom({}, declaring('8.1'))], [], '8.1'],
+    ['by the version that it asks an operator for', [custom({ version: '8.14.0' }, declaring('1'))], [], '8.14.0'],
+    ["by the version of Flux's chart", [custom({ chart: { spec: { version: '2.1.0' } } })], [], 'chart 2.1.0'],
+    ["or of Argo CD's", [custom({ source: { chart: 'a', targetRevision: '2.1.0' } })], [], 'chart 2.1.0'],
+    ['by no range of versions', [custom({ chart: { spec: { version: '2.1.x' } } })], [], '1 Thing'],
     [
       'by its main tag, then a sidecar that changed',
       [workload('pay', ['pay:5.2.0', 'proxy:1.30.1'])],
       [workload('pay', ['pay:5.2.0', 'proxy:1.29.0'])],
       '5.2.0 · proxy 1.30.1',
+    ],
+    [
+      "by a sidecar's whole name",
+      [workload('pay', ['opentelemetry-collector-contrib:2', 'ledger:5'])],
+      [workload('pay', ['opentelemetry-collector-contrib:1', 'ledger:5'])],
+      '5 · opentelemetry-collector-contrib 2',
     ],
     [
       'by both, if both changed',
@@ -109,9 +119,15 @@ describe('a version is called', () => {
 
 describe('the main image', () => {
   const main = (value) => ({ annotations: { 'fleet-rollouts/main-image': value } });
+  const podOf = (images) => [
+    workload('pay', [], { pod: { containers: Object.entries(images).map(([name, image]) => ({ name, image })) } }),
+  ];
 
   it.each([
     ['is not a sidecar that comes first', [workload('app', ['istio-proxy:1', 'server:2'])]],
+    ['is not in a container that is called like a helper', podOf({ 'log-shipper': 'a:1', ledger: 'b:2' })],
+    ['is in the container that is called like an application', podOf({ unheard: 'a:1', app: 'b:2' })],
+    ['can be in a container that is called nginx', podOf({ nginx: 'storefront:2', unheard: 'a:1' })],
     ['is not a cache', [workload('a-cache', 'valkey:1'), workload('orders', 'server:2', { kind: 'StatefulSet' })]],
     [
       'is not that of a job or an init container',
@@ -161,6 +177,11 @@ it.each([
     { values: { api: { image: { registry: 'r.example', repository: 'a/api', tag: 7 } } } },
     ['r.example/a/api:7'],
   ],
+  ["a machine's disk", { volumes: [{ name: 'root', containerDisk: { image: 'a/disk:41' } }] }, ['a/disk:41']],
+  ['a package', { package: 'r.example/a/provider:v1.2' }, ['r.example/a/provider:v1.2']],
+  ['no package of another sort', { package: 'org.example:library' }, []],
+  ['Helm values with a flat tag', { values: { imageTag: '9.1' } }, ['‹chart›:9.1']],
+  ['Helm values with a flat tag and image', { values: { imageTag: '9.1', image: 'a/b' } }, ['a/b:9.1']],
   ['Helm values with only a tag', { values: { image: { tag: '1.2' } } }, ['‹chart›:1.2']],
   [
     'Helm values as text',

@@ -1,6 +1,6 @@
 import { groupBy } from '@/lib/rollouts/lists';
 import { partsOf } from '@/lib/rollouts/manifests/images';
-import { resourcesOf, type Manifest, type Resource } from '@/lib/rollouts/manifests/manifests';
+import { recordAt, resourcesOf, type Manifest, type Resource } from '@/lib/rollouts/manifests/manifests';
 import { predecessorsIn } from '@/lib/rollouts/manifests/renames';
 import { canonicalText } from '@/lib/rollouts/manifests/values';
 import type { Run } from '@/lib/rollouts/objects/run';
@@ -17,6 +17,18 @@ export const LABEL_JOINT = ' · ';
 
 export const declaredBy = (resource: Resource): string | null =>
   metadataOf(resource, 'labels', 'app.kubernetes.io/version');
+
+const EXACT_VERSION = /^v?\d+(\.\d+)+([-+][\w.+-]+)?$/;
+
+/** The version that a custom resource asks its operator for, or that of its Helm chart. A range names no release. */
+function requestedBy({ manifest }: Resource): string | null {
+  const spec = recordAt(manifest, 'spec');
+  const source = recordAt(spec, 'source');
+  const ofChart = source.chart ? source.targetRevision : recordAt(recordAt(spec, 'chart'), 'spec').version;
+  const version = spec.version ?? ofChart;
+  if (typeof version !== 'string' || !EXACT_VERSION.test(version)) return null;
+  return ofChart || spec.chart ? `chart ${version}` : version;
+}
 
 export function few(names: string[]): string {
   const distinct = [...new Set(names)];
@@ -54,7 +66,7 @@ export function otherTags(
   const named = images.flatMap(({ slot, container, image }) => {
     const [tag, old] = [tagOf(image), earlier.get(slot)?.image];
     if (slot === main?.slot || (old && tagOf(old) === tag) || (isMainNew && tag === tagOf(main.image))) return [];
-    return `${(partsOf(image).name || container).slice(0, 30)} ${shortened(tag, old && tagOf(old))}`;
+    return `${shortened(partsOf(image).name || container)} ${shortened(tag, old && tagOf(old))}`;
   });
   return few(named);
 }
@@ -75,7 +87,7 @@ export function labelFor(manifests: Manifest[], previous: Manifest[], placement:
     few(
       some
         .filter(({ group }) => group.includes('.') && !group.endsWith('k8s.io'))
-        .flatMap((each) => declaredBy(each) ?? []),
+        .flatMap((each) => requestedBy(each) ?? declaredBy(each) ?? []),
     );
   const [lead, earlierLead] = main ? [leadOf(main), was ? leadOf(was) : ''] : [declared(resources), declared(before)];
   if (!lead) return kinds() || 'no change';

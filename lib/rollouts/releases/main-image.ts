@@ -10,13 +10,22 @@ const ANNOTATION = 'fleet-rollouts/main-image';
 
 const KINDS = [/^(Deployment|DeploymentConfig|Rollout|Service)$/, /^StatefulSet$/, /^DaemonSet$/];
 
-const SUPPORTING = new RegExp(
+const HELPERS = 'proxy|sidecar|exporter|reloader|agent|collector|shipper|forwarder|cache';
+
+const SUPPORTING_IMAGE = new RegExp(
   `(^|-)(${[
-    'proxy|proxyv2|envoy|sidecar|exporter|reloader|agent|collector|fluent-bit|fluentd|vector|filebeat|promtail',
-    'cache|redis|valkey|memcached|postgres|postgresql|pgbouncer|mysql|mariadb|mongo|mongodb|rabbitmq|kafka|zookeeper',
+    HELPERS,
+    'proxyv2|envoy|daprd|git-sync|collector-contrib|otelcol|alloy|fluent-bit|fluentd|vector|filebeat|promtail',
+    'redis|valkey|memcached|postgres|postgresql|pgbouncer|mysql|mariadb|mongo|mongodb|rabbitmq|kafka|zookeeper',
     'elasticsearch|opensearch|etcd|nats|minio|nginx|haproxy|busybox|alpine|kubectl',
   ].join('|')})$`,
 );
+
+// No product's name: a container called nginx often runs the application's own image.
+const SUPPORTING_CONTAINER = new RegExp(`(^|-)(${HELPERS})$`);
+
+// What charts and manifests call a pod's own container.
+const OWN_CONTAINER = /^(app|application|main|server|web|api|manager)$/;
 
 /** An image in a version. `slot` is the same for it in every version. */
 export interface VersionImage extends PlacedImage {
@@ -54,13 +63,13 @@ export function rankedImages(resources: Resource[], placement: string): VersionI
       names.some((each) => chosen.includes(each)),
       role !== 'init' && role !== 'volume' && !/Job$/.test(resource.kind) && resource.kind !== 'ConfigMap',
       [resource.name, name].includes(placement),
-      isDefault || !SUPPORTING.test(name || container),
+      isDefault || !(SUPPORTING_IMAGE.test(name || container) || SUPPORTING_CONTAINER.test(container)),
       [resource.name, name].includes(resource.namespace ?? ' '),
     ];
     return [
       ...holds.map((each) => Number(!each)),
       kind < 0 ? KINDS.length : kind,
-      ...[isDefault, names.includes(resource.name)].map((each) => Number(!each)),
+      ...[isDefault, names.includes(resource.name), OWN_CONTAINER.test(container)].map((each) => Number(!each)),
       -(uses.get(repository)?.length ?? 0),
     ];
   }
