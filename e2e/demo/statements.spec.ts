@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, open, phaseOn, test as base } from '@/e2e/support/fixtures';
 import { expectSound } from '@/e2e/support/looks';
+import { moveGateToRemoval } from '@/e2e/support/removal-gate';
 
 // What components say at moments that are easy to get wrong, on recordings. lib/hub/queries/statements.test.ts has
 // the words that the server makes.
@@ -47,21 +48,7 @@ test('a gate that only removes clusters shows the removals, and the placement wh
 });
 
 test('a gate on the removal stands in the pipeline like any other', async ({ page, show, look }) => {
-  function edit(named) {
-    const [{ status }, passed] = [named('archive-2'), named('archive-2-after-all')];
-    const [last] = status.stagesStatus.slice(-1);
-    const [waiting, removal] = [structuredClone(last), status.deletionStageStatus];
-    const name = 'archive-2-after-delete-stage';
-    removal.conditions = waiting.conditions;
-    removal.afterStageTaskStatus = [{ ...waiting.afterStageTaskStatus[0], approvalRequestName: name }];
-    status.stagedUpdateStrategySnapshot.deleteStageTasks = [{ type: 'Approval' }];
-    delete last.afterStageTaskStatus;
-    delete status.stagedUpdateStrategySnapshot.stages.at(-1).afterStageTasks;
-    last.conditions = [{ ...last.conditions[0], type: 'Succeeded', status: 'True', reason: 'StageUpdatingSucceeded' }];
-    Object.assign(passed.metadata, { name });
-    passed.spec.targetStage = removal.stageName;
-  }
-  const url = await show('gate-before-a-removal', '/runs/_/archive-2', { edit });
+  const url = await show('gate-before-a-removal', '/runs/_/archive-2', { edit: moveGateToRemoval });
   await expect(phaseOn(page)).toHaveText('Awaiting approval');
   await expect(page.getByRole('group', { name: 'Approval before the removal' })).toBeVisible();
   await look('removal-gate');
@@ -106,6 +93,22 @@ test('a cell names the image that an override has put there, opened or not', asy
   await expect(held).toContainText('registry.example.test/shop/web:2.9.3');
   await expect(held).not.toContainText('2.14.0');
   await look('pinned-dialog');
+});
+
+test('a cell cuts a long label in its middle, and keeps its end and its number', async ({ page, show, look }) => {
+  const tag = 'release-candidate-spring-build-1077';
+  function edit(named) {
+    for (const { spec } of named('archive-1-snapshot').spec.selectedResources)
+      for (const container of spec?.template?.spec.containers ?? []) container.image = `web:${tag}`;
+  }
+  await show('gate-before-a-removal', '/placements?by=region', { edit });
+  const label = page.getByRole('cell').getByTitle(tag).first();
+  await expect(label).toHaveText(tag);
+  const overflowOf = (part) => part.evaluate(({ scrollWidth, clientWidth }) => scrollWidth - clientWidth);
+  expect(await overflowOf(label.locator('span'))).toBeGreaterThan(0);
+  for (const whole of [label, page.getByRole('cell').filter({ hasText: tag }).first()])
+    expect(await overflowOf(whole)).toBe(0);
+  await look('long-label');
 });
 
 test('a guess about the hub stands beside what rests on it, until the release is named', async ({
