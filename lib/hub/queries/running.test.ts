@@ -52,6 +52,24 @@ it.each([
   expect(labelsIn(await cellsOf((await hubAt(objects)).viewpoint))[1]).toBe(label);
 });
 
+it.each([
+  ['version', '8.14.0', '8.12.0', ['eu 8.14.0', 'us 8.12.0']],
+  ['version', '8.14.0', '8.x', ['eu 8.14.0', 'us another version']],
+  ['package', 'r.example/a:v2', 'r.example/a:v1', ['eu v2', 'us v1']],
+])("under an override of a custom resource's %s, from %s to %s", async (field, own, pinned, labels) => {
+  const objects = replacing(`/spec/${field}`, pinned);
+  const specOf = (kind) => objects.find((object) => object.kind === kind).spec;
+  const metadata = { name: 'web', namespace: 'pin' };
+  specOf('ClusterResourceSnapshot').selectedResources = [
+    { apiVersion: 'example.com/v1', kind: 'Thing', metadata, spec: { [field]: own } },
+  ];
+  Object.assign(specOf('ResourceOverrideSnapshot').overrideSpec.resourceSelectors[0], {
+    group: 'example.com',
+    kind: 'Thing',
+  });
+  expect(labelsIn(await cellsOf((await hubAt(objects)).viewpoint))).toEqual(labels);
+});
+
 it('a run is not said to bring a release that an override keeps away', async () => {
   const run = rawRun({ version: '0', stages: [{ name: 'all', clusters: { 'prod-us-1': [], 'prod-eu-1': [] } }] });
   run.spec.placementName = 'pin';

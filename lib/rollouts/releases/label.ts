@@ -30,6 +30,12 @@ function requestedBy({ manifest }: Resource): string | null {
   return ofChart || spec.chart ? `chart ${version}` : version;
 }
 
+/** A custom resource can run something without naming an image. */
+export function customVersionOf(resource: Resource): string | null {
+  const isCustom = resource.group.includes('.') && !resource.group.endsWith('k8s.io');
+  return isCustom ? (requestedBy(resource) ?? declaredBy(resource)) : null;
+}
+
 export function few(names: string[]): string {
   const distinct = [...new Set(names)];
   const more = distinct.length - MOST_NAMED;
@@ -82,13 +88,7 @@ export function labelFor(manifests: Manifest[], previous: Manifest[], placement:
   const earlier = new Map(before.flatMap((resource) => imagesIn(resource)).map((each) => [each.slot, each]));
   const [main = null] = images;
   const was = main && earlier.get(main.slot);
-  // A custom resource can run something without naming an image.
-  const declared = (some: Resource[]) =>
-    few(
-      some
-        .filter(({ group }) => group.includes('.') && !group.endsWith('k8s.io'))
-        .flatMap((each) => requestedBy(each) ?? declaredBy(each) ?? []),
-    );
+  const declared = (some: Resource[]) => few(some.flatMap((each) => customVersionOf(each) ?? []));
   const [lead, earlierLead] = main ? [leadOf(main), was ? leadOf(was) : ''] : [declared(resources), declared(before)];
   if (!lead) return kinds() || 'no change';
   const rest = previous.length ? otherTags(images, earlier, main) || (lead === earlierLead && kinds()) : '';

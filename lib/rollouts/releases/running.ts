@@ -6,12 +6,12 @@ import type { Rendered } from '@/lib/rollouts/overrides/apply-rules';
 import type { RenderedPart } from '@/lib/rollouts/overrides/renderer';
 import { fillText } from '@/lib/rollouts/overrides/variables';
 import type { Content } from '@/lib/rollouts/placements/holdings';
-import { LABEL_JOINT, leadOf, otherTags } from './label';
+import { customVersionOf, few, LABEL_JOINT, leadOf, otherTags } from './label';
 import { imagesIn, rankedImages, type VersionImage } from './main-image';
 import type { VersionLabels } from './names';
 import { shortened, tagOf } from './tags';
 
-// A label is of a version. An override can replace the image that it names.
+// A label is of a version. An override can replace the image, or the custom resource's version, that it names.
 
 const MOST_IMAGES = 10;
 
@@ -36,7 +36,7 @@ export const runningLabel = (version: string | null, running: Running | undefine
   imageDoubt: running?.doubt ?? null,
 });
 
-const NEAR_IMAGE = /image|tag|version|digest|repo|reference|name|value|parameter/i;
+const NEAR_IMAGE = /image|package|tag|version|revision|digest|repo|reference|name|value|parameter/i;
 
 /** False for one that only sets metadata, or scalars such as replicas. */
 export const mayReplaceImages = ({ rules }: Override): boolean =>
@@ -50,17 +50,26 @@ export const mayReplaceImages = ({ rules }: Override): boolean =>
       ),
   );
 
-/** The images of a resource in which an override has changed any. */
+/** A resource in which an override has changed an image or its own version. */
 interface Swap {
   key: string;
   images: VersionImage[];
+  version: string | null;
 }
 
-function swapIn({ resource, manifest }: Rendered): Swap[] {
+function replacedVersion({ resource, manifest }: Rendered): string | null {
+  const [was, is] = [customVersionOf(resource), manifest && customVersionOf({ ...resource, manifest })];
+  if (!was || was === is) return null;
+  return is ?? (manifest ? 'another version' : `no ${resource.name}`);
+}
+
+function swapIn(rendered: Rendered): Swap[] {
+  const { resource, manifest } = rendered;
   if (manifest === resource.manifest) return [];
   const [plain, images] = [imagesIn(resource), imagesIn(resource, manifest)];
   const textOf = (some: VersionImage[]) => some.map(({ slot, image }) => `${slot} ${image}`).join();
-  return textOf(plain) === textOf(images) ? [] : [{ key: resource.key, images }];
+  const version = replacedVersion(rendered);
+  return textOf(plain) === textOf(images) && !version ? [] : [{ key: resource.key, images, version }];
 }
 
 /** `plain` are the version's own images, the main one first. */
@@ -78,7 +87,8 @@ function runningWith(plain: VersionImage[], swaps: Swap[]): Running {
     const now = running.get(slot);
     return now !== undefined && tagOf(now.image) === tagOf(image);
   };
-  if (!was || plain.every(hasItsTag)) return { label: null, images, doubt: null };
+  if (!was) return { label: few(swaps.flatMap(({ version }) => version ?? [])) || null, images, doubt: null };
+  if (plain.every(hasItsTag)) return { label: null, images, doubt: null };
 
   // A version label speaks of the image that was replaced.
   const lead = !main ? `no ${was.container}` : hasItsTag(was) ? leadOf(was) : tagOf(main.image);
@@ -110,8 +120,8 @@ export function* runningOn(
     const cluster = forecast.cluster(move.cluster);
     const filled = rendering.parts
       .flatMap((part) => swaps.get(part) ?? [])
-      .map(({ key, images }) => ({
-        key,
+      .map(({ images, ...swap }) => ({
+        ...swap,
         images: images.map((each) => ({ ...each, image: fillText(each.image, cluster) })),
       }));
     found.push(filled.length ? runningWith(plain, filled) : own.running);
