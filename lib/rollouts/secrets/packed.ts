@@ -30,9 +30,11 @@ export function unpack(packed: string): Unpacked | null {
   return { text: bytes.toString(), compressed: false };
 }
 
-/** What may be base64 within a longer text, as in a header or a script. */
+/** What may be base64 within a longer text, as in a header or a script. Never the whole text. */
 export const packedWordsIn = (text: string): Span[] =>
-  Array.from(text.matchAll(BASE64_WORD), ({ 0: word, index }) => [index, index + word.length]);
+  [...text.matchAll(BASE64_WORD)]
+    .filter(([word]) => word.length < text.length)
+    .map(({ 0: word, index }) => [index, index + word.length]);
 
 /** Nobody reads such a text, so nothing is lost by hiding it unseen. */
 export const isCompressed = (text: string): boolean => ARCHIVE.test(text) || unpack(text)?.compressed === true;
