@@ -1,3 +1,4 @@
+import { overridesNamedBy } from '@/lib/rollouts/changes/moves';
 import { valueOr } from '@/lib/rollouts/findings/facts';
 import { repeatedRun } from '@/lib/rollouts/findings/trackers';
 import { fleetKey } from '@/lib/rollouts/kinds';
@@ -45,7 +46,7 @@ export function relatedOverrides(
   resources: Identity[],
 ): string[] {
   const held = [...clustersOf(run), ...(run.removal?.clusters ?? [])].map(({ name }) => holdingOf(name));
-  const named = [...[run, ...others].flatMap(clustersOf), ...held].flatMap(({ overrides }) => overrides);
+  const named = overridesNamedBy([...[run, ...others].flatMap(clustersOf), ...held]);
   const meant = latest
     .filter((override) => isMeantFor(override, sibling(run, run.placement)))
     .filter((override) => nearMiss(override, resources) ?? resources.some((each) => selects(override, each)));
