@@ -3,6 +3,7 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import typescript from 'typescript-eslint';
 
 const SERVER = ['lib/net', 'lib/settings', 'lib/telemetry', 'lib/text'];
+const PATHS = 'lib/rollouts/paths';
 
 // What each folder may import besides itself and types. docs/architecture.md has the reasons.
 const IMPORTS = {
@@ -11,13 +12,14 @@ const IMPORTS = {
   'lib/settings': [],
   'lib/telemetry': [],
   'lib/text': [],
-  'lib/options': SERVER,
+  'lib/options': [PATHS, ...SERVER],
   'lib/kube': SERVER,
   'lib/stand-in': ['lib/kube', ...SERVER],
   'lib/saved': ['lib/stand-in', 'lib/rollouts', ...SERVER],
-  'lib/auth': ['lib/kube', ...SERVER],
+  'lib/auth': ['lib/kube', PATHS, ...SERVER],
   'lib/hub': ['lib/rollouts', 'lib/options', 'lib/kube', 'lib/auth', ...SERVER],
   'lib/http': ['lib/auth', 'lib/hub', ...SERVER],
+  'lib/leader': ['lib/kube', ...SERVER],
   'lib/notify': ['lib/hub', 'lib/kube', 'lib/rollouts', ...SERVER],
   'lib/api': ['lib/http', 'lib/hub', 'lib/options', 'lib/rollouts'],
   'lib/client': ['lib/rollouts'],
@@ -37,7 +39,7 @@ const boundaries = Object.entries(IMPORTS).map(([folder, allowed]) => ({
         patterns: [
           { regex: '^\\.\\./', message: 'Import from another folder with @/.' },
           {
-            regex: `^@/(?!(${[folder, ...allowed].join('|')})/|package.json$)`,
+            regex: `^@/(?!(${[folder, ...allowed].join('|')})(/|$)|package.json$)`,
             allowTypeImports: true,
             message: `${folder} may import ${allowed.join(', ') || 'nothing of ours'}.`,
           },

@@ -5,7 +5,10 @@ const bundled = JSON.parse(readFileSync('bundled/package.json', 'utf8')).depende
 /** @type {import('knip').KnipConfig} */
 const config = {
   workspaces: {
-    '.': { entry: ['bin/main.ts', 'bench/{main,stand-in}.ts', 'e2e/support/shifted-clock.mjs'], next: true },
+    '.': {
+      entry: ['bin/main.ts', 'scripts/dev-rules.ts', 'bench/{main,stand-in}.ts', 'e2e/support/shifted-clock.mjs'],
+      next: true,
+    },
   },
   ignoreBinaries: ['go', 'micromamba'],
   // bundled/imports.test.ts checks these, since they are listed in one package and imported in another.

@@ -2,20 +2,18 @@ import { PHASE_DEVELOPMENT_SERVER } from 'next/constants.js';
 
 /** @type {(phase: string) => import('next').NextConfig} */
 export default function config(phase) {
-  // A build gets a placeholder, so that it can serve under any path: see bin/server/built-app.ts.
+  // A build gets a placeholder, so that it can serve under any path: see bin/server/next/base-path.ts.
   const basePath = phase === PHASE_DEVELOPMENT_SERVER ? (process.env.DEV_BASE_PATH ?? '') : '/__BASE_PATH__';
   return {
     output: 'standalone',
     outputFileTracingRoot: import.meta.dirname,
     basePath,
     env: { BASE_PATH: basePath },
-    // bin/server/replies.ts does it, with brotli too.
+    // bin/server/encodings.ts does it, with brotli too.
     compress: false,
     // A Link header would have the styles fetched, which are in the page.
     reactMaxHeadersLength: 0,
     experimental: {
-      // Fewer files compress better, and over HTTP/1.1 a browser fetches only six at a time.
-      turbopackChunking: { minChunkSize: 70_000 },
       optimizePackageImports: ['lucide'],
       // Loading every page at the start would stall the hub's first lists, which arrive meanwhile.
       preloadEntriesOnStart: false,

@@ -10,10 +10,10 @@ export default defineConfig({
     maxWorkers: '100%',
     // Importing the code again for each file takes a third of the time, and no test replaces a module.
     isolate: false,
-    // Components and lib/client are tested in a browser, which this does not see.
+    // Components and hooks are tested in a browser, which this does not see.
     coverage: {
       include: ['lib/**/*.ts'],
-      exclude: ['lib/client'],
+      exclude: ['lib/client/use-*'],
       reporter: ['text'],
       skipFull: true,
       reportsDirectory: 'test-results/coverage',

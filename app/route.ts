@@ -1,5 +1,6 @@
-import { redirectReply } from '@/lib/http/route';
+import { redirectReply } from '@/lib/http/replies';
 import { runtime } from '@/lib/http/runtime';
+import { paths } from '@/lib/rollouts/paths';
 
 export const GET = (request: Request) =>
-  redirectReply(`${runtime().settings.basePath}/runs${new URL(request.url).search}`);
+  redirectReply(`${runtime().settings.basePath}${paths.runs()}${new URL(request.url).search}`);

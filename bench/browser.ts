@@ -1,16 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Page } from '@playwright/test';
-import { besideStatic, firstRows, inColdPage, serveStaticPage } from './cold-page';
-import { figure, floor, median, ms } from './measure';
+import { compareFirstRows, inColdPage } from './cold-page';
+import { figure, ms } from './measure';
+import { besideRelease } from './released';
 import { range, runName, WITH_EVIDENCE } from './scale';
 import type { Bench } from './site';
 import { settle, sized } from './size';
 
 /** From the mouse button going down on a row to the first frame with the run's clusters. The pointer does not rest first. */
-const rowClick = (bench: Bench, prepare?: (page: Page) => Promise<void>) =>
+const rowClick = (bench: Bench, url: string) =>
   inColdPage(bench, async (page) => {
-    await page.goto(`${bench.site.url}/runs`);
-    await prepare?.(page);
+    await page.goto(url);
     await settle(4500);
     await page.evaluate(() => {
       window.shown = new Promise((resolve) =>
@@ -22,29 +22,6 @@ const rowClick = (bench: Bench, prepare?: (page: Page) => Promise<void>) =>
     await page.getByRole('link', { name: runName(WITH_EVIDENCE) }).click();
     return page.evaluate(() => window.shown);
   });
-
-/** Has a click read the run and show markup that was made beforehand, with no router and no React. */
-const withoutRendering = (page: Page) =>
-  page.evaluate(
-    async (path) => {
-      const markup = /<main .*<\/main>/s.exec(await (await fetch(path)).text())?.[0].replace(/<table.*<\/table>/s, '');
-      async function show(event: Event) {
-        event.preventDefault();
-        event.stopPropagation();
-        await (await fetch(`/api${path}`)).json();
-        const list = document.querySelector('main');
-        list?.toggleAttribute('hidden');
-        list?.insertAdjacentHTML('afterend', markup ?? '');
-      }
-      addEventListener('click', (event) => void show(event), true);
-    },
-    `/runs/_/${runName(WITH_EVIDENCE)}`,
-  );
-
-async function fromFile(bench: Bench, url: string) {
-  const file = await serveStaticPage(await (await fetch(url, { headers: bench.headers })).text());
-  return firstRows(bench, file.url).finally(file.stop);
-}
 
 const weigh = (bench: Bench, url: string) =>
   inColdPage(bench, async (page) => {
@@ -88,14 +65,10 @@ async function scroll(page: Page) {
 
 export async function measureBrowser(bench: Bench) {
   const [plain, url] = [bench.staticUrl, bench.site.url];
-  const baseline = await firstRows(bench, plain);
   const pages = { runs: '/runs', inbox: '/approvals', 'the 1,000-cluster run': '/runs/_/wide' };
-  for (const [name, path] of Object.entries(pages))
-    besideStatic(`First rows: ${name}`, await firstRows(bench, url + path), baseline, 2.5);
-  floor("that run's page from a file", await fromFile(bench, `${url}/runs/_/wide`), 'static page', baseline);
-  besideStatic("From a click on a row to the run's page", await median(9, () => rowClick(bench)), baseline, 1);
-  const swapped = await median(5, () => rowClick(bench, withoutRendering));
-  floor('the run read, and finished markup shown', swapped, 'static page', baseline);
+  for (const [name, path] of Object.entries(pages)) await compareFirstRows(bench, name, path);
+  const click = (list: string) => rowClick(bench, list);
+  await besideRelease(bench, "From a click on a row to the run's page", { path: '/runs', times: 9 }, click);
 
   const [list, still] = [await weigh(bench, `${url}/runs`), await weigh(bench, plain)];
   figure(

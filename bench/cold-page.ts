@@ -1,9 +1,5 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import type { Page } from '@playwright/test';
-import { figure, median, ms, ratio } from './measure';
-import { range, runName } from './scale';
+import { besideRelease } from './released';
 import type { Bench } from './site';
 import { settle } from './size';
 
@@ -18,22 +14,6 @@ declare global {
 }
 
 const ROW = '[data-row], .tiles > i';
-
-const NAMES = `<!doctype html><ul>${range(50)
-  .map((index) => `<li data-row>${runName(index)}</li>`)
-  .join('')}</ul>`;
-
-/** By default the limit for a page: 50 names, with no styles and no scripts. */
-export async function serveStaticPage(html = NAMES) {
-  const server = createServer(({ url }, response) =>
-    url?.startsWith('/_next/')
-      ? response.writeHead(404).end()
-      : response.setHeader('content-type', 'text/html').end(html),
-  );
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
-  return { url, stop: () => server.close().closeAllConnections() };
-}
 
 /** Runs in the page: when the first frame with such an element was done, by the page's own clock. */
 function defineFrameWith() {
@@ -79,19 +59,12 @@ export async function timeToRows(page: Page, url: string, selector = ROW) {
       .then(async (time) => Math.max(time, (await painted).getEntries()[0]?.startTime ?? NaN));
   }, selector);
   // A new window keeps the browser busy for a moment.
-  await settle(1500);
+  await settle(1000);
   await page.goto(url);
   return page.evaluate(() => window.shown);
 }
 
-export const firstRows = (bench: Bench, url: string, restMs = 0) =>
-  median(9, () => settle(restMs).then(() => inColdPage(bench, (page) => timeToRows(page, url))));
-
-export const besideStatic = (name: string, time: number, baseline: number, most: number) =>
-  figure(
-    name,
-    `${ms(time)}, ${ratio(time / baseline)}`,
-    `static page ${ms(baseline)}`,
-    `${most}×`,
-    time <= most * baseline,
+export const compareFirstRows = (bench: Bench, name: string, path: string, restMs = 0) =>
+  besideRelease(bench, `First rows: ${name}`, { path, times: 21 }, (url) =>
+    settle(restMs).then(() => inColdPage(bench, (page) => timeToRows(page, url))),
   );

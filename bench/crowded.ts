@@ -1,26 +1,11 @@
-import pLimit from 'p-limit';
 import { timestamp } from '@/demo/controller/objects';
 import { bind } from '@/e2e/support/rbac';
-import { servedKind } from '@/lib/stand-in/kinds';
-import { besideStatic, firstRows } from './cold-page';
 import { hubMetric } from './live';
-import { atRate, figure, floor, median, ms, ratio, replyTime, timed } from './measure';
+import { atRate, download, figure, ms, ratio, replyTime, timed } from './measure';
+import { besideRelease } from './released';
 import { clusterName, range, report, requestsOf, run } from './scale';
 import type { Bench } from './site';
 import { RUNS, settle } from './size';
-
-/** Asks about each team's namespace, as many at a time as the dashboard does for all viewers together. */
-function reviewTeams({ client }: Bench['plane'], teams: number, user: string) {
-  const { group, plural } = servedKind('StagedUpdateRun', 'team');
-  return pLimit(24).map(range(teams), (index) => {
-    const resourceAttributes = { verb: 'list', group, resource: plural, namespace: `team-${index}` };
-    return client.json({
-      method: 'POST',
-      path: '/apis/authorization.k8s.io/v1/subjectaccessreviews',
-      body: { spec: { user, groups: ['members'], resourceAttributes } },
-    });
-  });
-}
 
 /** The run list on a hub that is busy with other things. Each case has its own baseline, taken just before it. */
 export async function measureCrowded(bench: Bench) {
@@ -47,7 +32,7 @@ export async function measureCrowded(bench: Bench) {
   const all = await timed(() => bench.plainList('clusterresourceplacements'));
   figure(
     'Placement list, 1,000 of 100 clusters',
-    `${ms(listTime)}, ${loaded} read whole`,
+    `${ms(listTime)}, ${loaded} single reads`,
     `plain list ${ms(all)}`,
     'never all',
     loaded < RUNS,
@@ -80,13 +65,12 @@ export async function measureCrowded(bench: Bench) {
   // Each has another name, so that nothing is known of their rights.
   let members = 0;
   const member = () => ({ 'x-forwarded-user': `member-${members++}`, 'x-forwarded-groups': 'members' });
-  const first = await median(5, async () => {
-    await settle(1000);
-    return timed(async () => (await fetch(`${site.url}/api/runs`, { headers: member() })).arrayBuffer());
-  });
-  const baseline = await firstRows(bench, bench.staticUrl);
-  besideStatic('First list of a viewer of 5 in 500 namespaces', first, baseline, 3);
-  const reviews = await median(5, () => timed(() => reviewTeams(plane, teams.length, `member-${members++}`)));
-  floor('500 access reviews', reviews, 'static page', baseline);
+  const firstList = (url: string) => settle(1000).then(() => timed(() => download(url, member())));
+  await besideRelease(
+    bench,
+    'First list of a viewer of 5 in 500 namespaces',
+    { path: '/api/runs', times: 9 },
+    firstList,
+  );
   compare('that viewer', await runList(member()), withoutTeams);
 }

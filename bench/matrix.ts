@@ -1,13 +1,14 @@
 import { randomUUID } from 'node:crypto';
-import { until } from '@/e2e/support/processes';
-import { narrowed } from '@/lib/hub/reads';
-import { listPage } from '@/lib/kube/list';
-import { fleetKey } from '@/lib/rollouts/kinds';
+import { once } from 'node:events';
+import { connect, createServer, type AddressInfo } from 'node:net';
+import { pipeline } from 'node:stream';
+import { COMMAND, until } from '@/e2e/support/processes';
 import { recordAt } from '@/lib/rollouts/manifests/manifests';
-import { besideStatic, firstRows, inColdPage, timeToRows } from './cold-page';
+import { compareFirstRows, inColdPage, timeToRows } from './cold-page';
 import { WITHOUT_EVIDENCE } from './hub';
-import { figure, floor, median, ms, ratio, timed } from './measure';
-import { binding, bindingsOf, clusterName, placement, range, WITH_EVIDENCE } from './scale';
+import { download, figure, median, ms, percentile, ratio, replyTime, timed } from './measure';
+import { BASELINE, commandOf, serveWith } from './released';
+import { binding, bindingsOf, clusterName, WITH_EVIDENCE } from './scale';
 import type { Bench } from './site';
 import { settle } from './size';
 
@@ -15,6 +16,8 @@ const BINDINGS = '/apis/placement.kubernetes-fleet.io/v1beta1/clusterresourcebin
 const KEY = '/registry/placement.kubernetes-fleet.io/clusterresourcebindings';
 // Longer than the dashboard shares a read, so that each page has to ask the hub.
 const REST_MS = 4000;
+const IDLE_MINUTES = 2;
+const LAST_CELLS = '.matrix tr:last-child td button';
 
 /** Through the API server, 100,000 bindings would take half an hour. So one that it has stored is copied in etcd. */
 async function addBindings({ get, plane }: Bench) {
@@ -37,29 +40,60 @@ async function addBindings({ get, plane }: Bench) {
   await until("the API server's cache", isCached, 600_000);
 }
 
+/** The megabytes that the hub sends a dashboard in a minute, for one open matrix on which nothing changes. */
+async function idleCost(bench: Bench, command: string) {
+  const { server, adminToken, kubeconfigFor } = bench.plane;
+  let bytes = 0;
+  const counter = createServer((socket) => {
+    const hub = connect(Number(new URL(server).port), '127.0.0.1').on('data', ({ length }) => (bytes += length));
+    pipeline(socket, hub, socket, () => undefined);
+  });
+  await once(counter.listen(0, '127.0.0.1'), 'listening');
+  const address = `https://127.0.0.1:${(counter.address() as AddressInfo).port}`;
+  const site = await serveWith(command, kubeconfigFor({ token: adminToken }, { address }));
+  return inColdPage(bench, async (page) => {
+    await timeToRows(page, `${site.url}/placements`, LAST_CELLS);
+    await settle(10_000);
+    bytes = 0;
+    await settle(IDLE_MINUTES * 60_000);
+    return bytes / 1e6 / IDLE_MINUTES;
+  }).finally(() => (counter.close(), site.stop()));
+}
+
+/** On a dashboard that has read no binding yet, and again once no read is shared any more. */
+async function twoLoads({ serve, headers }: Bench, name: string, load: (url: string) => Promise<number>) {
+  const seconds: number[] = [];
+  const first = await median(5, async () => {
+    const { url, stop } = await serve();
+    for (const path of ['/placements', '/api/matrix?offset=50&limit=2']) await replyTime(url + path, headers, 8);
+    await settle(REST_MS);
+    const time = await load(url);
+    await settle(REST_MS);
+    seconds.push(await load(url).finally(stop));
+    return time;
+  });
+  const second = percentile(seconds, 0.5);
+  figure(name, `${ms(second)}, ${ratio(second / first)}`, `the first ${ms(first)}`, '0.2×', second <= 0.2 * first);
+}
+
 export async function measureMatrix(bench: Bench) {
   await bench.addPlacements();
   await addBindings(bench);
   await settle(20_000);
-  const url = `${bench.site.url}/placements`;
-  const baseline = await firstRows(bench, bench.staticUrl);
-  besideStatic('First rows: the matrix', await firstRows(bench, url, REST_MS), baseline, 2.5);
-
-  const plain = await median(3, () => timed(() => bench.plainList('clusterresourceplacements')));
-  const filled = await median(5, async () => {
-    await settle(REST_MS);
-    return inColdPage(bench, (page) => timeToRows(page, url, '.matrix tr:last-child td button'));
-  });
-  figure(
-    'Matrix of 1,000 placements and 100,000 bindings: all cells',
-    `${ms(filled)}, ${ratio(filled / plain)}`,
-    `plain list of placements ${ms(plain)}`,
-    '0.2×',
-    filled <= 0.2 * plain,
+  await compareFirstRows(bench, 'the matrix', '/placements', 2000);
+  const cells = (url: string) => inColdPage(bench, (page) => timeToRows(page, url, LAST_CELLS));
+  await twoLoads(bench, 'Matrix: the second `GET /api/matrix`', (url) =>
+    timed(() => download(`${url}/api/matrix`, bench.headers)),
   );
-  const names = range(50).map((index) => placement(index).metadata.name);
-  const call = narrowed({ path: BINDINGS }, { labels: `${fleetKey('parent-CRP')} in (${names.join()})` });
-  // A floor is wanted even if the hub is slower than the dashboard would wait.
-  const listed = await median(5, () => timed(() => listPage(bench.plane.client, { ...call, timeoutMs: 30_000 })));
-  floor("a page's 5,000 bindings listed", listed, 'plain list of placements', plain);
+  await twoLoads(bench, 'Matrix: all cells of the second page load', (url) => cells(`${url}/placements`));
+
+  const [now, before] = [await idleCost(bench, COMMAND), await idleCost(bench, await commandOf(BASELINE))];
+  const share = `${now.toFixed(1)} MB, ${Math.round((100 * now) / before)}%`;
+  figure(
+    'Idle matrix: from the hub in a minute',
+    share,
+    `${BASELINE} ${Math.round(before)} MB`,
+    '15%',
+    now <= 0.15 * before,
+  );
 }

@@ -20,7 +20,7 @@ export async function median(times: number, measure: () => Promise<number>) {
 
 const agent = new Agent({ keepAlive: true });
 
-const download = (url: string, headers: Record<string, string>) =>
+export const download = (url: string, headers: Record<string, string>) =>
   new Promise((resolve, reject) => {
     get(url, { agent, headers }, (reply) =>
       reply.statusCode === 200 ? reply.resume().on('end', resolve) : reject(new Error(`${url}: ${reply.statusCode}`)),

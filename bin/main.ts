@@ -5,19 +5,6 @@ import { version } from '@/package.json';
 // A dependency loads `punycode`, and the warning of newer Nodes would come before every message of ours.
 process.noDeprecation = true;
 
-const WITH_EXIT_CODES = [
-  'list',
-  'status',
-  'dump',
-  'release',
-  'wait',
-  'approve',
-  'stop',
-  'resume',
-  'rollback',
-  'notify',
-] as const;
-
 const wantsHelp = (args: string[]) => args.includes('--help') || args.includes('-h');
 
 // Each command is loaded when it is needed, so that `options generate` and errors do not wait for a server's code.
@@ -29,11 +16,8 @@ async function main([command, ...args]: string[]): Promise<void> {
   }
   if (command === 'options') return (await import('./commands/options')).options(args);
   if (command === 'doctor') return (await import('./commands/doctor')).doctor(args);
-  const forExitCode = WITH_EXIT_CODES.find((name) => name === command);
-  if (forExitCode) return (await import('./commands/pipeline')).runForExitCode(forExitCode, args);
-  if (command !== 'serve' && command !== 'demo' && command !== 'view') {
-    throw new Error(`"${command}" is not a command. See \`fleet-rollouts --help\`.`);
-  }
+  if (command !== 'serve' && command !== 'demo' && command !== 'view')
+    return (await import('./commands/pipeline')).runForExitCode(command, args);
 
   const { settings, positionals } = parseSettings(command, args, process.env);
   if (command === 'view') return (await import('./commands/view')).view(settings, positionals);

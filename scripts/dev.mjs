@@ -2,7 +2,7 @@
 import { rmSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import './install.mjs';
-import { bundleForNode, CACHE, say, UNPACKAGED } from './steps.mjs';
+import { bundleForNode, CACHE, say, UNPACKAGED, watchForNode } from './steps.mjs';
 
 const given = process.argv.slice(2);
 const has = (/** @type {string} */ flag) => given.some((arg) => arg === flag || arg.startsWith(`${flag}=`));
@@ -29,3 +29,8 @@ await bundleForNode({
   conditions: ['hot-reload'],
 });
 await import(pathToFileURL(`${CACHE}/dev/main.mjs`).href);
+
+let builds = 0;
+await watchForNode({ ...UNPACKAGED, entryPoints: ['scripts/dev-rules.ts'], outdir: `${CACHE}/dev` }, async () => {
+  if (builds++) await import(`${pathToFileURL(`${CACHE}/dev/dev-rules.mjs`).href}?${builds}`).catch(console.error);
+});

@@ -27,18 +27,24 @@ export function runNode(...args) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
+const FOR_NODE = /** @type {const} */ ({
+  bundle: true,
+  platform: 'node',
+  format: 'esm',
+  target: 'node20',
+  loader: { '.yaml': 'text' },
+  logLevel: 'warning',
+});
+
 /** @param {import('esbuild').BuildOptions} options */
-export async function bundleForNode(options) {
-  const { build } = await import('esbuild');
-  await build({
-    bundle: true,
-    platform: 'node',
-    format: 'esm',
-    target: 'node20',
-    loader: { '.yaml': 'text' },
-    logLevel: 'warning',
-    ...options,
-  });
+export const bundleForNode = async (options) => (await import('esbuild')).build({ ...FOR_NODE, ...options });
+
+/** @type {(options: import('esbuild').BuildOptions, onBuilt: () => Promise<void>) => Promise<void>} */
+export async function watchForNode(options, onBuilt) {
+  const { context } = await import('esbuild');
+  /** @type {import('esbuild').Plugin} */
+  const plugin = { name: 'built', setup: ({ onEnd }) => onEnd(({ errors }) => (errors.length ? null : onBuilt())) };
+  await (await context({ ...FOR_NODE, ...options, plugins: [plugin] })).watch();
 }
 
 /** For a program that is run here, beside node_modules. */

@@ -9,11 +9,11 @@ import { identifyViewer } from './_page/preload';
 export default async function DashboardLayout({ children }: { children: ReactNode }) {
   const { data: viewpoint, failure } = await identifyViewer();
   if (!viewpoint) return <BarePage title="The dashboard does not know who you are">{failure.message}</BarePage>;
-  const { label, settings } = runtime();
+  const { hubInfo, settings } = runtime();
   const { command, auth } = settings;
   return (
     <LiveProvider
-      session={{ hub: label, command, auth, viewer: viewpoint.viewer.name, readOnly: viewpoint.readOnly }}
+      session={{ hub: hubInfo, command, auth, viewer: viewpoint.viewer.name, readOnly: viewpoint.readOnly }}
       status={await getStatus(viewpoint)}
     >
       <Shell>{children}</Shell>

@@ -2,13 +2,13 @@ import { writeFileSync } from 'node:fs';
 import { startDashboard } from '@/bin/server/dashboard';
 import { startDemoHub } from '@/demo/demo-hub';
 import { Credentials } from '@/lib/kube/credentials';
-import { traitsOfRelease } from '@/lib/rollouts/traits/traits';
+import { traitsOfHubRelease } from '@/lib/rollouts/traits/traits';
 import type { Settings } from '@/lib/settings/definitions';
 import { kubeconfigText } from '@/lib/stand-in/server';
 import { codeOf, fileErrorFrom } from '@/lib/text/file-error';
 
 export async function demo(settings: Settings): Promise<void> {
-  const { holds: isMain } = traitsOfRelease(settings.hubRelease.replace('auto', 'main')).skipsEmptyStages;
+  const { holds: isMain } = traitsOfHubRelease(settings.hubRelease.replace('auto', 'main')).skipsEmptyStages;
   const played = isMain ? 'main' : 'v0.3.1';
   const { kubeconfig } = await startDemoHub(played);
   const file = settings.saveKubeconfig;
@@ -20,7 +20,7 @@ export async function demo(settings: Settings): Promise<void> {
       : fileErrorFrom(file ?? '', error);
   }
   // The context keeps a command that is copied from the demo away from a real hub.
-  const label = { name: 'demo', context: kubeconfig.name };
-  const told = traitsOfRelease(played, `The simulator plays ${played}.`);
-  await startDashboard({ settings, credentials: new Credentials(() => kubeconfig), label, told });
+  const hubInfo = { name: 'demo', context: kubeconfig.name };
+  const told = traitsOfHubRelease(played, `The simulator plays ${played}.`);
+  await startDashboard({ settings, credentials: new Credentials(() => kubeconfig), hubInfo, told });
 }

@@ -1,10 +1,10 @@
 import { missing, note, printed, type Check } from '@/bin/doctor/check';
 import { checkConnection, checkKinds, checkUser } from '@/bin/doctor/hub';
+import { checkHubRelease } from '@/bin/doctor/hub-release';
 import { checkLease, checkTargets } from '@/bin/doctor/notifications';
 import { checkProvider } from '@/bin/doctor/provider';
-import { checkRelease } from '@/bin/doctor/release';
 import { checkRights } from '@/bin/doctor/rights';
-import { Catalog } from '@/lib/hub/catalog';
+import { Catalog } from '@/lib/hub/watch/catalog';
 import { KubeClient } from '@/lib/kube/client';
 import { credentialsFor } from '@/lib/kube/credentials';
 import type { Settings } from '@/lib/settings/definitions';
@@ -25,7 +25,7 @@ async function* checkHub(settings: Settings): AsyncGenerator<Check, void, void> 
     await catalog.refresh();
     yield* checkKinds(catalog);
     yield* catalog.unshownRuns().map((text) => note('Runs', text));
-    if (!catalog.failure) yield* await checkRelease(settings);
+    if (!catalog.failure) yield* await checkHubRelease(settings);
     yield* await checkRights({ client, catalog, settings, minor: reached.minor });
     if (settings.notify) yield await checkLease(client, settings);
   } finally {

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { messageId, payloadOf, type Message } from '@/lib/notify/formats';
 import { post } from '@/lib/notify/post';
 import { readTargets, type Target } from '@/lib/notify/targets';
+import { paths } from '@/lib/rollouts/paths';
 import { hubTime } from '@/lib/rollouts/words/duration';
 import { parseFlags } from '@/lib/settings/arguments';
 
@@ -14,7 +15,7 @@ function sampleFor({ events: [type = 'approval-waiting'] }: Target): Message {
     run: { namespace: null, name: 'sample-run', uid },
     title: 'This is a test of notifications',
     lines: ['No rollout needs you. It was sent with fleet-rollouts notify test.'],
-    path: '/runs',
+    path: paths.runs(),
   };
 }
 

@@ -10,15 +10,19 @@ import { eventsPosted } from '@/lib/hub/actions/audit';
 import { oneLine } from '@/lib/rollouts/words/wording';
 import { notify } from './notify';
 
-const COMMANDS = { list, status, dump, release, wait, approve, stop, resume, rollback, notify };
+const COMMANDS = new Map(
+  Object.entries({ list, status, dump, release, wait, approve, stop, resume, rollback, notify }),
+);
 
 const flushed = (stream: NodeJS.WriteStream) => new Promise((resolve) => stream.write('', resolve));
 
 /** Runs a command whose exit code says what came of it. */
-export async function runForExitCode(command: keyof typeof COMMANDS, args: string[]): Promise<never> {
+export async function runForExitCode(name: string, args: string[]): Promise<never> {
+  const command = COMMANDS.get(name);
+  if (!command) throw new Error(`"${name}" is not a command. See \`fleet-rollouts --help\`.`);
   // A reader such as `head` may leave early.
   process.stdout.on('error', () => undefined);
-  const exit = await COMMANDS[command](args).catch((error: unknown) => {
+  const exit = await command(args).catch((error: unknown) => {
     const failure = failureOfCommand(error);
     console.error(oneLine(failure.message));
     return failure.exit;

@@ -42,7 +42,7 @@ export async function view(settings: Settings, paths: string[]): Promise<void> {
   await startDashboard({
     settings,
     credentials: new Credentials(() => kubeconfig),
-    label: {
+    hubInfo: {
       name: listNames(names, 1),
       context: null,
       saved: { read, notes: [...notes.slice(0, MOST_ON_PAGE), ...rest] },

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { ownUser } from '@/lib/auth/local';
-import type { Catalog } from '@/lib/hub/catalog';
+import type { Catalog } from '@/lib/hub/watch/catalog';
 import type { KubeClient } from '@/lib/kube/client';
 import { asKubeError, causeOf } from '@/lib/kube/errors';
 import { KINDS, type Kind, type Twin } from '@/lib/rollouts/kinds';

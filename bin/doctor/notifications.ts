@@ -2,7 +2,7 @@ import pLimit from 'p-limit';
 import { Rights } from '@/lib/auth/access';
 import type { KubeClient } from '@/lib/kube/client';
 import { readTargets } from '@/lib/notify/targets';
-import { labelOf } from '@/lib/rollouts/ref';
+import { fullName } from '@/lib/rollouts/ref';
 import { count } from '@/lib/rollouts/words/wording';
 import type { Settings } from '@/lib/settings/definitions';
 import { messageOf } from '@/lib/text/file-error';
@@ -19,16 +19,15 @@ export function checkTargets(file: string): Check {
   }
 }
 
-export async function checkLease(client: KubeClient, { notifyLease }: Settings): Promise<Check> {
-  if (!notifyLease)
-    return note('Lease', 'Without --notify-lease, each replica sends, and a restart repeats what needs a person.');
+export async function checkLease(client: KubeClient, { lease }: Settings): Promise<Check> {
+  if (!lease) return note('Lease', 'Without --lease, each replica sends, and a restart repeats what needs a person.');
   const rights = new Rights(client, null, pLimit(2));
   const verbs = ['get', 'update'];
   const allowed = await Promise.all(
-    verbs.map((verb) => rights.review({ verb, group: 'coordination.k8s.io', resource: 'leases', ...notifyLease })),
+    verbs.map((verb) => rights.review({ verb, group: 'coordination.k8s.io', resource: 'leases', ...lease })),
   );
   const lacks = verbs.filter((_, index) => !allowed[index]);
-  const line = `Right to get, update the Lease ${labelOf(notifyLease)}`;
+  const line = `Right to get, update the Lease ${fullName(lease)}`;
   return lacks.length
     ? missing(line, `Grant the user ${lacks.join(', ')} in a Role, to send notifications.`)
     : ok(line, 'the user has it');

@@ -1,5 +1,6 @@
 import { discoverProvider, scopesFor } from '@/lib/auth/oidc/discovery';
 import { providerCause } from '@/lib/auth/oidc/failures';
+import { paths } from '@/lib/rollouts/paths';
 import type { Settings } from '@/lib/settings/definitions';
 import { missing, ok, type Check } from './check';
 
@@ -11,7 +12,7 @@ export async function checkProvider(settings: Settings): Promise<Check> {
     const metadata = client.serverMetadata();
     if (!metadata.authorization_endpoint || !metadata.token_endpoint)
       return missing('Provider', `The discovery of ${issuer} lacks the endpoints to sign in. Check --oidc-issuer.`);
-    const callback = `${new URL(settings.publicUrl ?? '').origin}${settings.basePath}/auth/callback`;
+    const callback = `${new URL(settings.publicUrl ?? '').origin}${settings.basePath}${paths.callback()}`;
     const choices = `scopes "${scopesFor(settings, metadata)}" and client authentication ${methods[0]}`;
     return ok(
       'Provider',

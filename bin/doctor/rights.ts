@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
 import { Rights, type Right } from '@/lib/auth/access';
 import { anonymousViewer } from '@/lib/auth/viewer';
-import type { Catalog } from '@/lib/hub/catalog';
+import type { Catalog } from '@/lib/hub/watch/catalog';
 import type { KubeClient } from '@/lib/kube/client';
 import { holdsManifests, WATCHED_KINDS, type Kind } from '@/lib/rollouts/kinds';
 import type { Settings } from '@/lib/settings/definitions';

@@ -2,11 +2,13 @@ import { Refusal } from '@/lib/auth/refusal';
 import { approve as approveRequest } from '@/lib/hub/actions/approve';
 import { startRun } from '@/lib/hub/actions/run-state';
 import { refusalOf } from '@/lib/hub/actions/write';
-import { focusOnRun } from '@/lib/hub/focus';
 import { toGet } from '@/lib/hub/needs';
-import { findingsOf } from '@/lib/hub/queries/facts';
-import { healthOfRun } from '@/lib/hub/queries/health';
-import { approvalsBeside, detailOf, emptyStagesFor } from '@/lib/hub/queries/runs';
+import { detailOf } from '@/lib/hub/queries/runs';
+import { findingsOf } from '@/lib/hub/reads/findings';
+import { focusOnRun } from '@/lib/hub/reads/focus';
+import { healthOfRun } from '@/lib/hub/reads/health';
+import { approvalsBeside } from '@/lib/hub/reads/indexed';
+import { emptyStagesFor } from '@/lib/hub/reads/runs';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { gateId, requestToApprove } from '@/lib/rollouts/approvals/decisions';
 import { objections } from '@/lib/rollouts/approvals/objections';
@@ -14,12 +16,12 @@ import { approvalRow } from '@/lib/rollouts/approvals/row';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { sibling, type Ref } from '@/lib/rollouts/ref';
 import { isParked } from '@/lib/rollouts/runs/phase';
-import { startReleases } from '@/lib/rollouts/runs/start';
+import { startEffectOf } from '@/lib/rollouts/runs/start';
 import { needsApproving } from '@/lib/rollouts/states';
 import type { ActionResult } from '@/lib/rollouts/views/run';
 import { count, gateName, listNames, oneLine, saysSomething, withGuess } from '@/lib/rollouts/words/wording';
 import { findingLines, healthLines, printJson, printLines } from './print';
-import { commentFrom, connect, DESPITE, despiteFrom, EXIT, parseCommand, TEXT, type Hub } from './session';
+import { commentFrom, connect, DESPITE, despiteFrom, EXIT, parseCommand, TEXT, type HubFlags } from './session';
 
 // `approve` and `resume`: both go by the evidence, and stop at an objection that --despite does not name.
 
@@ -33,7 +35,7 @@ interface Decision {
 
 async function begin(
   ref: Ref,
-  hub: Hub,
+  hub: HubFlags,
   asJson: boolean,
   values: { comment?: string; despite?: string[] },
 ): Promise<Decision> {
@@ -110,7 +112,7 @@ export async function resume(args: string[]): Promise<number> {
       `Run ${run.name} has never been started. Repeat its release, or start it on its page.`,
     );
 
-  const { clusters, gate, guess } = startReleases(await detailOf(viewpoint, run));
+  const { clusters, gate, guess } = startEffectOf(await detailOf(viewpoint, run));
   const next = gate ? `, and waits for the approval ${gate}` : ', with no further approval';
   const effect = withGuess(`It updates ${count(clusters.length, 'cluster')}${next}.`, guess);
   const act = () => startRun(viewpoint, ref, { uid: run.uid, comment, saw: despite });

@@ -1,8 +1,7 @@
-import { focusOnRuns } from '@/lib/hub/focus';
-import { indexedRunsOf } from '@/lib/hub/queries/indexed';
-import { approvalsBeside } from '@/lib/hub/queries/runs';
+import { focusOnRuns } from '@/lib/hub/reads/focus';
+import { approvalsBeside, indexedRunsOf } from '@/lib/hub/reads/indexed';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { labelOf, sibling } from '@/lib/rollouts/ref';
+import { fullName, placementOf } from '@/lib/rollouts/ref';
 import { surveyRuns } from '@/lib/rollouts/runs/list';
 import { runRow } from '@/lib/rollouts/runs/row';
 import { runQuery } from '@/lib/rollouts/views/inputs';
@@ -18,17 +17,17 @@ export async function list(args: string[]): Promise<number> {
 
   const viewpoint = await connect(hub);
   const { index } = viewpoint;
-  const notices = [...(await focusOnRuns(viewpoint, filter.namespace)), ...index.catalog.unshownRuns()];
+  const notices = [...(await focusOnRuns(viewpoint, filter)), ...viewpoint.hub.catalog.unshownRuns()];
   const approvalsOf = (run: Run) => approvalsBeside(index, run);
   const items = surveyRuns(index.runs.all(), filter, approvalsOf)
     .found.flatMap((ref) => index.runs.get(ref) ?? [])
-    .map((run) => runRow(run, approvalsOf(run), index.now(), indexedRunsOf(index, sibling(run, run.placement))));
+    .map((run) => runRow(run, approvalsOf(run), index.now(), indexedRunsOf(index, placementOf(run))));
 
   if (asJson) printJson({ items, total: items.length, notices });
   else {
-    const width = items.reduce((most, run) => Math.max(most, labelOf(run).length), 0);
+    const width = items.reduce((most, run) => Math.max(most, fullName(run).length), 0);
     for (const run of items)
-      console.log(`${oneLine(labelOf(run)).padEnd(width)}  ${oneLine(versionName(run.version))}  ${runLine(run)}`);
+      console.log(`${oneLine(fullName(run)).padEnd(width)}  ${oneLine(versionName(run.version))}  ${runLine(run)}`);
     for (const notice of [...notices, ...(items.length ? [] : ['No run matches.'])]) console.error(notice);
   }
   return EXIT.asAsked;

@@ -7,7 +7,7 @@ import {
   unchangedSummary,
 } from '@/lib/rollouts/changes/summary';
 import { groupBy } from '@/lib/rollouts/lists';
-import { labelOf } from '@/lib/rollouts/ref';
+import { fullName } from '@/lib/rollouts/ref';
 import { tallyOf } from '@/lib/rollouts/runs/tiles';
 import { deedText, type Deed } from '@/lib/rollouts/runs/timeline';
 import type { Changes } from '@/lib/rollouts/views/changes';
@@ -18,22 +18,16 @@ import { exactJson } from '@/lib/text/exact-json';
 
 // Whatever comes from the hub goes through `oneLine`, so it can neither steer a terminal nor pass for a line of ours.
 
-const COLOURS = {
-  ...({
-    stuck: 'red',
-    failed: 'red',
-    unreadable: 'red',
-    blocker: 'red',
-    unhealthy: 'red',
-    succeeded: 'green',
-  } as const),
-  ...({ 'awaiting-approval': 'yellow', stopped: 'yellow', ready: 'yellow', warning: 'yellow' } as const),
-};
+const COLOURS = [
+  ['red', ['stuck', 'failed', 'unreadable', 'blocker', 'unhealthy']],
+  ['yellow', ['awaiting-approval', 'stopped', 'ready', 'warning']],
+  ['green', ['succeeded']],
+] as const;
 
 /** A phase, a state or a severity. */
 function coloured(word: string): string {
   const hasColour = process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
-  const colour = Object.entries(COLOURS).find(([key]) => key === word.trim())?.[1];
+  const colour = COLOURS.find(([, words]) => words.some((each) => each === word.trim()))?.[0];
   return hasColour && colour ? styleText(colour, word) : word;
 }
 
@@ -91,7 +85,7 @@ export function changeLines(changes: Changes): string[] {
     ...items.slice(0, MOST_CHANGES).map((item) => {
       const images = item.images.map(({ from, to }) => `${from ?? 'none'} → ${to ?? 'none'}`);
       const renamed = item.renamedFrom ? `, in place of ${item.renamedFrom}` : '';
-      return `${item.change} ${item.kind} ${labelOf(item)}${renamed}${images.length ? `: ${images.join(', ')}` : ''}`;
+      return `${item.change} ${item.kind} ${fullName(item)}${renamed}${images.length ? `: ${images.join(', ')}` : ''}`;
     }),
     items.length > MOST_CHANGES && `and ${items.length - MOST_CHANGES} more`,
     ...special.map(

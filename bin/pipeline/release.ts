@@ -1,6 +1,6 @@
 import { releaseNow, type Released } from '@/lib/hub/actions/release-now';
 import type { ReleaseStep } from '@/lib/rollouts/planning/release';
-import { labelOf } from '@/lib/rollouts/ref';
+import { fullName } from '@/lib/rollouts/ref';
 import { newRunBody } from '@/lib/rollouts/views/inputs';
 import { formatSpan } from '@/lib/rollouts/words/duration';
 import { oneLine } from '@/lib/rollouts/words/wording';
@@ -46,7 +46,7 @@ export async function release(args: string[]): Promise<number> {
       ...findingLines({ items: findings, unchecked }),
       oneLine(message),
     ];
-    console.log([...lines, ...(run && outcome !== 'previewed' ? [labelOf(run)] : [])].join('\n'));
+    console.log([...lines, ...(run && outcome !== 'previewed' ? [fullName(run)] : [])].join('\n'));
   }
   return EXITS[outcome];
 }

@@ -1,11 +1,11 @@
 import { restore } from '@/lib/hub/actions/restore';
 import { rollBack } from '@/lib/hub/actions/roll-back';
-import { focusOnRun } from '@/lib/hub/focus';
+import { focusOnRun } from '@/lib/hub/reads/focus';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { labelOf, sibling } from '@/lib/rollouts/ref';
-import { releaseName } from '@/lib/rollouts/releases/names';
+import { fullName, placementOf, sibling } from '@/lib/rollouts/ref';
 import { behindApprovalText, newOverrideText } from '@/lib/rollouts/rollbacks/restore-words';
+import { versionTitle } from '@/lib/rollouts/versions/names';
 import { newRunBody, restoreBody } from '@/lib/rollouts/views/inputs';
 import { listNames, oneLine, saysSomething } from '@/lib/rollouts/words/wording';
 import { findingLines, printJson, printLines } from './print';
@@ -39,13 +39,13 @@ async function atOnce({ viewpoint, run, version, comment, dryRun, asJson }: Aske
   const isPlan = outcome === 'previewed' && !obstacle;
   const lines = [
     isPlan && stops.length > 0 && `It would stop ${listNames(stops, 10)}.`,
-    isPlan && restores.length > 0 && `It would restore ${releaseName(reply)} on ${listNames(restores, 10)}, at once.`,
+    isPlan && restores.length > 0 && `It would restore ${versionTitle(reply)} on ${listNames(restores, 10)}, at once.`,
     isPlan && behindApprovalText(reply.behindApproval),
     ...(isPlan ? reply.newOverrides.map(newOverrideText) : []),
     ...reply.warnings,
     obstacle?.message ?? denial,
     reply.message,
-    outcome !== 'previewed' && reply.run && labelOf(reply.run),
+    outcome !== 'previewed' && reply.run && fullName(reply.run),
   ];
   if (asJson) printJson(reply);
   else printLines(lines.map((line) => line && oneLine(line)));
@@ -60,7 +60,7 @@ async function throughGates(
 ): Promise<number> {
   const result = await rollBack(viewpoint, run, { ...asked, strategy, despite });
   const { outcome, message, findings, unchecked } = result;
-  const name = outcome !== 'previewed' && result.run && labelOf(result.run);
+  const name = outcome !== 'previewed' && result.run && fullName(result.run);
   if (asJson) printJson(result);
   else printLines([...findingLines({ items: findings, unchecked }), oneLine(message), name]);
   return outcome === 'blocked' ? EXIT.rollout : EXIT.asAsked;
@@ -76,7 +76,7 @@ export async function rollback(args: string[]): Promise<number> {
 
   const viewpoint = await connect(hub);
   const run = await focusOnRun(viewpoint, ref);
-  const version = await versionFrom(viewpoint, sibling(run, run.placement), values.version);
+  const version = await versionFrom(viewpoint, placementOf(run), values.version);
   checked(newRunBody.pick({ version: true }).extend({ strategy: newRunBody.shape.strategy.optional() }), {
     version,
     strategy,

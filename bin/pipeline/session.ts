@@ -2,14 +2,14 @@ import type { ParseArgsConfig } from 'node:util';
 import { z } from 'zod';
 import { LocalIdentity } from '@/lib/auth/local';
 import { asRefusal } from '@/lib/hub/errors';
-import { FleetIndex } from '@/lib/hub/fleet-index';
-import { versionLabelled } from '@/lib/hub/queries/labels';
+import { Hub } from '@/lib/hub/hub';
+import { versionLabelled } from '@/lib/hub/reads/version-labels';
 import { Viewpoint } from '@/lib/hub/viewpoint';
 import { KubeClient } from '@/lib/kube/client';
 import { credentialsFor } from '@/lib/kube/credentials';
 import { causeOf } from '@/lib/kube/errors';
 import type { HubChoice } from '@/lib/kube/kubeconfig';
-import type { Ref } from '@/lib/rollouts/ref';
+import { scopeText, type Ref } from '@/lib/rollouts/ref';
 import { FINDING_CODES } from '@/lib/rollouts/states';
 import { actionBody, objectPath, refOf } from '@/lib/rollouts/views/inputs';
 import { parseFlags } from '@/lib/settings/arguments';
@@ -62,7 +62,7 @@ export function parseOptions<const Own extends Flags>(command: string, args: str
 
 /** `takes` says what the command wants, for the error. */
 export function refFrom(subject: string | undefined, command: string, takes: string): Ref {
-  const [name = '', scope = '_', ...more] = (subject ?? '').split('/').reverse();
+  const [name = '', scope = scopeText(null), ...more] = (subject ?? '').split('/').reverse();
   if (more.length || !objectPath.safeParse({ scope, name }).success)
     throw new Error(`${command} takes ${takes}, as NAME or NAMESPACE/NAME. See \`fleet-rollouts ${command} --help\`.`);
   return refOf({ scope, name });
@@ -100,19 +100,18 @@ export function versionFrom(
   return versionLabelled(viewpoint, placement, given);
 }
 
-export type Hub = HubChoice & { hubRelease: string };
+export type HubFlags = HubChoice & { hubRelease: string };
 
 /** The kubeconfig's own user, with an index that is empty until it is focused. */
-export async function connect(hub: Hub): Promise<Viewpoint> {
-  const client = new KubeClient(credentialsFor(hub));
-  const settings = { command: 'serve', auth: 'local', access: 'review', readOnly: false } as const;
-  const options = { client, settings: { ...settings, hubRelease: hub.hubRelease } };
-  const index = new FleetIndex({ ...options, log: noLog(), metrics: new Metrics() });
-  await index.catalog.refresh();
-  const error = index.catalog.failure?.error;
+export async function connect({ hubRelease, ...choice }: HubFlags): Promise<Viewpoint> {
+  const client = new KubeClient(credentialsFor(choice));
+  const settings = { command: 'serve', auth: 'local', access: 'review', readOnly: false, hubRelease } as const;
+  const hub = new Hub({ client, settings, log: noLog(), metrics: new Metrics() });
+  await hub.catalog.refresh();
+  const error = hub.catalog.failure?.error;
   if (error) throw new Error(`Cannot use the hub at ${client.credentials.address}: ${causeOf(error)}.`);
-  index.loaded = true;
-  return new Viewpoint(index, await new LocalIdentity(client).viewer());
+  hub.index.loaded = true;
+  return new Viewpoint(hub, await new LocalIdentity(client).viewer());
 }
 
 /** A run that is gone or in the way is news of the rollout. All else is a fault of the set-up. */

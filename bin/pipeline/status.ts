@@ -1,15 +1,15 @@
-import { focusOnRun } from '@/lib/hub/focus';
 import { downloadRun } from '@/lib/hub/queries/download';
-import { findingsOf } from '@/lib/hub/queries/facts';
-import { healthOfRun } from '@/lib/hub/queries/health';
 import { detailOf } from '@/lib/hub/queries/runs';
+import { findingsOf } from '@/lib/hub/reads/findings';
+import { focusOnRun } from '@/lib/hub/reads/focus';
+import { healthOfRun } from '@/lib/hub/reads/health';
 import { clustersDown, nothingFound } from '@/lib/rollouts/approvals/objections';
-import { labelOf } from '@/lib/rollouts/ref';
-import { releaseName } from '@/lib/rollouts/releases/names';
+import { fullName } from '@/lib/rollouts/ref';
 import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
 import { hasEndedBadly, standingBlockers } from '@/lib/rollouts/runs/pipeline-verdicts';
 import { hasUpdated } from '@/lib/rollouts/runs/tiles';
 import { deedsOf } from '@/lib/rollouts/runs/timeline';
+import { versionTitle } from '@/lib/rollouts/versions/names';
 import { HUB_LAGS, oneLine } from '@/lib/rollouts/words/wording';
 import { deedLine, findingLines, healthLines, printJson, runLine, stageLines } from './print';
 import { connect, EXIT, parseCommand } from './session';
@@ -27,7 +27,7 @@ export async function status(args: string[]): Promise<number> {
   else {
     const lines = findingLines(findings);
     const isWell = !lines.length && health.overall !== 'unhealthy';
-    const title = oneLine(`Run ${labelOf(run)}, of ${run.placement} ${releaseName(run)}`);
+    const title = oneLine(`Run ${fullName(run)}, of ${run.placement} ${versionTitle(run)}`);
     const parts = [
       [title, runLine(run)],
       stageLines(stagesWithRemoval(run), clustersDown(findings.items)),

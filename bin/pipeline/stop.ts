@@ -1,9 +1,8 @@
 import pLimit from 'p-limit';
 import { setRunState } from '@/lib/hub/actions/run-state';
-import { asRefusal, notFound } from '@/lib/hub/errors';
-import { toGet } from '@/lib/hub/needs';
-import { fetchRun } from '@/lib/hub/reads';
-import { labelOf } from '@/lib/rollouts/ref';
+import { asRefusal } from '@/lib/hub/errors';
+import { requireFreshRun } from '@/lib/hub/reads/objects';
+import { fullName } from '@/lib/rollouts/ref';
 import type { StopResults } from '@/lib/rollouts/views/run';
 import { oneLine } from '@/lib/rollouts/words/wording';
 import { printJson } from './print';
@@ -21,9 +20,7 @@ export async function stop(args: string[]): Promise<number> {
   let exit = EXIT.asAsked;
   const items = await pLimit(8).map(refs, async (ref): Promise<StopResults['items'][number]> => {
     try {
-      await viewpoint.require(toGet('runs', ref));
-      const run = await fetchRun(viewpoint, ref);
-      if (!run) throw notFound('run', ref);
+      const run = await requireFreshRun(viewpoint, ref);
       return { ...ref, ...(await setRunState(viewpoint, ref, 'stop', { uid: run.uid, comment })) };
     } catch (error) {
       const failure = failureOfCommand(error);
@@ -39,6 +36,6 @@ export async function stop(args: string[]): Promise<number> {
   if (asJson) printJson({ items });
   else
     for (const item of items)
-      (item.error ? console.error : console.log)(oneLine(`${labelOf(item)}: ${item.error?.message ?? item.message}`));
+      (item.error ? console.error : console.log)(oneLine(`${fullName(item)}: ${item.error?.message ?? item.message}`));
   return exit;
 }

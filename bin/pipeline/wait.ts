@@ -2,14 +2,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Refusal } from '@/lib/auth/refusal';
 import { asRefusal, notFound } from '@/lib/hub/errors';
 import { toGet } from '@/lib/hub/needs';
-import { wentDownOf } from '@/lib/hub/queries/facts';
-import { fetchEach } from '@/lib/hub/queries/named';
-import { approvalsBeside } from '@/lib/hub/queries/runs';
-import { fetchRun } from '@/lib/hub/reads';
+import { wentDownOf } from '@/lib/hub/reads/findings';
+import { approvalsBeside } from '@/lib/hub/reads/indexed';
+import { fetchEach, fetchRun } from '@/lib/hub/reads/objects';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { causeOf, isKubeError } from '@/lib/kube/errors';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { labelOf, sibling, type Ref } from '@/lib/rollouts/ref';
+import { fullName, siblings, type Ref } from '@/lib/rollouts/ref';
 import { activeStage } from '@/lib/rollouts/runs/phase';
 import { waitVerdict } from '@/lib/rollouts/runs/pipeline-verdicts';
 import { runRow } from '@/lib/rollouts/runs/row';
@@ -38,11 +37,9 @@ async function rowOf(viewpoint: Viewpoint, ref: Ref): Promise<{ row: RunRow; run
   const names =
     activeStage(run)?.gates.flatMap(({ request, opened, passed }) => (request && opened && !passed ? request : [])) ??
     [];
-  const raws = await fetchEach(
-    viewpoint,
-    'approvals',
-    names.map((name) => sibling(run, name)),
-  ).catch((error: unknown) => (isKubeError(error, 403) ? [] : Promise.reject(error)));
+  const raws = await fetchEach(viewpoint, 'approvals', siblings(run, names)).catch((error: unknown) =>
+    isKubeError(error, 403) ? [] : Promise.reject(error),
+  );
   viewpoint.index.approvals.feedFor(run.namespace)?.fill(raws);
   return {
     row: runRow(run, approvalsBeside(viewpoint.index, run), Date.now()),
@@ -85,9 +82,9 @@ async function follow(
     });
     if (found === undefined) continue;
     [outage, refusedSince] = ['', 0];
-    if (!found && !uid) throw notFound('run', ref);
+    if (!found && !uid) throw notFound('runs', ref);
     if (!found || found.run.deleting || found.row.uid !== (uid ||= found.row.uid))
-      throw new Refusal(404, 'not-found', `Run ${labelOf(ref)} was deleted.`);
+      throw new Refusal(404, 'not-found', `Run ${fullName(ref)} was deleted.`);
 
     const { row, run } = found;
     const verdict = waitVerdict(row.phase, goal);

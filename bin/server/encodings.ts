@@ -1,6 +1,7 @@
-import type { IncomingMessage } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { promisify } from 'node:util';
 import { brotliCompress, constants, gzip } from 'node:zlib';
+import compression from 'compression';
 
 export type Encoding = 'br' | 'gzip';
 
@@ -13,9 +14,16 @@ export function encodingFor({ headers }: Pick<IncomingMessage, 'headers'>): Enco
   return (['br', 'gzip'] as const).find((encoding) => taken.includes(encoding));
 }
 
-const BROTLI_QUALITY = { quickly: 5, 'to keep': constants.BROTLI_MAX_QUALITY };
+/** For a file whose result is kept. */
+export const compressFully = (body: Buffer, encoding: Encoding): Promise<Buffer> =>
+  promisify(encoding === 'gzip' ? gzip : brotliCompress)(body);
 
-export const compress = (body: Buffer, encoding: Encoding, how: keyof typeof BROTLI_QUALITY): Promise<Buffer> =>
-  encoding === 'gzip'
-    ? promisify(gzip)(body)
-    : promisify(brotliCompress)(body, { params: { [constants.BROTLI_PARAM_QUALITY]: BROTLI_QUALITY[how] } });
+// Its types are written for Express, but it takes Node's own request and response.
+const middleware = compression({ brotli: { params: { [constants.BROTLI_PARAM_QUALITY]: 5 } } }) as (
+  ...given: [IncomingMessage, ServerResponse, () => void]
+) => void;
+
+/** Has whatever is written to a response compressed. Next.js's own knows only gzip. */
+export function compressReply(request: IncomingMessage, response: ServerResponse): void {
+  middleware(request, response.setHeader('vary', 'accept-encoding'), () => undefined);
+}

@@ -1,42 +1,17 @@
-import { randomBytes } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { isDocument } from '@/bin/server/next/whole-pages';
 import { RECEIVED_AT } from '@/lib/auth/identify';
-import { isRefusal, Refusal } from '@/lib/auth/refusal';
 import { asCookieHeader } from '@/lib/auth/oidc/sealed-cookie';
 import type { Sessions } from '@/lib/auth/oidc/sessions';
-import { failureOf, viewpointOf } from '@/lib/http/route';
-import type { Runtime } from '@/lib/http/runtime';
-import { isLoopback } from '@/lib/settings/safety';
-import { withPageStatus } from './page-status';
+import { isRefusal, Refusal } from '@/lib/auth/refusal';
+import { failureOf, viewpointOf } from '@/lib/http/replies';
+import { runtime, type Runtime } from '@/lib/http/runtime';
+import { paths } from '@/lib/rollouts/paths';
+import { compressReply } from './encodings';
 import { answerProbe, sendError } from './probes';
+import { requireLoopbackHost, requireMethod, requirePath } from './request-checks';
+import { setSecurityHeaders } from './security-headers';
 import type { Handler, WebApp } from './web-app';
-
-const NOT_A_PAGE = /^\/(api|1\.0)\//;
-
-function setSecurityHeaders(request: IncomingMessage, response: ServerResponse, { allows }: WebApp): void {
-  const nonce = `'nonce-${randomBytes(16).toString('base64')}'`;
-  const policy = [
-    "default-src 'none'",
-    ['script-src', nonce, "'strict-dynamic'", ...allows.script].join(' '),
-    ['style-src', "'self'", ...allows.style].join(' '),
-    ...['img-src', 'connect-src', 'form-action'].map((directive) => `${directive} 'self'`),
-    ...(allows.font ? [`font-src ${allows.font}`] : []),
-    "base-uri 'none'",
-    "frame-ancestors 'none'",
-  ].join('; ');
-  // Next.js takes the nonce for its scripts from the request.
-  request.headers['content-security-policy'] = policy;
-  response.setHeader('content-security-policy', policy);
-  response.setHeader('x-frame-options', 'DENY');
-  response.setHeader('x-content-type-options', 'nosniff');
-  response.setHeader('referrer-policy', 'same-origin');
-  response.setHeader('cross-origin-resource-policy', 'same-origin');
-}
-
-/** A site whose name is made to resolve to 127.0.0.1 would otherwise act with the local user's rights. */
-function isLoopbackRequest(request: IncomingMessage): boolean {
-  return isLoopback((request.headers.host ?? '').replace(/:\d+$/, ''));
-}
 
 const headersOf = ({ headers }: IncomingMessage) =>
   new Headers(Object.entries(headers).map(([name, value]): [string, string] => [name, String(value)]));
@@ -57,42 +32,36 @@ async function renewSession(sessions: Sessions, request: IncomingMessage, respon
   );
 }
 
-/** What comes before every page and route. It grants nothing: each of those identifies the viewer again. */
-export function frontDoor({ settings, index, authenticator, streams }: Runtime, loading: Promise<WebApp>): Handler {
-  const { basePath } = settings;
+/** Hands a request to the event stream, a JSON route or a page. It grants nothing: each identifies the viewer again. */
+async function admit(app: WebApp, path: string, request: IncomingMessage, response: ServerResponse) {
+  const { settings, authenticator, streams } = runtime();
+  const { sessions } = authenticator;
+  const isSignedOut = sessions && !path.startsWith('/auth/') && !(await renewSession(sessions, request, response));
+  if (path === '/api/events' && request.method === 'GET')
+    return streams.open(await viewpointOf(headersOf(request)), response);
+  compressReply(request, response);
+  if (/^\/(api|1\.0)\//.test(path)) return app.serveRoute(request, response);
+  if (!isSignedOut) return app.servePage(request, response);
+  if (!isDocument(request)) throw new Refusal(401, 'not-signed-in', 'You are not signed in.');
+  const back = encodeURIComponent(request.url?.slice(settings.basePath.length) ?? '');
+  redirect(response, `${settings.basePath}${paths.signIn()}?return=${back}`);
+}
+
+/** What comes before every page and route. */
+export function frontDoor({ settings, hub }: Runtime, loading: Promise<WebApp>): Handler {
+  const { basePath, auth } = settings;
 
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     request.headers[RECEIVED_AT] = String(Date.now());
     const app = await loading;
-    setSecurityHeaders(request, response, app);
-    if (settings.auth === 'local' && !isLoopbackRequest(request)) {
-      throw new Refusal(403, 'wrong-host', 'With --auth local, the dashboard answers only to localhost and 127.0.0.1.');
-    }
-    const url = request.url ?? '/';
-    const [fullPath = ''] = url.split('?');
-    if (fullPath === '/' && basePath) return redirect(response, `${basePath}/runs`);
-    if (fullPath !== basePath && !fullPath.startsWith(`${basePath}/`)) {
-      throw new Refusal(404, 'no-such-route', `The dashboard is served under ${basePath}/.`);
-    }
-    const path = fullPath.slice(basePath.length);
-    if (!URL.canParse(url, 'http://localhost') || !isDecodable(path))
-      throw new Refusal(400, 'bad-input', 'The path is not valid.');
-    if (await answerProbe(index, path, response, settings.auth === 'local')) return;
-    if (app.isPublic(path)) return app.handle(request, response);
-    // The router's own requests must keep status 200, or it loads the whole page again.
-    const isDocument = !NOT_A_PAGE.test(path) && !request.headers.rsc;
-    if (request.method !== 'GET' && request.method !== 'HEAD' && !/^\/(api|auth)\//.test(path)) {
-      throw new Refusal(400, 'bad-input', 'Pages can only be read. Actions are under /api.');
-    }
-
-    const { sessions } = authenticator;
-    const signedOut = sessions && !path.startsWith('/auth/') && !(await renewSession(sessions, request, response));
-    if (signedOut && isDocument)
-      return redirect(response, `${basePath}/auth/sign-in?return=${encodeURIComponent(url.slice(basePath.length))}`);
-    if (signedOut && !NOT_A_PAGE.test(path)) throw new Refusal(401, 'not-signed-in', 'You are not signed in.');
-    if (path === '/api/events' && request.method === 'GET')
-      return streams.open(await viewpointOf(headersOf(request)), response);
-    return isDocument ? withPageStatus(response, () => app.handle(request, response)) : app.handle(request, response);
+    setSecurityHeaders(request, response, app.allows);
+    if (auth === 'local') requireLoopbackHost(request);
+    if (basePath && request.url?.split('?')[0] === '/') return redirect(response, basePath + paths.runs());
+    const path = requirePath(request, basePath);
+    if (await answerProbe(hub, path, response, auth === 'local')) return;
+    if (app.isPublic(path)) return app.serveFile(request, response);
+    requireMethod(request, path);
+    return admit(app, path, request, response);
   }
 
   return (request, response) =>
@@ -100,13 +69,4 @@ export function frontDoor({ settings, index, authenticator, streams }: Runtime, 
       if (response.headersSent) response.destroy();
       else sendError(response, failureOf(error));
     });
-}
-
-function isDecodable(path: string): boolean {
-  try {
-    decodeURIComponent(path);
-    return true;
-  } catch {
-    return false;
-  }
 }

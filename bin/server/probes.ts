@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import type { FleetIndex } from '@/lib/hub/fleet-index';
+import type { Hub } from '@/lib/hub/hub';
 
 export function sendText(
   response: ServerResponse,
@@ -19,7 +19,7 @@ export function sendError(
 
 /** Returns whether the path was one of its own. */
 export async function answerProbe(
-  index: FleetIndex,
+  { index, metrics }: Hub,
   path: string,
   response: ServerResponse,
   withMetrics: boolean,
@@ -29,7 +29,7 @@ export async function answerProbe(
   } else if (path === '/readyz') {
     sendError(response, { status: 503, code: 'not-loaded', message: 'The hub is not loaded yet.' });
   } else if (path === '/metrics' && withMetrics) {
-    const { type, text } = await index.options.metrics.scrape();
+    const { type, text } = await metrics.scrape();
     sendText(response, 200, text, type);
   } else if (path === '/metrics') {
     sendError(response, { status: 404, code: 'no-such-route', message: 'Metrics are served on --ops-address only.' });

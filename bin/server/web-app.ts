@@ -4,7 +4,9 @@ export type Handler = (request: IncomingMessage, response: ServerResponse) => Pr
 
 /** The pages and routes: built, or compiled as they are edited. `#web-app` in package.json chooses. */
 export interface WebApp {
-  handle: Handler;
+  serveFile: Handler;
+  serveRoute: Handler;
+  servePage: Handler;
   /** Whether a path is a file of the app itself, which needs no viewer. */
   isPublic(path: string): boolean;
   /** What the content security policy must allow besides the page's own origin and nonce. */

@@ -1,9 +1,9 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import { overriddenText } from '@/components/evidence/overridden';
+import { overriddenText } from '@/components/evidence/finding-names';
 import { Button, Denial, type Variant } from '@/components/ui/button';
-import { Callout } from '@/components/ui/callout';
+import { Alert } from '@/components/ui/callout';
 import { CommentField, isTooLong } from '@/components/ui/comment-field';
 import { CodeBlock } from '@/components/ui/copy';
 import { Dialog } from '@/components/ui/dialog';
@@ -11,10 +11,10 @@ import { OnHub, SessionEnded } from '@/components/ui/dialog-parts';
 import { Disclosure } from '@/components/ui/disclosure';
 import { useOverlays } from '@/components/ui/overlays';
 import type { ReplyOf, RouteOf } from '@/lib/api/routes';
+import { at } from '@/lib/client/api-urls';
 import { useKeptText } from '@/lib/client/drafts';
 import { useLive } from '@/lib/client/live';
 import type { Outcome } from '@/lib/client/outcomes';
-import { at } from '@/lib/client/routes';
 import { useAction } from '@/lib/client/use-action';
 import type { Ref } from '@/lib/rollouts/ref';
 import type { ActionResult } from '@/lib/rollouts/views/run';
@@ -83,17 +83,9 @@ export function ActionDialog(props: Props) {
   const footer = (
     <>
       <SessionEnded />
-      {answer?.failure && (
-        <Callout role="alert" tone="danger">
-          {answer.failure.message}
-        </Callout>
-      )}
+      <Alert text={answer?.failure?.message} />
       {/* While the write is under way, the hub's news of it must not look like someone else's. */}
-      {!pending && (answer?.data ?? obstacle) && (
-        <Callout role="alert" tone="attention">
-          {answer?.data?.message ?? obstacle}
-        </Callout>
-      )}
+      <Alert tone="attention" text={!pending && (answer?.data?.message ?? obstacle)} />
       {!pending && <NewObjections of={news} />}
       <CommentField value={comment} onChange={setComment} question={commentNeeded} />
       <Denial denial={denial} />

@@ -1,7 +1,7 @@
 'use client';
 
 import { useState } from 'react';
-import { overriddenText } from '@/components/evidence/overridden';
+import { overriddenText } from '@/components/evidence/finding-names';
 import { Callout } from '@/components/ui/callout';
 import { Checkbox } from '@/components/ui/checkbox';
 

@@ -1,7 +1,6 @@
 'use client';
 
-import { chooseInAddress } from '@/components/changes/changes-panel';
-import { despiteText } from '@/components/evidence/overridden';
+import { despiteText } from '@/components/evidence/finding-names';
 import { MissingRun } from '@/components/runs/missing-run';
 import { RollbackLine } from '@/components/runs/rollback/rollback-line';
 import { Denial } from '@/components/ui/button';
@@ -12,14 +11,14 @@ import { APPROVAL_LOOK } from '@/components/ui/looks';
 import { Message } from '@/components/ui/message';
 import { ObjectLink } from '@/components/ui/object-link';
 import { Facts, Page } from '@/components/ui/page';
-import { Journey } from '@/components/ui/release-name';
 import { State } from '@/components/ui/state';
 import { Ago } from '@/components/ui/time';
-import { diffChoiceIn, sources } from '@/lib/client/sources';
-import { useFilters } from '@/lib/client/use-filters';
+import { Journey } from '@/components/ui/version-title';
+import { sources } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
 import { approverName } from '@/lib/rollouts/approvals/record';
-import { labelOf, pathOf, sibling, type Ref } from '@/lib/rollouts/ref';
+import { paths } from '@/lib/rollouts/paths';
+import { fullName, sibling, type Ref } from '@/lib/rollouts/ref';
 import { needsApproving } from '@/lib/rollouts/states';
 import type { ApprovalDetail } from '@/lib/rollouts/views/approval';
 import { approvalTitle } from './approval-title';
@@ -50,7 +49,6 @@ function Decision({ approval: { record, state, acceptedAt, runStopped } }: { app
 }
 
 function Approval({ approval }: { approval: ApprovalDetail }) {
-  const choice = diffChoiceIn(useFilters());
   return (
     <>
       <div className="space-y-1.5">
@@ -65,7 +63,7 @@ function Approval({ approval }: { approval: ApprovalDetail }) {
           )}
           {approval.run && (
             <span>
-              run <ObjectLink section="runs" to={sibling(approval, approval.run)} short />
+              run <ObjectLink page="run" to={sibling(approval, approval.run)} short />
             </span>
           )}
           <span>
@@ -81,9 +79,7 @@ function Approval({ approval }: { approval: ApprovalDetail }) {
       </div>
       <Decision approval={approval} />
       {(!needsApproving(approval.state) || approval.runStopped) && <NextRequest after={approval} />}
-      {approval.state !== 'unreadable' && (
-        <Evidence roomy approval={approval} choice={choice} onChoose={chooseInAddress} />
-      )}
+      {approval.state !== 'unreadable' && <Evidence roomy approval={approval} />}
     </>
   );
 }
@@ -100,10 +96,10 @@ export function ApprovalPage({ request }: { request: Ref }) {
   );
   return (
     <Page
-      title={approval ? approvalTitle(approval) : labelOf(request)}
-      release={approval}
-      parent={{ label: 'Approvals', path: '/approvals' }}
-      path={pathOf('approvals', request)}
+      title={approval ? approvalTitle(approval) : fullName(request)}
+      version={approval}
+      parent={{ label: 'Approvals', path: paths.approvals() }}
+      path={paths.approval(request)}
       actions={approve}
     >
       <Loaded reading={reading}>{(current) => <Approval approval={current} />}</Loaded>

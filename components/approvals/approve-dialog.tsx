@@ -1,22 +1,20 @@
 'use client';
 
 import { usePathname } from 'next/navigation';
-import { useState } from 'react';
 import { ActionDialog } from '@/components/actions/action-dialog';
-import { overriddenText } from '@/components/evidence/overridden';
+import { useKeptDialog } from '@/components/actions/open-dialog';
+import { overriddenText } from '@/components/evidence/finding-names';
 import { RollbackLine } from '@/components/runs/rollback/rollback-line';
-import type { OpenDialog } from '@/components/shell/reopened-dialog';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Loaded } from '@/components/ui/loaded';
-import { useOverlays } from '@/components/ui/overlays';
-import { Journey } from '@/components/ui/release-name';
-import { useKeptDraft } from '@/lib/client/drafts';
+import { Journey } from '@/components/ui/version-title';
 import { useLive } from '@/lib/client/live';
-import { sources, type DiffChoice } from '@/lib/client/sources';
+import { sources } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
 import { approvalObstacle } from '@/lib/rollouts/approvals/decisions';
-import { pathOf, type Ref } from '@/lib/rollouts/ref';
+import { paths } from '@/lib/rollouts/paths';
+import type { Ref } from '@/lib/rollouts/ref';
 import type { ApprovalDetail } from '@/lib/rollouts/views/approval';
 import { hubTime } from '@/lib/rollouts/words/duration';
 import { approveCommand } from '@/lib/rollouts/words/kubectl';
@@ -37,12 +35,11 @@ export function ApproveDialog({ request }: { request: Request }) {
   const reading = useSource(sources.approval(request));
   const approval = reading.data;
   const { settled, objections } = useEvidence(approval);
-  const [choice, setChoice] = useState<DiffChoice>({});
-  useKeptDraft('dialog', { action: 'approve', request } satisfies OpenDialog);
+  useKeptDialog({ action: 'approve', request });
   const obstacle = approval ? approvalObstacle(approval, request.uid) : null;
   const next = useNextRequest(request) ?? undefined;
   // The request's own page offers the next one for good.
-  const onItsPage = usePathname() === pathOf('approvals', request);
+  const onItsPage = usePathname() === paths.approval(request);
   const commandOf = (current: ApprovalDetail) => (comment: string) =>
     approveCommand(hub.context, current, {
       by: viewer,
@@ -55,7 +52,7 @@ export function ApproveDialog({ request }: { request: Request }) {
     <ActionDialog
       title={`Approve ${approval ? approvalTitle(approval) : request.name}`}
       route="POST /api/approvals/{scope}/{name}/approve"
-      path={pathOf('approvals', request)}
+      path={paths.approval(request)}
       object={request}
       saw={objections}
       next={onItsPage ? undefined : next}
@@ -78,7 +75,7 @@ export function ApproveDialog({ request }: { request: Request }) {
             )}
             {current.rollback && <RollbackLine of={current.rollback} namespace={current.namespace} />}
             {current.runStopped && <RunIsStopped />}
-            <Evidence approval={current} choice={choice} onChoose={setChoice} />
+            <Evidence approval={current} />
           </>
         )}
       </Loaded>
@@ -93,16 +90,13 @@ interface Props {
   className?: string;
 }
 
-export function ApproveButton({ request, denial, anyway, className }: Props) {
-  const { open } = useOverlays();
-  return (
-    <Button
-      variant={anyway ? 'plain' : 'primary'}
-      denial={denial}
-      className={className}
-      onClick={() => open(<ApproveDialog request={request} />)}
-    >
-      {anyway ? 'Approve anyway…' : 'Approve…'}
-    </Button>
-  );
-}
+export const ApproveButton = ({ request, denial, anyway, className }: Props) => (
+  <Button
+    variant={anyway ? 'plain' : 'primary'}
+    denial={denial}
+    className={className}
+    opens={<ApproveDialog request={request} />}
+  >
+    {anyway ? 'Approve anyway…' : 'Approve…'}
+  </Button>
+);

@@ -1,13 +1,13 @@
 'use client';
 
 import { ChangesPanel } from '@/components/changes/changes-panel';
+import { EffectPanel } from '@/components/evidence/approval-effect';
 import { findingsTitle, RunFindings } from '@/components/evidence/findings';
 import { HealthPanel } from '@/components/evidence/health';
-import { ReleasePanel } from '@/components/evidence/release';
 import { RollBackButton } from '@/components/runs/rollback/roll-back-dialog';
 import { Message } from '@/components/ui/message';
 import { Section } from '@/components/ui/page';
-import { changesAtGate, sources, type DiffChoice } from '@/lib/client/sources';
+import { changesAtGate, sources } from '@/lib/client/sources';
 import { isSettled, useSource } from '@/lib/client/use-source';
 import { objections } from '@/lib/rollouts/approvals/objections';
 import { sibling } from '@/lib/rollouts/ref';
@@ -25,16 +25,8 @@ export function useEvidence(approval: ApprovalDetail | undefined) {
   };
 }
 
-interface Props {
-  approval: ApprovalDetail;
-  choice: DiffChoice;
-  onChoose: (choice: DiffChoice) => void;
-  /** Two columns, and open diffs. */
-  roomy?: boolean;
-}
-
-/** What an approver needs before the click. The page and the dialog show the same. */
-export function Evidence({ approval, choice, onChoose, roomy }: Props) {
+/** What an approver needs before the click. The page and the dialog show the same, the page in two columns. */
+export function Evidence({ approval, roomy }: { approval: ApprovalDetail; roomy?: boolean }) {
   const { findings, health } = useEvidence(approval);
   return (
     <div className={`grid items-start gap-x-8 gap-y-5 ${roomy ? 'lg:grid-cols-2' : ''}`}>
@@ -48,7 +40,7 @@ export function Evidence({ approval, choice, onChoose, roomy }: Props) {
         </Section>
         <Section title={approval.state === 'accepted' ? 'What it released' : 'What it releases'}>
           {approval.release && approval.state !== 'obsolete' ? (
-            <ReleasePanel release={approval.release} />
+            <EffectPanel effect={approval.release} />
           ) : (
             <p>
               <Message text={approval.summary} />
@@ -60,12 +52,7 @@ export function Evidence({ approval, choice, onChoose, roomy }: Props) {
         </Section>
       </div>
       <Section title="What changes">
-        <ChangesPanel
-          sourceOf={(chosen) => changesAtGate(approval, chosen)}
-          choice={choice}
-          onChoose={onChoose}
-          expanded={roomy}
-        />
+        <ChangesPanel sourceOf={(chosen) => changesAtGate(approval, chosen)} isMain={roomy} />
       </Section>
     </div>
   );

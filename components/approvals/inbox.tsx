@@ -1,20 +1,21 @@
 'use client';
 
-import { despiteText } from '@/components/evidence/overridden';
+import { despiteText } from '@/components/evidence/finding-names';
 import { Chip, Chips, FilterBar } from '@/components/ui/filter-bar';
 import { Link } from '@/components/ui/link';
 import { Listing } from '@/components/ui/listing';
 import { APPROVAL_LOOK } from '@/components/ui/looks';
 import { Message } from '@/components/ui/message';
 import { Page, Section } from '@/components/ui/page';
-import { ShortRelease } from '@/components/ui/release-name';
 import { State } from '@/components/ui/state';
 import { Ago } from '@/components/ui/time';
+import { ShortVersion } from '@/components/ui/version-title';
 import { sources, WAITING } from '@/lib/client/sources';
 import { useFilters } from '@/lib/client/use-filters';
 import { useSource } from '@/lib/client/use-source';
 import { approverName } from '@/lib/rollouts/approvals/record';
-import { keyOf, pathOf } from '@/lib/rollouts/ref';
+import { paths } from '@/lib/rollouts/paths';
+import { keyOf } from '@/lib/rollouts/ref';
 import { APPROVAL_STATES, needsApproving } from '@/lib/rollouts/states';
 import type { ApprovalRow } from '@/lib/rollouts/views/approval';
 import { rollbackTitle } from '@/lib/rollouts/words/wording';
@@ -29,12 +30,12 @@ function Rows({ label, approvals }: { label: string; approvals: ApprovalRow[] })
         <li key={keyOf(approval)} className="list-row lg:grid-cols-[10rem_minmax(0,2fr)_minmax(0,3fr)_8rem]">
           <State look={APPROVAL_LOOK[approval.state]} />
           <div className="min-w-0 max-lg:order-first max-lg:col-span-2">
-            <Link href={pathOf('approvals', approval)} data-row className="row-link">
+            <Link href={paths.approval(approval)} data-row className="row-link">
               {approvalTitle(approval)}
             </Link>
             <p className="flex gap-1 text-xs whitespace-nowrap text-muted">
               <span className="shrink-100 truncate">{approval.placement}</span>
-              {approval.version && <ShortRelease of={approval} />}
+              {approval.version && <ShortVersion of={approval} />}
             </p>
           </div>
           <div className="max-lg:order-last max-lg:col-span-2">

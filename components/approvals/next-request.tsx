@@ -5,14 +5,15 @@ import { Icon } from '@/components/ui/icon';
 import { Link } from '@/components/ui/link';
 import { sources } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
-import { keyOf, pathOf, type Ref } from '@/lib/rollouts/ref';
+import { paths } from '@/lib/rollouts/paths';
+import { keyOf, type Ref } from '@/lib/rollouts/ref';
 import { approvalTitle } from './approval-title';
 
 /** The oldest other request that waits for a person. Null if there is none, and undefined until that is known. */
 export function useNextRequest(current: Ref) {
   const { data } = useSource(sources.approvals({ limit: '2' }));
   const next = data?.items.find((each) => keyOf(each) !== keyOf(current) && !each.runStopped);
-  return next ? { title: approvalTitle(next), path: pathOf('approvals', next) } : data && null;
+  return next ? { title: approvalTitle(next), path: paths.approval(next) } : data && null;
 }
 
 export function NextRequest({ after }: { after: Ref }) {

@@ -3,7 +3,7 @@
 import { useState } from 'react';
 import { Button } from '@/components/ui/button';
 import { Disclosure } from '@/components/ui/disclosure';
-import { labelOf } from '@/lib/rollouts/ref';
+import { fullName } from '@/lib/rollouts/ref';
 import type { Change } from '@/lib/rollouts/views/changes';
 import { count, listNames } from '@/lib/rollouts/words/wording';
 import { FieldLine } from './field-line';
@@ -60,7 +60,7 @@ function ChangeItem({ change, open }: { change: Change; open: boolean }) {
   const summary = (
     <>
       <span className="mr-2 inline-block min-w-16 text-muted">{VERBS[change.change]}</span> {change.kind}{' '}
-      <code className="font-semibold">{labelOf(change)}</code>
+      <code className="font-semibold">{fullName(change)}</code>
       {change.renamedFrom && (
         <span className="text-muted">
           {' '}
@@ -103,7 +103,11 @@ export function ChangeList({ items, expanded }: { items: Change[]; expanded: boo
     <>
       <ul aria-label="Changes" className="card divide-y divide-line">
         {items.slice(0, most).map((change, index) => (
-          <ChangeItem key={`${change.kind} ${labelOf(change)} ${index}`} change={change} open={isOpen(change, index)} />
+          <ChangeItem
+            key={`${change.kind} ${fullName(change)} ${index}`}
+            change={change}
+            open={isOpen(change, index)}
+          />
         ))}
       </ul>
       {most < items.length && (

@@ -1,13 +1,14 @@
 'use client';
 
+import { useState } from 'react';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Loaded } from '@/components/ui/loaded';
 import type { RouteOf } from '@/lib/api/routes';
-import type { Source } from '@/lib/client/routes';
-import type { DiffChoice } from '@/lib/client/sources';
-import { setFilters } from '@/lib/client/use-filters';
-import { usePainted } from '@/lib/client/use-painted';
+import type { Source } from '@/lib/client/api-urls';
+import { useIsReady } from '@/lib/client/early-fields';
+import { diffChoiceIn, type DiffChoice } from '@/lib/client/sources';
+import { setFilters, useFilters } from '@/lib/client/use-filters';
 import { useSource } from '@/lib/client/use-source';
 import {
   clustersThatChange,
@@ -58,8 +59,7 @@ interface ChoiceProps {
 function Choices({ all: { groups, basis, from }, choice, onChoose }: ChoiceProps) {
   const clusters = groups.flatMap((group) => group.clusters).sort();
   const listed = choice.cluster && !clusters.includes(choice.cluster) ? [choice.cluster, ...clusters] : clusters;
-  // Up to 1,000 options would hold up the dialog that opens with them.
-  const offered = usePainted() ? listed : listed.filter((name) => name === choice.cluster);
+  const isReady = useIsReady();
   // Once no cluster is left, one cluster's diff is against the previous run too.
   const choose = (cluster: string) =>
     onChoose(cluster ? { cluster, from: basis === 'previous-run' ? (from ?? 'none') : undefined } : {});
@@ -68,9 +68,14 @@ function Choices({ all: { groups, basis, from }, choice, onChoose }: ChoiceProps
   return (
     <label className="flex flex-wrap items-center gap-2">
       <span className="text-muted">Show</span>
-      <select value={choice.cluster ?? ''} className="field max-w-full" onChange={({ target }) => choose(target.value)}>
+      <select
+        disabled={!isReady}
+        value={choice.cluster ?? ''}
+        className="field max-w-full"
+        onChange={({ target }) => choose(target.value)}
+      >
         <option value="">{count(clusters.length, 'cluster')} together</option>
-        {offered.map((name) => (
+        {listed.map((name) => (
           <option key={name}>{name}</option>
         ))}
       </select>
@@ -78,16 +83,19 @@ function Choices({ all: { groups, basis, from }, choice, onChoose }: ChoiceProps
   );
 }
 
-/** For a page, whose address keeps the choice. */
-export const chooseInAddress = ({ from, cluster }: DiffChoice): void => setFilters({ from, diff: cluster });
-
-interface Props extends Omit<ChoiceProps, 'all'> {
+interface Props {
   sourceOf: (choice: DiffChoice) => Source<RouteOf<Changes>>;
-  expanded?: boolean;
+  /** As a page's main content, its diffs are open, and the address keeps the choice. */
+  isMain?: boolean;
+  first?: DiffChoice;
 }
 
 /** The diff that all clusters share, then what is special to some. */
-export function ChangesPanel({ sourceOf, choice, onChoose, expanded = false }: Props) {
+export function ChangesPanel({ sourceOf, isMain = false, first = {} }: Props) {
+  const [own, setOwn] = useState(first);
+  const inAddress = diffChoiceIn(useFilters());
+  const choice = isMain ? inAddress : own;
+  const onChoose = isMain ? ({ from, cluster }: DiffChoice) => setFilters({ from, diff: cluster }) : setOwn;
   const all = useSource(sourceOf({}));
   const chosen = useSource(sourceOf(choice));
   const isOverview = ({ groups }: Changes) => !choice.cluster && groups.length > 0;
@@ -100,9 +108,9 @@ export function ChangesPanel({ sourceOf, choice, onChoose, expanded = false }: P
             {changes.withoutOverrides && <Callout tone="attention">{changes.withoutOverrides}</Callout>}
             {changes.guess && <Callout tone="attention">{changes.guess}</Callout>}
             {isOverview(changes) ? (
-              <Overview changes={changes} expanded={expanded} />
+              <Overview changes={changes} expanded={isMain} />
             ) : (
-              <OneDiff changes={changes} expanded={expanded} />
+              <OneDiff changes={changes} expanded={isMain} />
             )}
             {changes.items.length < changes.total && (
               <Callout>{`The first ${changes.items.length} of ${changes.total} changes are listed. The JSON route pages through all.`}</Callout>

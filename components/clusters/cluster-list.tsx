@@ -3,6 +3,7 @@
 import { FilterBar, StateChips } from '@/components/ui/filter-bar';
 import { Listing } from '@/components/ui/listing';
 import { MEMBER_LOOK } from '@/components/ui/looks';
+import { Labels } from '@/components/ui/names';
 import { ClusterLink } from '@/components/ui/object-link';
 import { Page } from '@/components/ui/page';
 import { State } from '@/components/ui/state';
@@ -11,7 +12,6 @@ import { Ago } from '@/components/ui/time';
 import { sources } from '@/lib/client/sources';
 import { useFilters } from '@/lib/client/use-filters';
 import { useSource } from '@/lib/client/use-source';
-import { Labels } from './labels';
 
 export function ClusterList() {
   const reading = useSource(sources.clusters(useFilters()), { smooth: true });

@@ -4,6 +4,7 @@ import { Callout, Notices } from '@/components/ui/callout';
 import { Link } from '@/components/ui/link';
 import { Loaded } from '@/components/ui/loaded';
 import { CLUSTER_LOOK, MEMBER_LOOK, PHASE_LOOK } from '@/components/ui/looks';
+import { Labels } from '@/components/ui/names';
 import { RowLink } from '@/components/ui/object-link';
 import { Empty, Facts, Page, Section } from '@/components/ui/page';
 import { State } from '@/components/ui/state';
@@ -11,10 +12,10 @@ import { Table } from '@/components/ui/table';
 import { Ago } from '@/components/ui/time';
 import { sources } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
-import { clusterPath, labelOf, pathOf, withQuery } from '@/lib/rollouts/ref';
+import { paths } from '@/lib/rollouts/paths';
+import { fullName } from '@/lib/rollouts/ref';
 import type { ClusterDetail } from '@/lib/rollouts/views/fleet';
 import { formatSpan } from '@/lib/rollouts/words/duration';
-import { Labels } from './labels';
 
 function Runs({ cluster: { name, runs } }: { cluster: ClusterDetail }) {
   if (!runs.length) return <Empty>No unfinished run includes this cluster.</Empty>;
@@ -25,7 +26,7 @@ function Runs({ cluster: { name, runs } }: { cluster: ClusterDetail }) {
       columns={[
         {
           title: 'Run',
-          cell: (run) => <RowLink href={withQuery(pathOf('runs', run), { cluster: name })}>{labelOf(run)}</RowLink>,
+          cell: (run) => <RowLink href={paths.run(run, { cluster: name })}>{fullName(run)}</RowLink>,
         },
         { title: 'Phase', cell: ({ phase }) => <State look={PHASE_LOOK[phase]} /> },
         { title: 'Stage', labelled: true, cell: ({ stage }) => stage ?? 'Removal' },
@@ -41,7 +42,7 @@ function Runs({ cluster: { name, runs } }: { cluster: ClusterDetail }) {
 
 export function ClusterPage({ name }: { name: string }) {
   return (
-    <Page title={name} parent={{ label: 'Clusters', path: '/clusters' }} path={clusterPath(name)}>
+    <Page title={name} parent={{ label: 'Clusters', path: paths.clusters() }} path={paths.cluster(name)}>
       <Loaded reading={useSource(sources.cluster(name))}>
         {(cluster) => (
           <>
@@ -51,7 +52,7 @@ export function ClusterPage({ name }: { name: string }) {
                 last heartbeat <Ago at={cluster.heartbeatAt} otherwise="never" />
               </span>
               {`one is due every ${formatSpan(cluster.heartbeatSeconds * 1000)}`}
-              <Link href={withQuery('/reports', { cluster: name })}>Metric reports</Link>
+              <Link href={paths.reports({ cluster: name })}>Metric reports</Link>
             </Facts>
             {cluster.problem && <Callout tone="danger">{`This cluster cannot be read: ${cluster.problem}.`}</Callout>}
             <Section title="Labels">

@@ -1,4 +1,5 @@
 import type { FindingCode } from '@/lib/rollouts/states';
+import { listNames } from '@/lib/rollouts/words/wording';
 
 export const FINDING_NAMES = {
   'plan-changed': 'a changed plan',
@@ -33,3 +34,11 @@ export const FINDING_NAMES = {
   'cluster-healed': 'a healed cluster',
   'diff-only': 'a diff-only placement',
 } satisfies Record<FindingCode, string>;
+
+const NAMES = new Map([...Object.entries(FINDING_NAMES), ['unhealthy', 'unhealthy workloads']]);
+
+/** The codes in an approval's record, in words. */
+export const overriddenText = (codes: string[]): string => listNames(codes.map((code) => NAMES.get(code) ?? code));
+
+/** The same as the end of a clause, or nothing. */
+export const despiteText = (codes: string[]): string => (codes.length ? `, despite ${overriddenText(codes)}` : '');

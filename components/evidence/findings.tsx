@@ -77,7 +77,7 @@ function FindingItem({ finding, besideRun, below, rollBack }: { finding: Finding
         )}
         {finding.runs?.map((run) => (
           <div key={keyOf(run)} className="flex min-h-6 flex-wrap items-center gap-3">
-            <ObjectLink section="runs" to={run} short />
+            <ObjectLink page="run" to={run} short />
             {besideRun?.(run)}
           </div>
         ))}
@@ -104,13 +104,9 @@ function Unchecked({ unchecked }: Pick<Findings, 'unchecked'>) {
   );
 }
 
-export function FindingList({
-  items,
-  unchecked,
-  health,
-  updated,
-  ...offers
-}: Pick<Findings, 'items' | 'unchecked'> & Partial<Pick<FindingsOfRun, 'updated'>> & Offers) {
+type ListProps = Pick<Findings, 'items' | 'unchecked'> & Partial<Pick<FindingsOfRun, 'updated'>> & Offers;
+
+export function FindingList({ items, unchecked, health, updated, ...offers }: ListProps) {
   const unhealthy = unhealthyClusters(health);
   return (
     <div className="space-y-2">

@@ -10,7 +10,7 @@ import { Message } from '@/components/ui/message';
 import { State } from '@/components/ui/state';
 import { Ago } from '@/components/ui/time';
 import type { Reading } from '@/lib/client/use-source';
-import { pathOf } from '@/lib/rollouts/ref';
+import { paths } from '@/lib/rollouts/paths';
 import { VERDICTS } from '@/lib/rollouts/states';
 import type { Health, Judgement } from '@/lib/rollouts/views/evidence';
 
@@ -48,7 +48,7 @@ function ClusterHealth({ clusters }: Pick<Health, 'clusters'>) {
               <code className="font-semibold">{cluster.name}</code>
               <State look={VERDICT_LOOK[cluster.verdict]} />
               {cluster.report && (
-                <Link href={pathOf('reports', cluster.report)} className="link ml-auto text-muted">
+                <Link href={paths.report(cluster.report)} className="link ml-auto text-muted">
                   Report <Ago at={cluster.collectedAt} otherwise="" />
                 </Link>
               )}
@@ -64,15 +64,13 @@ function ClusterHealth({ clusters }: Pick<Health, 'clusters'>) {
   );
 }
 
-function Judged({
-  of: { verdict, summary, clusters },
-  title,
-  caveat,
-}: {
+interface JudgedProps {
   of: Judgement;
   title?: string;
   caveat?: string | null;
-}) {
+}
+
+function Judged({ of: { verdict, summary, clusters }, title, caveat }: JudgedProps) {
   return (
     <div className="space-y-2">
       {title && <h3 className="font-medium">{title}</h3>}

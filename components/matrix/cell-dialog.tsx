@@ -11,13 +11,14 @@ import { PHASE_LOOK } from '@/components/ui/looks';
 import { Names } from '@/components/ui/names';
 import { ObjectLink } from '@/components/ui/object-link';
 import { Section } from '@/components/ui/page';
-import { ReleaseName, Replaced } from '@/components/ui/release-name';
 import { State } from '@/components/ui/state';
-import { sources, type DiffChoice } from '@/lib/client/sources';
+import { Replaced, VersionTitle } from '@/components/ui/version-title';
+import { sources } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
 import { groupBy } from '@/lib/rollouts/lists';
-import { clusterPath, labelOf, pathOf, scopeOf, type Ref } from '@/lib/rollouts/ref';
-import { releaseName } from '@/lib/rollouts/releases/names';
+import { paths } from '@/lib/rollouts/paths';
+import { fullName, scopeText, type Ref } from '@/lib/rollouts/ref';
+import { versionTitle } from '@/lib/rollouts/versions/names';
 import type { Cell } from '@/lib/rollouts/views/matrix';
 import { count, listNames } from '@/lib/rollouts/words/wording';
 
@@ -43,12 +44,12 @@ function Clusters({ cell: { versions, troubled = [], incoming } }: { cell: Cell 
       {versions.map((held, index) => (
         <div key={index} className="space-y-1">
           <p>
-            {held.version === null ? 'Nothing' : <ReleaseName of={held} />} on {count(held.clusters, 'cluster')}{' '}
+            {held.version === null ? 'Nothing' : <VersionTitle of={held} />} on {count(held.clusters, 'cluster')}{' '}
             <Replaced of={held} />
           </p>
           {held.images && <code className="block text-xs/5 text-muted">{listNames(held.images)}</code>}
           {held.imageDoubt && <Callout>{held.imageDoubt}</Callout>}
-          <Names names={held.names ?? []} hrefOf={clusterPath} />
+          <Names names={held.names ?? []} hrefOf={paths.cluster} />
         </div>
       ))}
       {[...groupBy(troubled, ({ trouble }) => trouble)].map(([trouble, clusters]) => (
@@ -56,13 +57,13 @@ function Clusters({ cell: { versions, troubled = [], incoming } }: { cell: Cell 
           <p>
             {TROUBLES[trouble]} {count(clusters.length, 'cluster')}
           </p>
-          <Names names={clusters.map(({ name }) => name)} hrefOf={clusterPath} />
+          <Names names={clusters.map(({ name }) => name)} hrefOf={paths.cluster} />
         </Callout>
       ))}
       {incoming && (
         <p>
-          <State look={PHASE_LOOK[incoming.phase]} /> Run <ObjectLink section="runs" to={incoming} short /> brings{' '}
-          <ReleaseName of={incoming} />.
+          <State look={PHASE_LOOK[incoming.phase]} /> Run <ObjectLink page="run" to={incoming} short /> brings{' '}
+          <VersionTitle of={incoming} />.
         </p>
       )}
     </Section>
@@ -80,7 +81,6 @@ function Comparison({ placement, by, column, cells }: Props & { cells: Cell[] })
       }),
     );
   const [chosen, setChosen] = useState('');
-  const [choice, setChoice] = useState<DiffChoice>({});
   const idOf = ({ from, version }: (typeof offers)[number]) => `${from} ${version}`;
   const offer = offers.find((each) => idOf(each) === chosen);
   if (by === null || !offers.length) return null;
@@ -98,7 +98,7 @@ function Comparison({ placement, by, column, cells }: Props & { cells: Cell[] })
           <option value="">what another column has…</option>
           {offers.map((each) => (
             <option key={idOf(each)} value={idOf(each)}>
-              what {each.from} has: {releaseName(each)}
+              what {each.from} has: {versionTitle(each)}
             </option>
           ))}
         </select>
@@ -107,14 +107,12 @@ function Comparison({ placement, by, column, cells }: Props & { cells: Cell[] })
         <>
           <ChangesPanel
             sourceOf={(each) => sources.comparison(placement, offer.version, each, { by, column: column ?? undefined })}
-            choice={choice}
-            onChoose={setChoice}
           />
           <Link
             href={newRunPath({ namespace: placement.namespace, placement: placement.name, version: offer.version })}
             className="button max-w-full shrink"
           >
-            New run of {releaseName(offer)}…
+            New run of {versionTitle(offer)}…
           </Link>
           <p className="text-muted">
             A run goes through all stages of its strategy, not only this column. The form shows them.
@@ -129,12 +127,12 @@ function Comparison({ placement, by, column, cells }: Props & { cells: Cell[] })
 export function CellDialog(props: Props) {
   const { placement, by, column } = props;
   const reading = useSource(
-    sources.matrix({ namespace: scopeOf(placement.namespace), placement: placement.name, by: by ?? undefined }),
+    sources.matrix({ namespace: scopeText(placement.namespace), placement: placement.name, by: by ?? undefined }),
   );
   return (
     <Dialog
-      title={`${labelOf(placement)} · ${columnName(by, column)}`}
-      subtitle={<Link href={pathOf('placements', placement)}>Open the placement</Link>}
+      title={`${fullName(placement)} · ${columnName(by, column)}`}
+      subtitle={<Link href={paths.placement(placement)}>Open the placement</Link>}
     >
       <Loaded reading={reading}>
         {({ items: [row] }) => {

@@ -9,18 +9,19 @@ import { Message } from '@/components/ui/message';
 import { ObjectLink } from '@/components/ui/object-link';
 import { useOverlays } from '@/components/ui/overlays';
 import { Page } from '@/components/ui/page';
-import { Replaced, ShortRelease } from '@/components/ui/release-name';
 import { StateIcon } from '@/components/ui/state';
+import { Replaced, ShortVersion } from '@/components/ui/version-title';
 import { isPassing } from '@/lib/client/api';
 import { matrixSources } from '@/lib/client/sources';
 import { useFilters } from '@/lib/client/use-filters';
 import { isSettled, useSource } from '@/lib/client/use-source';
 import { keyOf } from '@/lib/rollouts/ref';
-import { releaseName } from '@/lib/rollouts/releases/names';
+import { versionTitle } from '@/lib/rollouts/versions/names';
 import type { Cell, Matrix, MatrixRow } from '@/lib/rollouts/views/matrix';
 import { CellDialog, columnName } from './cell-dialog';
 
 const FEW_COLUMNS = 8;
+const WHILE_ROWS_COME_MS = 200;
 const WHILE_LABELS_COME_MS = 700;
 
 function CellContent({ cell }: { cell: Cell }) {
@@ -30,7 +31,7 @@ function CellContent({ cell }: { cell: Cell }) {
       {versions.map((held, index) => (
         <span key={index} className="block">
           <span className="flex justify-between gap-3 whitespace-nowrap">
-            {held.version === null ? <span className="text-muted">nothing</span> : <ShortRelease of={held} />}{' '}
+            {held.version === null ? <span className="text-muted">nothing</span> : <ShortVersion of={held} />}{' '}
             <span className="shrink-0 text-muted">on {held.clusters}</span>
           </span>
           <Replaced of={held} />
@@ -48,7 +49,7 @@ function CellContent({ cell }: { cell: Cell }) {
         <span className="flex gap-1.5 text-xs/5 text-muted">
           <StateIcon look={PHASE_LOOK[incoming.phase]} />
           <span>
-            {PHASE_LOOK[incoming.phase].label}: {releaseName(incoming)}
+            {PHASE_LOOK[incoming.phase].label}: {versionTitle(incoming)}
           </span>
         </span>
       )}
@@ -71,7 +72,7 @@ function Row({ row, by, columns, unread }: RowProps) {
   return (
     <tr>
       <th scope="row">
-        <ObjectLink section="placements" to={row} row />
+        <ObjectLink page="placement" to={row} row />
       </th>
       {cells.size === 0 ? (
         <td colSpan={columns.length} className="px-3 py-2 text-muted">
@@ -130,13 +131,20 @@ function Grid({ matrix, unread }: { matrix: Matrix; unread: string | null }) {
   );
 }
 
+function withRows(outline: Matrix, arrived: Matrix | undefined): Matrix {
+  if (!arrived || arrived.by !== outline.by) return outline;
+  const rows = new Map(arrived.items.map((row) => [keyOf(row), row]));
+  return { ...outline, columns: arrived.columns, items: outline.items.map((row) => rows.get(keyOf(row)) ?? row) };
+}
+
 export function MatrixPage() {
-  const { rows, cells } = matrixSources(useFilters());
+  const { rows, arrived, cells } = matrixSources(useFilters());
   const filled = useSource(cells, { restMs: ({ unlabelled }) => (unlabelled ? WHILE_LABELS_COME_MS : undefined) });
   // The rows need only names, so they do not wait for the cells, and stay if those cannot be read.
   const outage = !filled.data && filled.failure && isPassing(filled.failure) ? filled.failure : null;
   const isOutline = outage !== null || !isSettled(filled);
   const outline = useSource(rows, { smooth: true, paused: !isOutline });
+  const early = useSource(isOutline && !outage ? arrived : null, { restMs: () => WHILE_ROWS_COME_MS }).data;
   const reading = isOutline ? outline : filled;
   const unread = outage ? 'Not known.' : 'Loading…';
   const [usual, ...others] = reading.data?.keys ?? [];
@@ -153,7 +161,13 @@ export function MatrixPage() {
       </FilterBar>
       {outage && !outline.failure && <FailureNotice failure={outage} lead="The cells could not be read." />}
       <Listing reading={reading} empty="This hub has no placement yet.">
-        {(matrix) => <Grid matrix={matrix} unread={isOutline || matrix === outline.data ? unread : null} />}
+        {(matrix) =>
+          isOutline || matrix === outline.data ? (
+            <Grid matrix={withRows(matrix, early)} unread={unread} />
+          ) : (
+            <Grid matrix={matrix} unread={null} />
+          )
+        }
       </Listing>
     </Page>
   );

@@ -4,6 +4,7 @@ import { CircleQuestionMark } from 'lucide';
 import { useId, useState } from 'react';
 import { Icon } from '@/components/ui/icon';
 import { Link } from '@/components/ui/link';
+import { useIsReady } from '@/lib/client/early-fields';
 import { sources } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
 import { twinOf, type Kind } from '@/lib/rollouts/kinds';
@@ -42,9 +43,16 @@ function FieldText({ setting, namespace }: Props) {
 export function FieldHelp(props: Props) {
   const id = useId();
   const [open, setOpen] = useState(false);
+  // Before the scripts, the box would open empty. As a plain button, its tap is kept for them.
+  const target = useIsReady() ? id : undefined;
   return (
     <>
-      <button type="button" popoverTarget={id} aria-label={`Help on ${props.setting}`} className="icon-button -my-1">
+      <button
+        type="button"
+        popoverTarget={target}
+        aria-label={`Help on ${props.setting}`}
+        className="icon-button -my-1"
+      >
         <Icon of={CircleQuestionMark} className="size-3.5" />
       </button>
       <span

@@ -2,6 +2,7 @@ import { Notices } from '@/components/ui/callout';
 import { Link } from '@/components/ui/link';
 import { Empty, Facts, Page, Section } from '@/components/ui/page';
 import { anchorOf, groupUrl, type Option, type OptionGroup, type OptionSource } from '@/lib/options/model';
+import { paths } from '@/lib/rollouts/paths';
 import { count } from '@/lib/rollouts/words/wording';
 import { FieldTree } from './field-tree';
 import { Description, OptionEntry } from './option-entry';
@@ -71,13 +72,13 @@ export function GroupPage({ source, group }: { source: OptionSource; group: Opti
   return (
     <Page
       title={isCrd || !group.entity ? group.name : `${group.entity}: ${group.name}`}
-      parent={{ label: 'Options', path: '/options' }}
+      parent={{ label: 'Options', path: paths.options() }}
       path={groupUrl(source.name, group)}
       actions={group.version && <Versions source={source} group={group} />}
     >
       <Facts>
         <span>
-          Source <Link href={`/options?source=${encodeURIComponent(source.name)}`}>{source.name}</Link>
+          Source <Link href={paths.options({ source: source.name })}>{source.name}</Link>
         </span>
         {isCrd && <code>{group.entity}</code>}
         {count(group.options.length, isCrd ? 'field' : 'option')}

@@ -1,6 +1,6 @@
 import { ApproveButton } from '@/components/approvals/approve-dialog';
 import { SafeChoices } from '@/components/approvals/safe-choices';
-import { despiteText } from '@/components/evidence/overridden';
+import { despiteText } from '@/components/evidence/finding-names';
 import { FieldHelp } from '@/components/options/field-help';
 import { Link, RunbookLink } from '@/components/ui/link';
 import { APPROVAL_LOOK, GATE_LOOK, PHASE_LOOK, type Look } from '@/components/ui/looks';
@@ -8,7 +8,8 @@ import { State } from '@/components/ui/state';
 import { Countdown } from '@/components/ui/time';
 import { useClock } from '@/lib/client/live';
 import { approverName } from '@/lib/rollouts/approvals/record';
-import { pathOf, sibling } from '@/lib/rollouts/ref';
+import { paths } from '@/lib/rollouts/paths';
+import { sibling } from '@/lib/rollouts/ref';
 import { requestAtGate } from '@/lib/rollouts/runs/start';
 import { needsApproving } from '@/lib/rollouts/states';
 import type { GateView, RunDetail } from '@/lib/rollouts/views/run';
@@ -62,7 +63,7 @@ export function GateCard({ gate, stage, namespace, run, objected }: Props) {
     >
       <div className="max-w-full">
         <span className="font-medium">
-          {request ? <Link href={pathOf('approvals', request)}>{titles[type]}</Link> : titles[type]}
+          {request ? <Link href={paths.approval(request)}>{titles[type]}</Link> : titles[type]}
           {type === 'wait' && <FieldHelp setting="wait" namespace={namespace} />}
         </span>{' '}
         <span className="text-muted across:block">{gateName(gate.when, stage)}</span>

@@ -1,17 +1,16 @@
 import { FieldHelp } from '@/components/options/field-help';
 import { CopyLink } from '@/components/ui/copy';
 import { FilterLink } from '@/components/ui/link';
-import { TILE_LOOK } from '@/components/ui/looks';
+import { stageLook, TILE_LOOK } from '@/components/ui/looks';
 import { State } from '@/components/ui/state';
 import { Age } from '@/components/ui/time';
 import { setFilters } from '@/lib/client/use-filters';
-import { pathOf, withQuery } from '@/lib/rollouts/ref';
+import { paths } from '@/lib/rollouts/paths';
 import { tallyOf, type TileState } from '@/lib/rollouts/runs/tiles';
 import type { RunDetail, StageView } from '@/lib/rollouts/views/run';
 import { formatSpan } from '@/lib/rollouts/words/duration';
 import { count } from '@/lib/rollouts/words/wording';
 import { ClusterTiles, tallyText } from './cluster-tiles';
-import { stageLook } from './stage-look';
 
 function Duration({ stage: { state, startedAt, endedAt } }: { stage: StageView }) {
   if (!startedAt || state === 'skipped') return null;
@@ -81,7 +80,7 @@ export function StageCard({ stage, namespace, run, down, removal, uncounted }: P
           </h3>
           {run && (
             <span className="-mt-0.5 flex shrink-0">
-              <CopyLink path={withQuery(pathOf('runs', run), { stage: name })} to={`stage ${title}`} />
+              <CopyLink path={paths.run(run, { stage: name })} to={`stage ${title}`} />
             </span>
           )}
         </div>{' '}

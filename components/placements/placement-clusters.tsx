@@ -2,15 +2,14 @@
 
 import { CircleCheck, CircleMinus } from 'lucide';
 import { FilterBar } from '@/components/ui/filter-bar';
-import { Pager, usePaging } from '@/components/ui/listing';
+import { PagedTable } from '@/components/ui/listing';
 import type { Look } from '@/components/ui/looks';
 import { ClusterLink } from '@/components/ui/object-link';
-import { Empty, Section } from '@/components/ui/page';
-import { ReleaseName, Replaced } from '@/components/ui/release-name';
+import { Section } from '@/components/ui/page';
 import { State } from '@/components/ui/state';
-import { Table } from '@/components/ui/table';
+import { Replaced, VersionTitle } from '@/components/ui/version-title';
 import { useFilters } from '@/lib/client/use-filters';
-import { labelled, leading, releaseName, type VersionLabels } from '@/lib/rollouts/releases/names';
+import { labelledVersion, leading, versionTitle, type VersionLabels } from '@/lib/rollouts/versions/names';
 import type { PlacementDetail } from '@/lib/rollouts/views/fleet';
 import { DIFFERING, failureLook } from './summary';
 
@@ -29,7 +28,7 @@ function lookOf(placed: Placed | undefined, decision: Decision | undefined, labe
     ? AVAILABLE
     : neutral(
         placed.awaited !== null
-          ? leading(`${releaseName(labelled(placed.awaited, labels))} not applied`)
+          ? leading(`${versionTitle(labelledVersion(placed.awaited, labels))} not applied`)
           : placed.known && placed.version === null
             ? 'Not rolled out'
             : 'Not reported',
@@ -51,7 +50,6 @@ function Reason({ decision: { reason, affinityScore, spreadScore } }: { decision
 /** The clusters that hold the resources, then those that the scheduler only considered. */
 export function PlacementClusters({ placement: { clusters, scheduling, labels } }: { placement: PlacementDetail }) {
   const { q = '' } = useFilters();
-  const { offset, limit } = usePaging();
   const placed = new Map(clusters.map((cluster) => [cluster.name, cluster]));
   const decisions = new Map(scheduling?.decisions.map((decision) => [decision.cluster, decision]));
   const rows = [...new Set([...placed.keys(), ...decisions.keys()])]
@@ -60,40 +58,36 @@ export function PlacementClusters({ placement: { clusters, scheduling, labels } 
   return (
     <Section title="Clusters">
       <FilterBar search="Filter by cluster" />
-      {rows.length ? (
-        <Table
-          label="Clusters"
-          rows={rows.slice(offset, offset + limit)}
-          keyOf={({ name }) => name}
-          columns={[
-            { title: 'Cluster', cell: ({ name }) => <ClusterLink name={name} /> },
-            {
-              title: 'Has',
-              labelled: true,
-              cell: (row) =>
-                row.placed?.known === false ? (
-                  'not known'
-                ) : row.placed?.version ? (
-                  <>
-                    <ReleaseName of={row.placed} /> <Replaced of={row.placed} />
-                  </>
-                ) : (
-                  'none'
-                ),
-            },
-            { title: 'State', cell: (row) => <State look={lookOf(row.placed, row.decision, labels)} /> },
-            { title: 'Overrides', labelled: true, cell: (row) => row.placed?.overrides.join(', ') },
-            {
-              title: "The scheduler's reason",
-              wide: true,
-              cell: ({ decision }) => decision && <Reason decision={decision} />,
-            },
-          ]}
-        />
-      ) : (
-        <Empty>{q ? 'No cluster matches.' : 'The placement has no cluster.'}</Empty>
-      )}
-      <Pager total={rows.length} />
+      <PagedTable
+        label="Clusters"
+        rows={rows}
+        keyOf={({ name }) => name}
+        columns={[
+          { title: 'Cluster', cell: ({ name }) => <ClusterLink name={name} /> },
+          {
+            title: 'Has',
+            labelled: true,
+            cell: (row) =>
+              row.placed?.known === false ? (
+                'not known'
+              ) : row.placed?.version ? (
+                <>
+                  <VersionTitle of={row.placed} /> <Replaced of={row.placed} />
+                </>
+              ) : (
+                'none'
+              ),
+          },
+          { title: 'State', cell: (row) => <State look={lookOf(row.placed, row.decision, labels)} /> },
+          { title: 'Overrides', labelled: true, cell: (row) => row.placed?.overrides.join(', ') },
+          {
+            title: "The scheduler's reason",
+            wide: true,
+            cell: ({ decision }) => decision && <Reason decision={decision} />,
+          },
+        ]}
+        empty={q ? 'No cluster matches.' : 'The placement has no cluster.'}
+      />
     </Section>
   );
 }

@@ -10,7 +10,8 @@ import { Loaded } from '@/components/ui/loaded';
 import { Facts, Page, Section } from '@/components/ui/page';
 import { sources } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
-import { labelOf, pathOf, scopeOf, withQuery, type Ref } from '@/lib/rollouts/ref';
+import { paths } from '@/lib/rollouts/paths';
+import { fullName, scopeText, type Ref } from '@/lib/rollouts/ref';
 import type { PlacementDetail } from '@/lib/rollouts/views/fleet';
 import { PlacementClusters } from './placement-clusters';
 import { PlacementTrouble } from './placement-trouble';
@@ -43,9 +44,7 @@ function Placement({ placement }: { placement: PlacementDetail }) {
       {runs.length > 0 && (
         <Section title="Newest runs">
           <RunRows label="Newest runs" runs={runs} />
-          <Link href={withQuery('/runs', { namespace: scopeOf(namespace), placement: placement.name })}>
-            All its runs
-          </Link>
+          <Link href={paths.runs({ namespace: scopeText(namespace), placement: placement.name })}>All its runs</Link>
         </Section>
       )}
       <PlacementClusters placement={placement} />
@@ -72,9 +71,9 @@ export function PlacementPage({ address }: { address: Ref }) {
   );
   return (
     <Page
-      title={labelOf(address)}
-      parent={{ label: 'Placements', path: '/placements' }}
-      path={pathOf('placements', address)}
+      title={fullName(address)}
+      parent={{ label: 'Placements', path: paths.placements() }}
+      path={paths.placement(address)}
       actions={newRun}
     >
       <Loaded reading={reading}>{(placement) => <Placement placement={placement} />}</Loaded>

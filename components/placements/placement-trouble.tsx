@@ -3,8 +3,8 @@ import { Section } from '@/components/ui/page';
 import { State } from '@/components/ui/state';
 import { Table } from '@/components/ui/table';
 import { Ago } from '@/components/ui/time';
-import { labelOf } from '@/lib/rollouts/ref';
-import { labelled, releaseName, type VersionLabels } from '@/lib/rollouts/releases/names';
+import { fullName } from '@/lib/rollouts/ref';
+import { labelledVersion, versionTitle, type VersionLabels } from '@/lib/rollouts/versions/names';
 import type { PlacementDetail } from '@/lib/rollouts/views/fleet';
 import { count } from '@/lib/rollouts/words/wording';
 import { DIFFERING, failureLook } from './summary';
@@ -16,7 +16,7 @@ const OPEN_CLUSTERS = 3;
 function Resource({ resource, verb }: { resource: Cluster['failures' | 'differences'][number]; verb: string }) {
   return (
     <p>
-      {resource.kind} <code className="font-semibold">{labelOf(resource)}</code> {verb}
+      {resource.kind} <code className="font-semibold">{fullName(resource)}</code> {verb}
       {resource.since && (
         <>
           , first seen <Ago at={resource.since} />
@@ -50,7 +50,7 @@ function ClusterTrouble({ cluster, labels, open }: { cluster: Cluster; labels: V
       <Disclosure summary={summary} open={open}>
         {unwritten && (
           <div className="sm:pl-5">
-            <p>The hub cannot write its Work for {releaseName(labelled(cluster.awaited, labels))}.</p>
+            <p>The hub cannot write its Work for {versionTitle(labelledVersion(cluster.awaited, labels))}.</p>
             <p className="text-muted">{unwritten.message}</p>
           </div>
         )}
@@ -69,7 +69,7 @@ function ClusterTrouble({ cluster, labels, open }: { cluster: Cluster; labels: V
             />
             {difference.paths.length > 0 && (
               <Table
-                label={`Paths of ${difference.kind} ${labelOf(difference)} on ${name}`}
+                label={`Paths of ${difference.kind} ${fullName(difference)} on ${name}`}
                 rows={difference.paths}
                 columns={[
                   { title: 'Path', cell: ({ path }) => <code>{path}</code> },

@@ -2,7 +2,7 @@ import { CircleX, Clock, GitCompare } from 'lucide';
 import type { Look } from '@/components/ui/looks';
 import { State } from '@/components/ui/state';
 import { groupBy } from '@/lib/rollouts/lists';
-import { releaseName } from '@/lib/rollouts/releases/names';
+import { versionTitle } from '@/lib/rollouts/versions/names';
 import type { PlacementDetail, PlacementRow } from '@/lib/rollouts/views/fleet';
 import { count } from '@/lib/rollouts/words/wording';
 
@@ -24,7 +24,7 @@ export const failureLook = ({ failures, unwritten }: PlacementDetail['clusters']
 /** From the clusters, since an override can give one version several labels. */
 export function versionsText({ clusters }: PlacementDetail): string {
   const nameOf = (held: (typeof clusters)[number]) =>
-    !held.known ? 'an unknown version' : held.version === null ? 'nothing' : releaseName(held);
+    !held.known ? 'an unknown version' : held.version === null ? 'nothing' : versionTitle(held);
   const rankOf = ({ known, version }: (typeof clusters)[number]) => (known ? Number(version ?? -1) : -2);
   const alike = groupBy(
     clusters.toSorted((a, b) => rankOf(b) - rankOf(a)),
@@ -33,11 +33,8 @@ export function versionsText({ clusters }: PlacementDetail): string {
   return [...alike].map(([name, { length }]) => `${name} on ${count(length, 'cluster')}`).join(', ') || 'no cluster';
 }
 
-export function Trouble({
-  summary: { failing, unavailable, differing },
-}: {
-  summary: Pick<Summary, 'failing' | 'unavailable' | 'differing'>;
-}) {
+export function Trouble({ summary }: { summary: Pick<Summary, 'failing' | 'unavailable' | 'differing'> }) {
+  const { failing, unavailable, differing } = summary;
   return (
     failing + unavailable + differing > 0 && (
       <span className="inline-flex flex-wrap gap-x-4">

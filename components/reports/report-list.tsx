@@ -11,7 +11,8 @@ import { Ago } from '@/components/ui/time';
 import { sources } from '@/lib/client/sources';
 import { useFilters } from '@/lib/client/use-filters';
 import { useSource } from '@/lib/client/use-source';
-import { keyOf, pathOf } from '@/lib/rollouts/ref';
+import { paths } from '@/lib/rollouts/paths';
+import { keyOf } from '@/lib/rollouts/ref';
 import type { ReportRow } from '@/lib/rollouts/views/fleet';
 
 function Pods({ report: { error, healthy, unhealthy } }: { report: ReportRow }) {
@@ -37,11 +38,11 @@ export function ReportList() {
             columns={[
               {
                 title: 'Report on cluster',
-                cell: (report) => <RowLink href={pathOf('reports', report)}>{report.cluster}</RowLink>,
+                cell: (report) => <RowLink href={paths.report(report)}>{report.cluster}</RowLink>,
               },
               {
                 title: 'Run',
-                cell: ({ run, name }) => (run ? <ObjectLink section="runs" to={run} /> : <code>{name}</code>),
+                cell: ({ run, name }) => (run ? <ObjectLink page="run" to={run} /> : <code>{name}</code>),
               },
               { title: 'Stage', cell: ({ stage }) => stage },
               { title: 'State', cell: ({ state }) => <State look={REPORT_LOOK[state]} /> },

@@ -2,23 +2,22 @@
 
 import { Callout, Notices } from '@/components/ui/callout';
 import { FilterBar } from '@/components/ui/filter-bar';
-import { Pager, usePaging } from '@/components/ui/listing';
+import { PagedTable } from '@/components/ui/listing';
 import { Loaded } from '@/components/ui/loaded';
 import { REPORT_LOOK, VERDICT_LOOK } from '@/components/ui/looks';
 import { ClusterLink, ObjectLink } from '@/components/ui/object-link';
 import { Empty, Facts, Page } from '@/components/ui/page';
 import { State } from '@/components/ui/state';
-import { Table } from '@/components/ui/table';
 import { Ago } from '@/components/ui/time';
 import { sources } from '@/lib/client/sources';
 import { useFilters } from '@/lib/client/use-filters';
 import { useSource } from '@/lib/client/use-source';
-import { pathOf, type Ref } from '@/lib/rollouts/ref';
+import { paths } from '@/lib/rollouts/paths';
+import type { Ref } from '@/lib/rollouts/ref';
 import type { ReportDetail } from '@/lib/rollouts/views/fleet';
 
 function Pods({ pods }: Pick<ReportDetail, 'pods'>) {
   const { q = '' } = useFilters();
-  const { offset, limit } = usePaging();
   const found = pods
     .filter(({ namespace, workload, pod }) => `${namespace}/${workload} ${pod ?? ''}`.includes(q.trim().toLowerCase()))
     .toSorted((a, b) => Number(a.healthy) - Number(b.healthy));
@@ -26,24 +25,23 @@ function Pods({ pods }: Pick<ReportDetail, 'pods'>) {
   return (
     <>
       <FilterBar search="Filter by workload or pod" />
-      <Table
+      <PagedTable
+        empty="No pod matches."
         label="Pods"
-        rows={found.slice(offset, offset + limit)}
+        rows={found}
         columns={[
           { title: 'Pod', cell: ({ pod }) => (pod ? <code>{pod}</code> : 'not named') },
           { title: 'Health', cell: ({ healthy }) => <State look={VERDICT_LOOK[healthy ? 'healthy' : 'unhealthy']} /> },
           { title: 'Workload', cell: ({ kind, namespace, workload }) => `${kind ?? ''} ${namespace}/${workload}` },
         ]}
       />
-      {!found.length && <p className="text-muted">No pod matches.</p>}
-      <Pager total={found.length} />
     </>
   );
 }
 
 export function ReportPage({ address }: { address: Ref }) {
   return (
-    <Page title={address.name} parent={{ label: 'Metric reports', path: '/reports' }} path={pathOf('reports', address)}>
+    <Page title={address.name} parent={{ label: 'Metric reports', path: paths.reports() }} path={paths.report(address)}>
       <Loaded reading={useSource(sources.report(address))}>
         {(report) => (
           <>
@@ -54,7 +52,7 @@ export function ReportPage({ address }: { address: Ref }) {
               </span>
               {report.run && (
                 <span>
-                  run <ObjectLink section="runs" to={report.run} />
+                  run <ObjectLink page="run" to={report.run} />
                 </span>
               )}
               {report.stage && `stage ${report.stage}`}

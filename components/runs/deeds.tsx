@@ -1,5 +1,6 @@
-import { despiteText } from '@/components/evidence/overridden';
+import { despiteText } from '@/components/evidence/finding-names';
 import { Callout } from '@/components/ui/callout';
+import { Saying } from '@/components/ui/message';
 import { Section } from '@/components/ui/page';
 import { Ago } from '@/components/ui/time';
 import { deedsOf, type Deed } from '@/lib/rollouts/runs/timeline';
@@ -11,13 +12,7 @@ export function DeedLine({ deed: { by, did, at, comment, overrode }, brief }: { 
     <p className={brief ? 'line-clamp-2' : 'whitespace-pre-wrap'}>
       <span className="font-medium">{by}</span> {did} <Ago at={at} />
       {despiteText(overrode)}
-      {comment ? (
-        <>
-          : <q>{comment}</q>
-        </>
-      ) : (
-        '.'
-      )}
+      <Saying comment={comment} />
     </p>
   );
 }

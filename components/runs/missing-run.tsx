@@ -5,6 +5,7 @@ import { Loaded } from '@/components/ui/loaded';
 import { Section } from '@/components/ui/page';
 import { sources } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
+import { paths } from '@/lib/rollouts/paths';
 import { RunRows } from './run-rows';
 
 /** Where a link to something that was deleted can lead instead. */
@@ -16,7 +17,7 @@ export function MissingRun() {
           items.length ? <RunRows label="The newest runs" runs={items} /> : <p className="text-muted">There is none.</p>
         }
       </Loaded>
-      <Link href="/runs" className="button">
+      <Link href={paths.runs()} className="button">
         All runs
       </Link>
     </Section>

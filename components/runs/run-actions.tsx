@@ -21,11 +21,10 @@ const UNDER_WAY = 'Only a run that is ready, stopped or finished can be discarde
 
 /** For a run that a finding names. */
 export function DiscardButton({ run: address }: { run: Ref }) {
-  const { open } = useOverlays();
   const run = useSource(sources.run(address)).data;
   return (
     <>
-      <Button disabled={!run} denial={run?.denials.discard} onClick={() => run && open(<DiscardDialog seen={run} />)}>
+      <Button disabled={!run} denial={run?.denials.discard} opens={run && <DiscardDialog seen={run} />}>
         Discard…
       </Button>
       <Denial denial={run?.denials.discard ?? null} />
@@ -74,7 +73,6 @@ function MoreActions({ run }: { run: RunDetail }) {
 }
 
 export function RunActions({ run }: { run: RunDetail }) {
-  const { open } = useOverlays();
   const { phase, actions, denials } = run;
   const isTakenBack = run.takenBack > 0 && !hasUpdated(run);
   const hasWayBack = (run.previousRun ?? run.previousVersion) !== null;
@@ -92,14 +90,14 @@ export function RunActions({ run }: { run: RunDetail }) {
         <Button
           variant={phase === 'stopping' || isTakenBack ? 'plain' : 'primary'}
           denial={denials.change}
-          onClick={() => open(<StartDialog seen={run} />)}
+          opens={<StartDialog seen={run} />}
         >
           <Icon of={Play} className="size-3.5" />
           {run.state === 'Stop' ? 'Resume…' : 'Start…'}
         </Button>
       )}
       {actions.includes('stop') && (
-        <Button variant="danger" denial={denials.change} onClick={() => open(<StopDialog seen={run} />)}>
+        <Button variant="danger" denial={denials.change} opens={<StopDialog seen={run} />}>
           <Icon of={Square} className="size-3.5" />
           Stop…
         </Button>

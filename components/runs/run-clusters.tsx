@@ -2,12 +2,11 @@
 
 import { StageSettings } from '@/components/pipeline/stage-settings';
 import { FilterBar, FilterChoice } from '@/components/ui/filter-bar';
-import { Pager, usePaging } from '@/components/ui/listing';
+import { PagedTable } from '@/components/ui/listing';
 import { TILE_LOOK } from '@/components/ui/looks';
 import { ClusterLink } from '@/components/ui/object-link';
 import { Empty } from '@/components/ui/page';
 import { State } from '@/components/ui/state';
-import { Table } from '@/components/ui/table';
 import { Ago } from '@/components/ui/time';
 import { sources } from '@/lib/client/sources';
 import { useFilters } from '@/lib/client/use-filters';
@@ -30,7 +29,6 @@ function Time({ cluster: { startedAt, endedAt } }: { cluster: ClusterView }) {
 
 export function RunClusters({ run }: { run: RunDetail }) {
   const filters = useFilters();
-  const { offset, limit } = usePaging();
   const findings = useSource(sources.findings(run)).data?.items ?? [];
   const errors = findings.flatMap(({ resources }) => resources ?? []);
   const stages = stagesWithRemoval(run);
@@ -58,36 +56,32 @@ export function RunClusters({ run }: { run: RunDetail }) {
         />
       </FilterBar>
       {chosen && <StageSettings stage={chosen} namespace={run.namespace} />}
-      {found.length ? (
-        <Table
-          label="Clusters"
-          rows={tilesOf(found, clustersDown(findings)).slice(offset, offset + limit)}
-          keyOf={({ stage, name }) => `${stage} ${name}`}
-          columns={[
-            { title: 'Cluster', cell: ({ name }) => <ClusterLink name={name} row /> },
-            {
-              title: 'State',
-              cell: ({ tile, takenBackBy }) => (
-                <State look={TILE_LOOK[tile]} label={takenBackBy && `Taken back by ${takenBackBy}`} />
-              ),
-            },
-            { title: 'Stage', cell: ({ stage }) => stage },
-            { title: 'Time', cell: (cluster) => <Time cluster={cluster} /> },
-            ...(found.some((cluster) => problemsOf(cluster).length > 0)
-              ? [
-                  {
-                    title: 'Cause',
-                    wide: true,
-                    cell: (cluster: ClusterView) => problemsOf(cluster).map((text) => <p key={text}>{text}</p>),
-                  },
-                ]
-              : []),
-          ]}
-        />
-      ) : (
-        <Empty>No cluster of this run matches.</Empty>
-      )}
-      <Pager total={found.length} />
+      <PagedTable
+        label="Clusters"
+        rows={tilesOf(found, clustersDown(findings))}
+        keyOf={({ stage, name }) => `${stage} ${name}`}
+        columns={[
+          { title: 'Cluster', cell: ({ name }) => <ClusterLink name={name} row /> },
+          {
+            title: 'State',
+            cell: ({ tile, takenBackBy }) => (
+              <State look={TILE_LOOK[tile]} label={takenBackBy && `Taken back by ${takenBackBy}`} />
+            ),
+          },
+          { title: 'Stage', cell: ({ stage }) => stage },
+          { title: 'Time', cell: (cluster) => <Time cluster={cluster} /> },
+          ...(found.some((cluster) => problemsOf(cluster).length > 0)
+            ? [
+                {
+                  title: 'Cause',
+                  wide: true,
+                  cell: (cluster: ClusterView) => problemsOf(cluster).map((text) => <p key={text}>{text}</p>),
+                },
+              ]
+            : []),
+        ]}
+        empty="No cluster of this run matches."
+      />
     </>
   );
 }

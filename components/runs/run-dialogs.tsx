@@ -2,30 +2,29 @@
 
 import { Download } from 'lucide';
 import { usePathname, useRouter } from 'next/navigation';
-import { useState } from 'react';
 import { ActionDialog } from '@/components/actions/action-dialog';
+import { useKeptDialog } from '@/components/actions/open-dialog';
 import { ChangesPanel } from '@/components/changes/changes-panel';
+import { overriddenText } from '@/components/evidence/finding-names';
 import { FindingList, findingsTitle, RunFindings } from '@/components/evidence/findings';
 import { HealthPanel } from '@/components/evidence/health';
-import { overriddenText } from '@/components/evidence/overridden';
 import { useRunEvidence } from '@/components/evidence/run-evidence';
-import type { OpenDialog } from '@/components/shell/reopened-dialog';
 import { Callout } from '@/components/ui/callout';
 import { Icon } from '@/components/ui/icon';
 import { Loaded } from '@/components/ui/loaded';
 import { Names } from '@/components/ui/names';
 import { Section } from '@/components/ui/page';
 import { BASE_PATH } from '@/lib/client/api';
-import { useKeptDraft } from '@/lib/client/drafts';
+import { at, urlOf } from '@/lib/client/api-urls';
 import { useSession } from '@/lib/client/live';
-import { at, urlOf } from '@/lib/client/routes';
-import { sources, type DiffChoice } from '@/lib/client/sources';
+import { sources } from '@/lib/client/sources';
 import { isSettled, useSource } from '@/lib/client/use-source';
-import { labelOf, pathOf, type Ref } from '@/lib/rollouts/ref';
-import { releaseName } from '@/lib/rollouts/releases/names';
+import { paths } from '@/lib/rollouts/paths';
+import { fullName, type Ref } from '@/lib/rollouts/ref';
 import { runObstacle } from '@/lib/rollouts/runs/decisions';
-import { stagesStarted, startReleases } from '@/lib/rollouts/runs/start';
+import { stagesStarted, startEffectOf } from '@/lib/rollouts/runs/start';
 import { stopEffect, stopRisks } from '@/lib/rollouts/runs/stop';
+import { versionTitle } from '@/lib/rollouts/versions/names';
 import type { RunDetail } from '@/lib/rollouts/views/run';
 import { discardCommand, stateCommand } from '@/lib/rollouts/words/kubectl';
 import { count, listNames, versionName } from '@/lib/rollouts/words/wording';
@@ -37,19 +36,19 @@ export const downloadUrl = (run: Ref): string => BASE_PATH + urlOf('GET /api/run
 function useRunAction(seen: RunDetail, action: 'start' | 'stop' | 'discard') {
   const reading = useSource(sources.run(seen));
   const run = reading.data;
-  useKeptDraft('dialog', { action, seen } satisfies OpenDialog);
+  useKeptDialog({ action, seen });
   const obstacle = run ? runObstacle(run, seen.uid, action) : null;
   const denial = run?.denials[action === 'discard' ? 'discard' : 'change'] ?? null;
   const route = `POST /api/runs/{scope}/{name}/${action}` as const;
   return {
     reading,
     context: useSession().hub.context,
-    dialog: { route, object: seen, path: pathOf('runs', seen), obstacle, denial, ready: Boolean(run) },
+    dialog: { route, object: seen, path: paths.run(seen), obstacle, denial, ready: Boolean(run) },
   };
 }
 
 export function StartEffect({ run }: { run: RunDetail }) {
-  const { clusters, gate, guess } = startReleases(run);
+  const { clusters, gate, guess } = startEffectOf(run);
   const verb = run.applyType === 'ReportDiff' ? 'compares' : 'rolls out';
   if (!run.stages.length)
     return <p>The hub has not worked out the stages yet. Once it has, the run is checked and can be started.</p>;
@@ -57,7 +56,7 @@ export function StartEffect({ run }: { run: RunDetail }) {
     <>
       <p>
         {clusters.length
-          ? `The run ${verb} ${releaseName(run)} on ${count(clusters.length, 'cluster')}`
+          ? `The run ${verb} ${versionTitle(run)} on ${count(clusters.length, 'cluster')}`
           : 'The run updates no cluster for now'}
         {gate ? `, and waits for the approval ${gate}.` : ', and goes on to its end with no approval.'}
       </p>
@@ -71,13 +70,12 @@ export function StartDialog({ seen }: { seen: RunDetail }) {
   const { reading, context, dialog } = useRunAction(seen, 'start');
   const { findings, health, settled, objections } = useRunEvidence(seen);
   const run = reading.data ?? seen;
-  const [choice, setChoice] = useState<DiffChoice>({});
   const stages = reading.data && stagesStarted(reading.data);
   const verb = seen.state === 'Stop' ? 'Resume' : 'Start';
   return (
     <ActionDialog
       {...dialog}
-      title={`${verb} ${labelOf(seen)}`}
+      title={`${verb} ${fullName(seen)}`}
       saw={objections}
       commentNeeded={
         objections.length > 0 ? `Why ${verb.toLowerCase()} despite ${overriddenText(objections)}?` : undefined
@@ -100,11 +98,7 @@ export function StartDialog({ seen }: { seen: RunDetail }) {
       )}
       {stages && (
         <Section title="What changes">
-          <ChangesPanel
-            sourceOf={(chosen) => sources.changes(seen, chosen, stages)}
-            choice={choice}
-            onChoose={setChoice}
-          />
+          <ChangesPanel sourceOf={(chosen) => sources.changes(seen, chosen, stages)} />
         </Section>
       )}
     </ActionDialog>
@@ -126,7 +120,7 @@ function StopEffect({ run }: { run: RunDetail }) {
       </li>
       <li>
         <strong>Nothing is rolled back.</strong> The run has reached {count(reached, 'cluster')} so far, where{' '}
-        {releaseName(run)} stays.
+        {versionTitle(run)} stays.
       </li>
       <li>
         <strong>A running wait starts again</strong>, counted from the stop.
@@ -143,7 +137,7 @@ export function StopDialog({ seen }: { seen: RunDetail }) {
   return (
     <ActionDialog
       {...dialog}
-      title={`Stop ${labelOf(seen)}`}
+      title={`Stop ${fullName(seen)}`}
       ready={dialog.ready && isSettled(findings)}
       confirm={fatal.length ? 'Stop, and fail the run' : 'Stop the run'}
       variant="danger"
@@ -174,22 +168,22 @@ export function StopDialog({ seen }: { seen: RunDetail }) {
 export function DiscardDialog({ seen }: { seen: RunDetail }) {
   const { reading, context, dialog } = useRunAction(seen, 'discard');
   const router = useRouter();
-  const onItsPage = usePathname() === pathOf('runs', seen);
+  const onItsPage = usePathname() === paths.run(seen);
   return (
     <ActionDialog
       {...dialog}
-      title={`Discard ${labelOf(seen)}`}
+      title={`Discard ${fullName(seen)}`}
       confirm="Discard the run"
       variant="danger"
       footnote="The comment goes into the dashboard's log only."
       command={() => discardCommand(context, seen)}
-      onDone={() => onItsPage && router.push('/runs')}
+      onDone={() => onItsPage && router.push(paths.runs())}
     >
       <Loaded reading={reading}>
         {() => (
           <>
             <p>
-              This deletes the run{seen.version !== null && ` of ${releaseName(seen)}`} from the hub, and cannot be
+              This deletes the run{seen.version !== null && ` of ${versionTitle(seen)}`} from the hub, and cannot be
               undone. <strong>Its approval record goes too</strong>: who approved, started and stopped it, and why. No
               cluster changes.
             </p>

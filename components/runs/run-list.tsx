@@ -13,6 +13,7 @@ import { useSession } from '@/lib/client/live';
 import { sources } from '@/lib/client/sources';
 import { useFilters } from '@/lib/client/use-filters';
 import { useSource } from '@/lib/client/use-source';
+import { paths } from '@/lib/rollouts/paths';
 import { ATTENTION, type Attention } from '@/lib/rollouts/states';
 import type { RunRow } from '@/lib/rollouts/views/run';
 import { count } from '@/lib/rollouts/words/wording';
@@ -64,7 +65,7 @@ export function RunList() {
           Stop several…
         </Button>
       )}
-      <Link href="/runs/new" className="button">
+      <Link href={paths.newRun()} className="button">
         <Icon of={Plus} className="size-4" />
         New run
       </Link>

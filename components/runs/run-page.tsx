@@ -13,14 +13,15 @@ import { Loaded } from '@/components/ui/loaded';
 import { PHASE_LOOK } from '@/components/ui/looks';
 import { ObjectLink } from '@/components/ui/object-link';
 import { Facts, Page } from '@/components/ui/page';
-import { Journey } from '@/components/ui/release-name';
 import { State } from '@/components/ui/state';
 import { Ago, Headline } from '@/components/ui/time';
+import { Journey } from '@/components/ui/version-title';
 import { sources } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
 import { clustersDown } from '@/lib/rollouts/approvals/objections';
+import { paths } from '@/lib/rollouts/paths';
 import { lastingStrategy } from '@/lib/rollouts/planning/draft';
-import { labelOf, pathOf, sibling, type Ref } from '@/lib/rollouts/ref';
+import { fullName, placementOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
 import { requestAtGate } from '@/lib/rollouts/runs/start';
 import { deedsOf, type Deed } from '@/lib/rollouts/runs/timeline';
@@ -50,15 +51,14 @@ function Summary({ run }: { run: RunDetail }) {
         </p>
         {run.placement && (
           <p>
-            <ObjectLink section="placements" to={sibling(run, run.placement)} short />{' '}
-            {run.version && <Journey of={run} />}
+            <ObjectLink page="placement" to={placementOf(run)} short /> {run.version && <Journey of={run} />}
           </p>
         )}
       </div>
       <p className="text-base font-medium sm:text-lg">
         <Headline of={run} />{' '}
         {request && run.phase === 'awaiting-approval' && (
-          <Link href={pathOf('approvals', request)} className="link text-sm font-normal whitespace-nowrap">
+          <Link href={paths.approval(request)} className="link text-sm font-normal whitespace-nowrap">
             Review it
           </Link>
         )}
@@ -67,7 +67,7 @@ function Summary({ run }: { run: RunDetail }) {
       <Facts>
         {lastingStrategy(run) && (
           <span>
-            strategy <ObjectLink section="strategies" to={sibling(run, run.strategy)} short />
+            strategy <ObjectLink page="strategy" to={sibling(run, run.strategy)} short />
           </span>
         )}
         {run.createdAt && (
@@ -160,10 +160,10 @@ export function RunPage({ address }: { address: Ref }) {
   const reading = useSource(sources.run(address));
   return (
     <Page
-      title={labelOf(address)}
-      release={reading.data}
-      parent={{ label: 'Runs', path: '/runs' }}
-      path={pathOf('runs', address)}
+      title={fullName(address)}
+      version={reading.data}
+      parent={{ label: 'Runs', path: paths.runs() }}
+      path={paths.run(address)}
       actions={reading.data && <RunActions run={reading.data} />}
     >
       <Loaded reading={reading}>{(run) => <Run run={run} />}</Loaded>

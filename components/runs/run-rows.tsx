@@ -1,11 +1,11 @@
 import { memo, type ReactNode } from 'react';
-import { stageLook } from '@/components/pipeline/stage-look';
 import { Link } from '@/components/ui/link';
-import { PHASE_LOOK } from '@/components/ui/looks';
-import { ShortRelease } from '@/components/ui/release-name';
+import { PHASE_LOOK, stageLook } from '@/components/ui/looks';
 import { State } from '@/components/ui/state';
 import { Ago, Headline } from '@/components/ui/time';
-import { keyOf, labelOf, pathOf } from '@/lib/rollouts/ref';
+import { ShortVersion } from '@/components/ui/version-title';
+import { paths } from '@/lib/rollouts/paths';
+import { fullName, keyOf } from '@/lib/rollouts/ref';
 import type { RunRow } from '@/lib/rollouts/views/run';
 
 function PipelineBar({ run: { bar, phase, progress, takenBack } }: { run: RunRow }) {
@@ -34,13 +34,13 @@ const Row = memo(function Row({ run, box }: { run: RunRow; box?: ReactNode }) {
       <State look={PHASE_LOOK[run.phase]} />
       <div className="max-lg:order-first max-lg:col-span-2">
         {box}
-        <Link href={pathOf('runs', run)} data-row className="row-link font-mono">
-          {labelOf(run)}
+        <Link href={paths.run(run)} data-row className="row-link font-mono">
+          {fullName(run)}
         </Link>
         {/* One line, so that a label which comes later moves nothing. */}
         <p className="flex gap-1 text-xs whitespace-nowrap text-muted">
           <span className="shrink-100 truncate">{run.placement}</span>
-          {run.version && <ShortRelease of={run} />}
+          {run.version && <ShortVersion of={run} />}
           {run.createdAt && (
             <span className="shrink-0">
               · <Ago at={run.createdAt} />

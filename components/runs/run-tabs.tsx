@@ -1,6 +1,6 @@
 'use client';
 
-import { ChangesPanel, chooseInAddress } from '@/components/changes/changes-panel';
+import { ChangesPanel } from '@/components/changes/changes-panel';
 import { HealthPanel } from '@/components/evidence/health';
 import { Callout } from '@/components/ui/callout';
 import { CodeBlock } from '@/components/ui/copy';
@@ -8,9 +8,8 @@ import { Chip, Chips } from '@/components/ui/filter-bar';
 import { FilterLink } from '@/components/ui/link';
 import { Loaded } from '@/components/ui/loaded';
 import { Empty } from '@/components/ui/page';
-import { diffChoiceIn, sources } from '@/lib/client/sources';
+import { sources } from '@/lib/client/sources';
 import { useFilters } from '@/lib/client/use-filters';
-import { usePainted } from '@/lib/client/use-painted';
 import { useSource } from '@/lib/client/use-source';
 import { sibling } from '@/lib/rollouts/ref';
 import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
@@ -23,16 +22,7 @@ interface Props {
   run: RunDetail;
 }
 
-function RunChanges({ run }: Props) {
-  return (
-    <ChangesPanel
-      expanded
-      sourceOf={(choice) => sources.changes(run, choice)}
-      choice={diffChoiceIn(useFilters())}
-      onChoose={chooseInAddress}
-    />
-  );
-}
+const RunChanges = ({ run }: Props) => <ChangesPanel isMain sourceOf={(choice) => sources.changes(run, choice)} />;
 
 function RunHealth({ run }: Props) {
   const gates = stagesWithRemoval(run).flatMap((stage) =>
@@ -83,7 +73,6 @@ const TABS = [
 export function RunTabs({ run }: Props) {
   const filters = useFilters();
   const current = TABS.find(({ tab }) => tab === filters.tab) ?? CLUSTERS;
-  const painted = usePainted();
   const changes = useSource(sources.changeCount(run)).data;
   return (
     <section id="run-details" aria-label="Details" className="space-y-3">
@@ -103,8 +92,7 @@ export function RunTabs({ run }: Props) {
         ))}
       </nav>
       <h2 className="sr-only">{current.label}</h2>
-      {/* The room is kept, for a return to where the page was. */}
-      {painted ? <current.Panel run={run} /> : <div className="h-screen" />}
+      <current.Panel run={run} />
     </section>
   );
 }

@@ -1,10 +1,9 @@
 'use client';
 
-import { despiteText } from '@/components/evidence/overridden';
-import { stageLook } from '@/components/pipeline/stage-look';
+import { despiteText } from '@/components/evidence/finding-names';
 import { CodeBlock } from '@/components/ui/copy';
 import { Disclosure } from '@/components/ui/disclosure';
-import { CLUSTER_LOOK, GATE_LOOK, type Look } from '@/components/ui/looks';
+import { CLUSTER_LOOK, GATE_LOOK, stageLook, type Look } from '@/components/ui/looks';
 import { Empty, Section } from '@/components/ui/page';
 import { StateIcon } from '@/components/ui/state';
 import { useClock } from '@/lib/client/live';

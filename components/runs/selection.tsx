@@ -2,12 +2,11 @@
 
 import { useState } from 'react';
 import { Button } from '@/components/ui/button';
-import { useOverlays } from '@/components/ui/overlays';
 import { ask } from '@/lib/client/api';
 import { sources } from '@/lib/client/sources';
 import { useFilters } from '@/lib/client/use-filters';
 import { useSource } from '@/lib/client/use-source';
-import { labelOf } from '@/lib/rollouts/ref';
+import { fullName } from '@/lib/rollouts/ref';
 import { MOST_STOPS, MOVING } from '@/lib/rollouts/states';
 import type { RunRow } from '@/lib/rollouts/views/run';
 import { count } from '@/lib/rollouts/words/wording';
@@ -26,7 +25,7 @@ export function SelectionBox({ run, selected, onChange }: Props & { run: RunRow 
     <label className="relative z-10 float-left -my-2.5 -ml-3 flex cursor-pointer py-5 pr-3 pl-3">
       <input
         type="checkbox"
-        aria-label={`Select ${labelOf(run)}`}
+        aria-label={`Select ${fullName(run)}`}
         checked={isSelected}
         disabled={!isSelected && selected.length >= MOST_STOPS}
         className="size-4 accent-ink"
@@ -38,7 +37,6 @@ export function SelectionBox({ run, selected, onChange }: Props & { run: RunRow 
 
 /** The selection outlives a change of filter or page, so the dialog names every run in it. */
 export function SelectionBar({ selected, onChange }: Props) {
-  const { open } = useOverlays();
   const filters = useFilters();
   const [problem, setProblem] = useState<string>();
   const asked = filters.phase && filters.phase !== 'all' ? filters.phase.split(',') : MOVING;
@@ -72,7 +70,7 @@ export function SelectionBar({ selected, onChange }: Props) {
         <Button
           variant="danger"
           disabled={!selected.length}
-          onClick={() => open(<StopManyDialog runs={selected} onDone={() => onChange(null)} />)}
+          opens={<StopManyDialog runs={selected} onDone={() => onChange(null)} />}
         >
           Stop {count(selected.length, 'run')}…
         </Button>

@@ -1,22 +1,24 @@
 'use client';
 
 import { useState } from 'react';
-import type { OpenDialog } from '@/components/shell/reopened-dialog';
+import { useKeptDialog } from '@/components/actions/open-dialog';
 import { Button, Denial } from '@/components/ui/button';
-import { Callout } from '@/components/ui/callout';
+import { Alert, Callout } from '@/components/ui/callout';
+import { Checkbox } from '@/components/ui/checkbox';
 import { CommentField, isTooLong } from '@/components/ui/comment-field';
 import { Dialog } from '@/components/ui/dialog';
 import { OnHub, SessionEnded } from '@/components/ui/dialog-parts';
 import { FailureNotice } from '@/components/ui/loaded';
 import { Message } from '@/components/ui/message';
 import { useOverlays } from '@/components/ui/overlays';
-import { ReleaseName } from '@/components/ui/release-name';
-import { useKeptDraft, useKeptText } from '@/lib/client/drafts';
+import { VersionTitle } from '@/components/ui/version-title';
+import { useKeptText } from '@/lib/client/drafts';
 import { useLive } from '@/lib/client/live';
 import { sources } from '@/lib/client/sources';
 import { useAction } from '@/lib/client/use-action';
 import { isSettled, useSource } from '@/lib/client/use-source';
-import { keyOf, labelOf } from '@/lib/rollouts/ref';
+import { paths } from '@/lib/rollouts/paths';
+import { fullName, keyOf } from '@/lib/rollouts/ref';
 import type { RunRow, StopResults } from '@/lib/rollouts/views/run';
 import { count, listNames } from '@/lib/rollouts/words/wording';
 
@@ -56,7 +58,7 @@ function summaryOf({ items }: StopResults) {
     `Stop sent to ${count(stopped, 'run')}.`,
     already > 0 && `${count(already, 'was', 'were')} stopped already.`,
     failed > 0 &&
-      `${count(failed, 'was', 'were')} not stopped: ${listNames(items.filter(({ error }) => error).map(labelOf))}.`,
+      `${count(failed, 'was', 'were')} not stopped: ${listNames(items.filter(({ error }) => error).map(fullName))}.`,
   ];
   return { tone: failed ? 'danger' : 'good', message: parts.filter(Boolean).join(' ') } as const;
 }
@@ -69,7 +71,7 @@ export function StopManyDialog({ runs, onDone }: { runs: RunRow[]; onDone?: () =
   const [comment, setComment] = useKeptText('stop many', session.viewer);
   const [spared, setSpared] = useState<string[]>([]);
   const [results, setResults] = useState(byRun(undefined));
-  useKeptDraft('dialog', { action: 'stop many', runs } satisfies OpenDialog);
+  useKeptDialog({ action: 'stop many', runs });
   const preview = useSource(sources.stopPreview(runs.map(seen)), { paused: pending, restMs: () => RECHECK_MS });
   const checks = byRun(preview.data);
 
@@ -82,7 +84,7 @@ export function StopManyDialog({ runs, onDone }: { runs: RunRow[]; onDone?: () =
   const failing = chosen.filter((run) => checks.get(keyOf(run))?.fails);
 
   async function submit() {
-    const about = { title: `Stop ${count(chosen.length, 'run')}`, path: '/runs' };
+    const about = { title: `Stop ${count(chosen.length, 'run')}`, path: paths.runs() };
     const sent = await send({ runs: chosen.map(seen), comment }, { about, comment, outcomeOf: summaryOf });
     if (!sent?.data) return;
     setResults(new Map([...results, ...byRun(sent.data)]));
@@ -95,13 +97,9 @@ export function StopManyDialog({ runs, onDone }: { runs: RunRow[]; onDone?: () =
   const footer = (
     <>
       <SessionEnded />
-      {answer && !pending && (
-        <Callout role="alert" tone="danger">
-          {answer.failure ? answer.failure.message : summaryOf(answer.data).message}
-        </Callout>
-      )}
+      {answer && !pending && <Alert text={answer.failure ? answer.failure.message : summaryOf(answer.data).message} />}
       {failing.length > 0 && (
-        <Callout tone="danger">{`A stop ends ${listNames(failing.map(labelOf))} as failed. Untick what you want to keep.`}</Callout>
+        <Callout tone="danger">{`A stop ends ${listNames(failing.map(fullName))} as failed. Untick what you want to keep.`}</Callout>
       )}
       <CommentField value={comment} onChange={setComment} />
       <Denial denial={session.readOnly} />
@@ -139,23 +137,21 @@ export function StopManyDialog({ runs, onDone }: { runs: RunRow[]; onDone?: () =
           const item = results.get(keyOf(run)) ?? checks.get(keyOf(run));
           return (
             <li key={run.uid} className="space-y-0.5 px-3 py-2">
-              <label className="flex min-h-6 flex-wrap items-center gap-x-3">
-                <input
-                  type="checkbox"
-                  checked={chosen.includes(run)}
-                  disabled={pending || !isOpen(run)}
-                  className="size-4 accent-ink"
-                  onChange={({ target }) =>
-                    setSpared(target.checked ? spared.filter((uid) => uid !== run.uid) : [...spared, run.uid])
-                  }
-                />
-                <code className="font-semibold">{labelOf(run)}</code>{' '}
+              <Checkbox
+                className="flex-wrap gap-x-3"
+                checked={chosen.includes(run)}
+                disabled={pending || !isOpen(run)}
+                onChange={(checked) =>
+                  setSpared(checked ? spared.filter((uid) => uid !== run.uid) : [...spared, run.uid])
+                }
+              >
+                <code className="font-semibold">{fullName(run)}</code>{' '}
                 {run.version && (
                   <span>
-                    <ReleaseName of={run} />
+                    <VersionTitle of={run} />
                   </span>
                 )}
-              </label>
+              </Checkbox>
               <div className="pl-7">{item && <Remark item={item} sent={results.has(keyOf(run))} />}</div>
             </li>
           );

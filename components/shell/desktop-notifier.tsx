@@ -7,9 +7,9 @@ import { ask, BASE_PATH } from '@/lib/client/api';
 import { readDesktop, writeDesktop } from '@/lib/client/desktop';
 import { useConnection, useSession } from '@/lib/client/live';
 import { sources } from '@/lib/client/sources';
-import { pathOf } from '@/lib/rollouts/ref';
-import { releaseName } from '@/lib/rollouts/releases/names';
+import { paths } from '@/lib/rollouts/paths';
 import { needsApproving } from '@/lib/rollouts/states';
+import { versionTitle } from '@/lib/rollouts/versions/names';
 import { listNames } from '@/lib/rollouts/words/wording';
 
 // The count can stay the same while one request goes and another comes.
@@ -37,13 +37,18 @@ async function announce(viewer: string, hub: string): Promise<void> {
 
   const own = answers.flatMap(({ detail }) => (detail && !detail.denial && needsApproving(detail.state) ? detail : []));
   if (own.length > MOST_SINGLY)
-    return show(`${own.length} approvals wait on ${hub}`, listNames(own.map(approvalTitle)), 'approvals', '/approvals');
+    return show(
+      `${own.length} approvals wait on ${hub}`,
+      listNames(own.map(approvalTitle)),
+      'approvals',
+      paths.approvals(),
+    );
   for (const each of own)
     show(
       `${approvalTitle(each)} waits on ${hub}`,
-      `${releaseName(each)}. ${each.summary}`,
+      `${versionTitle(each)}. ${each.summary}`,
       each.uid,
-      pathOf('approvals', each),
+      paths.approval(each),
     );
 }
 

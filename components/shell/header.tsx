@@ -6,31 +6,33 @@ import { Icon } from '@/components/ui/icon';
 import { Link } from '@/components/ui/link';
 import { useOverlays } from '@/components/ui/overlays';
 import { useConnection, useSession } from '@/lib/client/live';
+import { paths } from '@/lib/rollouts/paths';
 import { Freshness, ModeBanner, StaleBanner } from './freshness';
 import { LazyPalette } from './lazy-palette';
 
-const FIRST = ['Runs', 'Approvals', 'Placements'];
+const FIRST = ['runs', 'approvals', 'placements'] as const;
 // A phone has these in a menu.
-const OTHERS = ['Strategies', 'Clusters', 'Reports', 'Options'];
+const OTHERS = ['strategies', 'clusters', 'reports', 'options'] as const;
+type Section = (typeof FIRST | typeof OTHERS)[number];
 const MENU = 'more-sections';
 
 function Navigation() {
   const current = usePathname().split('/')[1];
   const { waitingApprovals } = useConnection();
-  const linkTo = (label: string) => ({
-    href: `/${label.toLowerCase()}`,
-    'aria-current': label.toLowerCase() === current ? ('page' as const) : undefined,
+  const linkTo = (section: Section) => ({
+    href: paths[section](),
+    'aria-current': section === current ? ('page' as const) : undefined,
   });
-  const inMenu = OTHERS.some((label) => label.toLowerCase() === current);
+  const isInMenu = (name?: string) => OTHERS.some((section) => section === name);
   return (
     <nav
       aria-label="Sections"
       className="flex max-xl:order-last max-xl:-mx-2 max-xl:w-full max-xl:grow max-xl:flex-wrap"
     >
-      {[...FIRST, ...OTHERS].map((label) => (
-        <Link key={label} {...linkTo(label)} className={`tab xl:h-12 ${OTHERS.includes(label) ? 'max-sm:hidden' : ''}`}>
-          {label}
-          {label === 'Approvals' && waitingApprovals > 0 && (
+      {[...FIRST, ...OTHERS].map((section) => (
+        <Link key={section} {...linkTo(section)} className={`tab xl:h-12 ${isInMenu(section) ? 'max-sm:hidden' : ''}`}>
+          {section.replace(/./, (first) => first.toUpperCase())}
+          {section === 'approvals' && waitingApprovals > 0 && (
             <span
               data-tone="attention"
               className="tinted relative rounded-full border px-1.5 text-xs font-semibold text-attention"
@@ -44,7 +46,7 @@ function Navigation() {
       <button
         type="button"
         popoverTarget={MENU}
-        aria-current={inMenu || undefined}
+        aria-current={isInMenu(current) || undefined}
         className="tab ml-auto gap-0.5 sm:hidden"
       >
         More <Icon of={ChevronDown} className="size-3.5" />
@@ -55,13 +57,13 @@ function Navigation() {
         className="popover mt-22 mr-2 w-48 p-1.5 sm:hidden"
         onClick={({ currentTarget }) => currentTarget.hidePopover()}
       >
-        {OTHERS.map((label) => (
+        {OTHERS.map((section) => (
           <Link
-            key={label}
-            {...linkTo(label)}
+            key={section}
+            {...linkTo(section)}
             className="flex min-h-11 items-center rounded-md px-2.5 aria-[current]:bg-sunken aria-[current]:font-semibold"
           >
-            {label}
+            {section.replace(/./, (first) => first.toUpperCase())}
           </Link>
         ))}
       </div>
@@ -76,7 +78,7 @@ export function Header() {
     <header className="sticky top-0 z-30 border-b border-line bg-surface">
       <div className="mx-auto flex max-w-384 flex-wrap items-center gap-x-4 px-4 sm:px-6 xl:flex-nowrap">
         <div className="flex h-11 min-w-0 items-center gap-3 max-xl:flex-1">
-          <Link href="/runs" className="shrink-0 font-semibold max-sm:hidden">
+          <Link href={paths.runs()} className="shrink-0 font-semibold max-sm:hidden">
             Fleet Rollouts
           </Link>
           <p title={hub.name} className="truncate rounded-md border border-edge px-2 py-0.5 xl:max-w-72">
@@ -98,7 +100,11 @@ export function Header() {
               Ctrl K
             </kbd>
           </button>
-          <Link href="/me" title={viewer} className="flex h-8 min-w-6 items-center gap-1.5 text-muted hover:text-ink">
+          <Link
+            href={paths.viewer()}
+            title={viewer}
+            className="flex h-8 min-w-6 items-center gap-1.5 text-muted hover:text-ink"
+          >
             <Icon of={User} className="size-4 shrink-0" />
             <span className="max-w-36 truncate max-sm:sr-only">{viewer}</span>
           </Link>

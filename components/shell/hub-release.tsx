@@ -22,7 +22,7 @@ export function HubRelease({ hub: { release, traits } }: { hub: HubTraits }) {
             wide: true,
             cell: ({ why, run }) => (
               <>
-                <Message text={why} /> {run && <ObjectLink section="runs" to={run} />}
+                <Message text={why} /> {run && <ObjectLink page="run" to={run} />}
               </>
             ),
           },

@@ -1,16 +1,9 @@
 'use client';
 
+import type { OpenDialog } from '@/components/actions/open-dialog';
 import { useOverlays } from '@/components/ui/overlays';
 import { useReturnedDraft } from '@/lib/client/drafts';
 import { useSession } from '@/lib/client/live';
-import type { Ref } from '@/lib/rollouts/ref';
-import type { RunDetail, RunRow } from '@/lib/rollouts/views/run';
-
-/** An action's dialog, with the very object that it was opened for. */
-export type OpenDialog =
-  | { action: 'approve'; request: Ref & { uid: string } }
-  | { action: 'start' | 'stop' | 'discard' | 'roll back'; seen: RunDetail }
-  | { action: 'stop many'; runs: RunRow[] };
 
 async function dialogOf(kept: OpenDialog) {
   if (kept.action === 'approve') {

@@ -17,6 +17,7 @@ import { sources } from '@/lib/client/sources';
 import { useWrite } from '@/lib/client/use-action';
 import { useFilters } from '@/lib/client/use-filters';
 import { useSource } from '@/lib/client/use-source';
+import { paths } from '@/lib/rollouts/paths';
 import { HubRelease } from './hub-release';
 
 const ALLOWED: Look = { label: 'Allowed', icon: CircleCheck, tone: 'good' };
@@ -33,12 +34,12 @@ export function ViewerPage() {
   const { auth } = useSession();
   const filters = useFilters();
   const viewer = useSource(sources.viewer(filters), { smooth: true });
-  const signOut = useWrite('/auth/sign-out');
+  const signOut = useWrite(paths.signOut());
 
   async function leave() {
-    const about = { title: 'Sign out', path: '/me' };
+    const about = { title: 'Sign out', path: paths.viewer() };
     const sent = await signOut.send({}, { about, outcomeOf: () => ({ tone: 'good', message: 'You are signed out.' }) });
-    if (sent?.data) location.replace(`${BASE_PATH}/auth/signed-out`);
+    if (sent?.data) location.replace(BASE_PATH + paths.signedOut());
   }
   return (
     <Page title="You" actions={auth === 'oidc' && <Button onClick={leave}>Sign out</Button>}>

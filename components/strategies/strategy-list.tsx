@@ -33,7 +33,7 @@ export function StrategyList() {
             rows={items}
             keyOf={keyOf}
             columns={[
-              { title: 'Strategy', cell: (strategy) => <ObjectLink section="strategies" to={strategy} row /> },
+              { title: 'Strategy', cell: (strategy) => <ObjectLink page="strategy" to={strategy} row /> },
               {
                 title: 'Stages',
                 wide: true,

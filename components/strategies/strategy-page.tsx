@@ -9,14 +9,11 @@ import { Names } from '@/components/ui/names';
 import { Page, Section } from '@/components/ui/page';
 import { sources } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
-import { labelOf, pathOf, scopeOf, withQuery, type Ref } from '@/lib/rollouts/ref';
+import { paths } from '@/lib/rollouts/paths';
+import { fullName, scopeText, type Ref } from '@/lib/rollouts/ref';
 import type { StrategyDetail } from '@/lib/rollouts/views/fleet';
 
-function Strategy({
-  strategy: { namespace, stages, notices, problem, runbook, clustersKnown },
-}: {
-  strategy: StrategyDetail;
-}) {
+function Strategy({ namespace, stages, notices, problem, runbook, clustersKnown }: StrategyDetail) {
   if (problem) return <Callout tone="danger">{`This strategy cannot be read: ${problem}.`}</Callout>;
   return (
     <>
@@ -44,21 +41,18 @@ function Strategy({
 
 export function StrategyPage({ address }: { address: Ref }) {
   const runs = (
-    <Link
-      href={withQuery('/runs', { namespace: scopeOf(address.namespace), strategy: address.name })}
-      className="button"
-    >
+    <Link href={paths.runs({ namespace: scopeText(address.namespace), strategy: address.name })} className="button">
       Its runs
     </Link>
   );
   return (
     <Page
-      title={labelOf(address)}
-      parent={{ label: 'Strategies', path: '/strategies' }}
-      path={pathOf('strategies', address)}
+      title={fullName(address)}
+      parent={{ label: 'Strategies', path: paths.strategies() }}
+      path={paths.strategy(address)}
       actions={runs}
     >
-      <Loaded reading={useSource(sources.strategy(address))}>{(strategy) => <Strategy strategy={strategy} />}</Loaded>
+      <Loaded reading={useSource(sources.strategy(address))}>{(strategy) => <Strategy {...strategy} />}</Loaded>
     </Page>
   );
 }

@@ -1,7 +1,10 @@
+'use client';
+
 import { Lock } from 'lucide';
-import type { ComponentProps } from 'react';
+import type { ComponentProps, ReactNode } from 'react';
 import { Icon } from './icon';
 import { Message } from './message';
+import { useOverlays } from './overlays';
 
 const VARIANTS = {
   plain: 'button',
@@ -15,15 +18,19 @@ interface Props extends ComponentProps<'button'> {
   variant?: Variant;
   /** Why the viewer may not use it. Show it in a `Denial` too: a phone has no hover. */
   denial?: string | null;
+  /** The dialog that a click opens. */
+  opens?: ReactNode;
 }
 
-export function Button({ variant = 'plain', denial, disabled, className = '', ...props }: Props) {
+export function Button({ variant = 'plain', denial, disabled, opens, className = '', ...props }: Props) {
+  const { open } = useOverlays();
   return (
     <button
       type="button"
       disabled={disabled || Boolean(denial)}
       title={denial?.replaceAll('`', '')}
       className={`${VARIANTS[variant]} ${className}`}
+      onClick={opens ? () => open(opens) : undefined}
       {...props}
     />
   );

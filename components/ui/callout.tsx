@@ -31,3 +31,11 @@ export function Notices({ notices, tone }: { notices: string[]; tone?: Tone }) {
     </Callout>
   ));
 }
+
+/** What came of an action, read out as it appears. */
+export const Alert = ({ text, tone = 'danger' }: { text: string | null | false | undefined; tone?: Tone }) =>
+  text && (
+    <Callout role="alert" tone={tone}>
+      {text}
+    </Callout>
+  );

@@ -2,8 +2,10 @@
 
 import { X } from 'lucide';
 import { useEffect, useRef, type ReactNode } from 'react';
+import { useEarlyEntry } from '@/lib/client/early-fields';
 import type { Filters } from '@/lib/client/filters';
 import { setFilters, useFilters } from '@/lib/client/use-filters';
+import { scopeText } from '@/lib/rollouts/ref';
 import { withCommas } from '@/lib/rollouts/words/wording';
 import { Icon } from './icon';
 import { FilterLink } from './link';
@@ -13,12 +15,15 @@ import { StateIcon } from './state';
 const TYPING_MS = 80;
 
 function SearchBox({ label, name = 'q' }: { label: string; name?: string }) {
-  const value = useFilters()[name] ?? '';
-  const input = useRef<HTMLInputElement>(null);
+  const { [name]: value = '', offset, ...others } = useFilters();
+  const input = useEarlyEntry<HTMLInputElement>(value, search);
   const typing = useRef<number>(undefined);
+  const shown = useRef(value);
   useEffect(() => {
-    if (input.current && input.current !== document.activeElement) input.current.value = value;
-  }, [value]);
+    if (input.current && input.current !== document.activeElement && value !== shown.current)
+      input.current.value = value;
+    shown.current = value;
+  }, [input, value]);
   useEffect(() => () => clearTimeout(typing.current), []);
 
   function search(text: string) {
@@ -47,6 +52,10 @@ function SearchBox({ label, name = 'q' }: { label: string; name?: string }) {
         className="field w-full"
         onChange={(event) => search(event.target.value)}
       />
+      {/* For Enter before the scripts have come. */}
+      {Object.entries(others).map(([other, text]) => (
+        <input key={other} type="hidden" name={other} value={text} />
+      ))}
     </form>
   );
 }
@@ -61,12 +70,14 @@ interface ChoiceProps {
 export function FilterChoice({ name, label, options }: ChoiceProps) {
   const value = useFilters()[name] ?? '';
   const all = options.some(([known]) => known === value) ? options : [...options, [value, value]];
+  const choose = (chosen: string) => setFilters({ [name]: chosen });
   return (
     <select
+      ref={useEarlyEntry<HTMLSelectElement>(value, choose)}
       aria-label={label}
       value={value}
       className="field max-w-full sm:max-w-56"
-      onChange={(event) => setFilters({ [name]: event.target.value })}
+      onChange={(event) => choose(event.target.value)}
     >
       {all.map(([option, text]) => (
         <option key={option} value={option}>
@@ -78,7 +89,7 @@ export function FilterChoice({ name, label, options }: ChoiceProps) {
 }
 
 export const scopeOptions = (namespaces: string[]): ChoiceProps['options'] => [
-  ['_', 'Cluster-scoped'],
+  [scopeText(null), 'Cluster-scoped'],
   ...namespaces.map((namespace): [string, string] => [namespace, `Namespace ${namespace}`]),
 ];
 
@@ -115,16 +126,14 @@ export function Chips({ label, children }: { label: string; children: ReactNode 
   );
 }
 
-/** A chip with a count for each state that occurs. */
-export function StateChips({
-  name,
-  looks,
-  counts,
-}: {
+interface StateChipsProps {
   name: string;
   looks: Record<string, Look>;
   counts: Record<string, number>;
-}) {
+}
+
+/** A chip with a count for each state that occurs. */
+export function StateChips({ name, looks, counts }: StateChipsProps) {
   const chosen = useFilters()[name]?.split(',') ?? [];
   const all = Object.values(counts).reduce((sum, amount) => sum + amount, 0);
   const shown = Object.entries(looks).filter(([state]) => counts[state] || chosen.includes(state));
@@ -148,16 +157,14 @@ export function StateChips({
   );
 }
 
-/** `linked` names the filters that only arrive by link: each shows, so that no list is narrowed unnoticed. */
-export function FilterBar({
-  search,
-  linked = [],
-  children,
-}: {
+interface FilterBarProps {
   search: string;
   linked?: string[];
   children?: ReactNode;
-}) {
+}
+
+/** `linked` names the filters that only arrive by link: each shows, so that no list is narrowed unnoticed. */
+export function FilterBar({ search, linked = [], children }: FilterBarProps) {
   const filters = useFilters();
   return (
     <div className="flex flex-wrap items-center gap-2">

@@ -10,14 +10,10 @@ import { Icon } from './icon';
 
 const opensElsewhere = (event: MouseEvent) => event.metaKey || event.ctrlKey || event.shiftKey || event.altKey;
 
+type LinkProps = ComponentProps<'a'> & { href: string };
+
 /** Not Next.js's own, whose weight is all in prefetching: what is fetched ahead would be out of date by the click. */
-export function Link({
-  href,
-  className = 'link',
-  onClick,
-  children,
-  ...props
-}: { href: string } & ComponentProps<'a'>) {
+export function Link({ href, className = 'link', onClick, children, ...props }: LinkProps) {
   const router = useRouter();
   const [pending, navigate] = useTransition();
   function follow(event: MouseEvent<HTMLAnchorElement>) {

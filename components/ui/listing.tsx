@@ -1,6 +1,6 @@
 'use client';
 
-import { useDeferredValue, type ReactNode } from 'react';
+import { useDeferredValue, type ComponentProps, type ReactNode } from 'react';
 import { useFilters } from '@/lib/client/use-filters';
 import type { Reading } from '@/lib/client/use-source';
 import { PAGE_SIZE } from '@/lib/rollouts/states';
@@ -10,14 +10,15 @@ import { Notices } from './callout';
 import { FilterLink } from './link';
 import { Loaded } from './loaded';
 import { Empty } from './page';
+import { Table } from './table';
 
-export function usePaging(): { offset: number; limit: number } {
+function usePaging(): { offset: number; limit: number } {
   const filters = useFilters();
   const whole = (text = '') => (/^\d+$/.test(text) ? Number(text) : 0);
   return { offset: whole(filters.offset), limit: whole(filters.limit) || PAGE_SIZE };
 }
 
-export function Pager({ total }: { total: number }) {
+function Pager({ total }: { total: number }) {
   const { offset, limit } = usePaging();
   if (offset === 0 && total <= limit) return null;
   const to = (start: number) => ({ offset: start > 0 ? String(start) : undefined });
@@ -38,6 +39,17 @@ export function Pager({ total }: { total: number }) {
         </FilterLink>
       )}
     </nav>
+  );
+}
+
+/** For rows that are all in the browser. */
+export function PagedTable<Row>({ rows, empty, ...table }: ComponentProps<typeof Table<Row>> & { empty: string }) {
+  const { offset, limit } = usePaging();
+  return (
+    <>
+      {rows.length ? <Table {...table} rows={rows.slice(offset, offset + limit)} /> : <Empty>{empty}</Empty>}
+      <Pager total={rows.length} />
+    </>
   );
 }
 

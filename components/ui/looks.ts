@@ -20,6 +20,7 @@ import {
 } from 'lucide';
 import type { TileState } from '@/lib/rollouts/runs/tiles';
 import type * as States from '@/lib/rollouts/states';
+import type { Phase, StageState } from '@/lib/rollouts/states';
 
 export type Tone = 'neutral' | 'good' | 'attention' | 'danger' | 'active';
 
@@ -122,3 +123,7 @@ export const REPORT_LOOK = {
   empty: look('Not collected yet', CircleDashed, 'neutral'),
   current: look('Current', Clock, 'neutral'),
 } satisfies Record<States.ReportState, Look>;
+
+/** The current stage looks as its run does, so that a stopped or stuck one never looks busy. */
+export const stageLook = (state: StageState, phase: Phase): Look =>
+  state === 'current' ? PHASE_LOOK[phase] : STAGE_LOOK[state];

@@ -3,16 +3,14 @@
 import { useState } from 'react';
 import { Link } from './link';
 
-/** Names in a line. Past a few dozen, the rest is a click away. */
-export function Names({
-  names,
-  most = 36,
-  hrefOf,
-}: {
+interface Props {
   names: string[];
   most?: number;
   hrefOf?: (name: string) => string;
-}) {
+}
+
+/** Names in a line. Past a few dozen, the rest is a click away. */
+export function Names({ names, most = 36, hrefOf }: Props) {
   const [all, setAll] = useState(false);
   const shown = all ? names : names.slice(0, most);
   return (
@@ -37,4 +35,8 @@ export function Names({
       )}
     </ul>
   );
+}
+
+export function Labels({ labels, most }: { labels: Record<string, string>; most?: number }) {
+  return <Names most={most} names={Object.entries(labels).map((label) => label.join('='))} />;
 }

@@ -1,9 +1,10 @@
 import type { ReactNode } from 'react';
-import { clusterPath, labelOf, pathOf, type Ref } from '@/lib/rollouts/ref';
+import { paths } from '@/lib/rollouts/paths';
+import { fullName, type Ref } from '@/lib/rollouts/ref';
 import { Link } from './link';
 
 interface Props {
-  section: Parameters<typeof pathOf>[0];
+  page: 'run' | 'placement' | 'strategy';
   to: Ref;
   row?: boolean;
   /** Without the namespace, where the page has named it. */
@@ -21,12 +22,12 @@ export function RowLink({ href, children }: { href: string; children: ReactNode 
 
 const NameLink = (props: { href: string; children: ReactNode }) => <Link {...props} className="link font-mono" />;
 
-export function ObjectLink({ section, to, row, short }: Props) {
+export function ObjectLink({ page, to, row, short }: Props) {
   const Kind = row ? RowLink : NameLink;
-  return <Kind href={pathOf(section, to)}>{short ? to.name : labelOf(to)}</Kind>;
+  return <Kind href={paths[page](to)}>{short ? to.name : fullName(to)}</Kind>;
 }
 
 export function ClusterLink({ name, row }: { name: string; row?: boolean }) {
   const Kind = row ? RowLink : NameLink;
-  return <Kind href={clusterPath(name)}>{name}</Kind>;
+  return <Kind href={paths.cluster(name)}>{name}</Kind>;
 }

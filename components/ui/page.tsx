@@ -2,14 +2,14 @@
 
 import { Children, type ReactNode } from 'react';
 import { useConnection, useSession } from '@/lib/client/live';
-import { releaseName, type Labelled } from '@/lib/rollouts/releases/names';
+import { versionTitle, type LabelledVersion } from '@/lib/rollouts/versions/names';
 import { CopyLink } from './copy';
 import { Link } from './link';
 
 interface Props {
   title: string;
   /** Comes before the title in the tab. */
-  release?: Labelled;
+  version?: LabelledVersion;
   /** The list that this page belongs to. */
   parent?: { label: string; path: string };
   /** Its own address, for a copy-link button. */
@@ -18,12 +18,12 @@ interface Props {
   children: ReactNode;
 }
 
-export function Page({ title, release, parent, path, actions, children }: Props) {
+export function Page({ title, version, parent, path, actions, children }: Props) {
   const { waitingApprovals } = useConnection();
   const { hub } = useSession();
   return (
     <div className="space-y-4">
-      <title>{`${waitingApprovals ? `(${waitingApprovals}) ` : ''}${release?.versionLabel ? `${releaseName(release)} · ` : ''}${title} · ${hub.name} · Fleet Rollouts`}</title>
+      <title>{`${waitingApprovals ? `(${waitingApprovals}) ` : ''}${version?.versionLabel ? `${versionTitle(version)} · ` : ''}${title} · ${hub.name} · Fleet Rollouts`}</title>
       <div className="flex min-h-9 flex-wrap items-center justify-between gap-x-6 gap-y-2">
         <div className="min-w-0 text-lg">
           {parent && (

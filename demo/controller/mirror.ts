@@ -1,10 +1,10 @@
 import { setMaxListeners } from 'node:events';
-import type { PlayedRelease } from '@/lib/stand-in/crds';
-import { SERVED_KINDS, servedKind, type Family } from '@/lib/stand-in/kinds';
 import type { Call, KubeClient } from '@/lib/kube/client';
 import { resourcePath } from '@/lib/kube/discovery';
 import { isKubeError } from '@/lib/kube/errors';
 import { Follower, type Identity } from '@/lib/kube/follow';
+import type { HubRelease } from '@/lib/stand-in/crds';
+import { SERVED_KINDS, servedKind, type Family } from '@/lib/stand-in/kinds';
 import { PARENT, type Metadata, type Resource } from './objects';
 
 type Place = Pick<Metadata, 'name' | 'namespace'>;
@@ -20,7 +20,7 @@ export class Mirror {
     private readonly client: KubeClient,
     readonly now: () => number = Date.now,
     /** The release whose controller is played. */
-    readonly plays: PlayedRelease = 'main',
+    readonly plays: HubRelease = 'main',
   ) {
     setMaxListeners(0, this.stopping.signal);
   }

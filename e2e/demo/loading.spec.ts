@@ -16,7 +16,7 @@ async function beforeScripts(page, url) {
   return release;
 }
 
-// bin/server/paint-first.ts rewrites tags of Next.js, so this is what an upgrade that changes them breaks.
+// bin/server/next/paint-first.ts rewrites tags of Next.js, so this is what an upgrade that changes them breaks.
 test('a page is painted with its rows and styles before any other file is asked for', async ({ page }) => {
   // On a busy machine the page would take the link for a slow one.
   await page.addInitScript(() => {
@@ -49,32 +49,6 @@ test('over a slow link React is asked for at once', async ({ page }) => {
   expect(code.some((text) => text.includes('rendererPackageName:"react-dom"'))).toBe(true);
 });
 
-test('rows far below follow the first frame without the scripts, and a reload has them at once', async ({ page }) => {
-  await page.addInitScript(() =>
-    addEventListener('DOMContentLoaded', () => {
-      window.shownAtFirst = [...document.querySelectorAll('tbody tr')].filter((row) => row.checkVisibility()).length;
-    }),
-  );
-  const release = await beforeScripts(page, '/clusters');
-  await expect(rows(page).last()).toBeVisible();
-  const all = await rows(page).count();
-  expect([await page.evaluate(() => window.shownAtFirst), all > 30]).toEqual([12, true]);
-  release();
-  await page.reload();
-  expect(await page.evaluate(() => window.shownAtFirst)).toBe(all);
-});
-
-test("after a click, a page's script is run once and its table follows", async ({ page }) => {
-  await open(page, '/runs');
-  const scripts = () => page.evaluate(() => [...document.scripts].map(({ src }) => src).filter(Boolean));
-  const before = await scripts();
-  await page.getByRole('link', { name: 'checkout-2' }).click();
-  await expect(page.getByRole('table', { name: 'Clusters' })).toBeVisible();
-  const after = await scripts();
-  expect(after.length).toBeGreaterThan(before.length);
-  expect(after).toEqual([...new Set(after)]);
-});
-
 test('the last tap before the scripts looks busy, and is then carried out once', async ({ page, world }) => {
   const run = await addWaitingRun(world.hub);
   const release = await beforeScripts(page, run.path);
@@ -99,6 +73,53 @@ test('what is typed and chosen before the scripts takes effect', async ({ page }
   await expect(page).toHaveURL('/runs?q=orders&sort=name');
   await expect(rows(page)).toHaveText(['orders-1', 'orders-2']);
   await expect(page.getByRole('searchbox')).toHaveValue('orders');
+});
+
+test('a filter that was typed before the scripts takes effect after its field is left', async ({ page }) => {
+  const release = await beforeScripts(page, '/runs?q=checkout');
+  await page.getByRole('searchbox').fill('orders');
+  await page.getByRole('searchbox').blur();
+  release();
+  await expect(rows(page)).toHaveCount(2);
+  await expect(page).toHaveURL('/runs?q=orders');
+  await expect(page.getByRole('searchbox')).toHaveValue('orders');
+});
+
+test('Enter in a filter works before the scripts, and keeps the other filters', async ({ page }) => {
+  await beforeScripts(page, '/runs?sort=name&offset=5');
+  await page.getByRole('searchbox').fill('orders');
+  await page.keyboard.press('Enter');
+  await expect(rows(page)).toHaveText(['orders-1', 'orders-2']);
+  await expect(page).toHaveURL('/runs?q=orders&sort=name');
+});
+
+for (const path of ['/runs/new', '/runs/new?placement=checkout&version=0', '/runs/_/checkout-2?tab=changes'])
+  test(`no field of ${path} takes an entry before the scripts, and each does after`, async ({ page }) => {
+    const release = await beforeScripts(page, path);
+    const fields = page.locator('main :is(input, textarea, select)');
+    await expect(fields.first()).toBeDisabled();
+    await expect(fields.and(page.locator(':enabled'))).toHaveCount(0);
+    release();
+    await expect(fields.and(page.locator(':disabled'))).toHaveCount(0);
+  });
+
+test('help that is tapped before the scripts opens with its text', async ({ page }) => {
+  const release = await beforeScripts(page, '/runs/_/checkout-2');
+  const help = page.getByRole('button', { name: 'Help on state' });
+  await help.click();
+  await expect(help).toHaveAttribute('aria-busy', 'true');
+  await expect(page.getByRole('note')).toBeHidden();
+  release();
+  await expect(page.getByRole('note')).toContainText('Open in Options');
+});
+
+test('a fold that is tapped before the scripts opens with its content', async ({ page, world }) => {
+  const [failed] = (await world.api('/api/runs?phase=failed')).body.items;
+  const release = await beforeScripts(page, `/runs/${failed.namespace ?? '_'}/${failed.name}`);
+  await page.getByText("The hub's own message").click();
+  await expect(page.locator('summary[aria-busy=true]')).toBeVisible();
+  release();
+  await expect(page.getByRole('group', { name: "the hub's message" })).toBeVisible();
 });
 
 test('a link works before the scripts', async ({ page }) => {

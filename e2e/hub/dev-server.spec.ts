@@ -52,4 +52,9 @@ test('the dev server shows an edited component, rule and reader, and leaves the 
   edit('lib/rollouts/objects/run.ts', "spec.stagedRolloutStrategyName ?? ''", "'edited-reader'");
   await shows('edited-reader');
   expect(watches()).toBe(before);
+
+  // It sends pages as a build does, so this shows the status of a crash without a build that crashes.
+  await page.goto('about:blank');
+  edit('components/runs/run-tabs.tsx', 'const filters = useFilters();', "const filters = JSON.parse('');");
+  await expect.poll(async () => (await server.api(run.path)).status, { timeout: 60_000 }).toBe(500);
 });

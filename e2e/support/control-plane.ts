@@ -1,11 +1,11 @@
 import { generateKeyPairSync, randomBytes } from 'node:crypto';
 import { existsSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { crdOf, type PlayedRelease } from '@/lib/stand-in/crds';
-import { SERVED_KINDS } from '@/lib/stand-in/kinds';
 import { KubeClient } from '@/lib/kube/client';
 import { Credentials } from '@/lib/kube/credentials';
 import { loadKubeConfig } from '@/lib/kube/kubeconfig';
+import { crdOf, type HubRelease } from '@/lib/stand-in/crds';
+import { SERVED_KINDS } from '@/lib/stand-in/kinds';
 import { freePort, mustRun, start, temporaryFolder } from './processes';
 import { tool } from './tools.mjs';
 
@@ -25,7 +25,7 @@ const AUDIT_POLICY = {
 export const clientFor = (kubeconfig: string) => new KubeClient(new Credentials(() => loadKubeConfig({ kubeconfig })));
 
 /** A real etcd and kube-apiserver on loopback, with RBAC. KUBEFLEET_CRDS names a folder with the CRDs of KubeFleet's main. */
-export async function startControlPlane(moreFlags: string[] = [], release: PlayedRelease = 'main') {
+export async function startControlPlane(moreFlags: string[] = [], release: HubRelease = 'main') {
   const folder = temporaryFolder();
   const at = (name: string) => join(folder, name);
   let files = 0;

@@ -55,8 +55,11 @@ export const phaseOn = (page) => page.getByRole('main').getByRole('status').firs
 export async function act(page, opener, confirm, comment = '') {
   await opener.click();
   const dialog = page.getByRole('dialog');
+  const button = dialog.getByRole('button', { name: confirm, exact: true });
+  // An objection that loads after the comment was typed would have to be acknowledged.
+  await expect(button).toBeVisible();
   await dialog.getByLabel('Comment').fill(comment);
-  await dialog.getByRole('button', { name: confirm, exact: true }).click();
+  await button.click();
   await expect(dialog).toBeHidden();
 }
 

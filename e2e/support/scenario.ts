@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { SIMULATE } from '@/demo/controller/objects';
 import { addApplication, addStrategy } from '@/demo/fleet/builder';
-import { pathOf, sibling } from '@/lib/rollouts/ref';
+import { paths } from '@/lib/rollouts/paths';
+import { sibling } from '@/lib/rollouts/ref';
 import { until } from './processes';
 
 export const APPROVAL = { type: 'Approval' };
@@ -29,8 +30,8 @@ export async function addScenario(
     const request = (gate) => hub.get('ApprovalRequest', { namespace, name: `${runName}-${gate}` });
     const object = () => hub.get('StagedUpdateRun', { namespace, name: runName });
     return {
-      ...{ name: runName, path: pathOf('runs', ref), object, request },
-      gatePath: (gate) => pathOf('approvals', sibling(ref, `${runName}-${gate}`)),
+      ...{ name: runName, path: paths.run(ref), object, request },
+      gatePath: (gate) => paths.approval(sibling(ref, `${runName}-${gate}`)),
       history: () => JSON.parse(object().metadata.annotations?.['fleet-rollouts/history'] ?? '{"entries":[]}').entries,
       atGate: (gate) =>
         until(`the gate ${gate}`, () => {

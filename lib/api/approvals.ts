@@ -1,12 +1,12 @@
 import { operation } from '@/lib/http/operation';
 import { approve } from '@/lib/hub/actions/approve';
 import { getApproval, listApprovals } from '@/lib/hub/queries/approvals';
-import { getGlance } from '@/lib/hub/queries/evidence';
-import { getHealth } from '@/lib/hub/queries/health';
+import { getGlance, getHealth } from '@/lib/hub/queries/evidence';
 import { approvalDetail, approvalList } from '@/lib/rollouts/views/approval';
 import { glance, health } from '@/lib/rollouts/views/evidence';
 import { approvalQuery, decisionBody, objectPath, refOf } from '@/lib/rollouts/views/inputs';
 import { actionResult } from '@/lib/rollouts/views/run';
+import { ofObject } from './of-object';
 
 export const APPROVAL_ROUTES = {
   'GET /api/approvals': operation({
@@ -19,23 +19,20 @@ export const APPROVAL_ROUTES = {
   'GET /api/approvals/{scope}/{name}': operation({
     id: 'getApproval',
     summary: 'One request, with what it releases',
-    params: objectPath,
     reply: approvalDetail,
-    answer: (viewpoint, { params }) => getApproval(viewpoint, refOf(params)),
+    ...ofObject(getApproval),
   }),
   'GET /api/approvals/{scope}/{name}/health': operation({
     id: 'getHealth',
     summary: "Whether the tracked workloads of a request's stage are healthy",
-    params: objectPath,
     reply: health,
-    answer: (viewpoint, { params }) => getHealth(viewpoint, refOf(params)),
+    ...ofObject(getHealth),
   }),
   'GET /api/approvals/{scope}/{name}/glance': operation({
     id: 'getGlance',
     summary: "A request's health and blockers in a few words, as in the inbox",
-    params: objectPath,
     reply: glance,
-    answer: (viewpoint, { params }) => getGlance(viewpoint, refOf(params)),
+    ...ofObject(getGlance),
   }),
   'POST /api/approvals/{scope}/{name}/approve': operation({
     id: 'approve',

@@ -24,6 +24,6 @@ export const DASHBOARD_ROUTES = {
     summary: "Who the viewer is, what they may do in one scope, and which release's behaviour is taken for the hub",
     query: scopeQuery,
     reply: viewerDetail,
-    answer: (viewpoint, { query }) => describeViewer(viewpoint, query.namespace),
+    answer: (viewpoint, { query }) => describeViewer(viewpoint, query),
   }),
 };

@@ -4,15 +4,9 @@ import { getMatrix } from '@/lib/hub/queries/matrix';
 import { getPlacement, listPlacements } from '@/lib/hub/queries/placements';
 import { changes } from '@/lib/rollouts/views/changes';
 import { placementDetail, placementList, versionList } from '@/lib/rollouts/views/fleet';
-import {
-  comparisonQuery,
-  matrixQuery,
-  objectPath,
-  pageQuery,
-  placementQuery,
-  refOf,
-} from '@/lib/rollouts/views/inputs';
+import { comparisonQuery, matrixQuery, pageQuery, placementQuery } from '@/lib/rollouts/views/inputs';
 import { matrix } from '@/lib/rollouts/views/matrix';
+import { ofObject } from './of-object';
 
 export const PLACEMENT_ROUTES = {
   'GET /api/matrix': operation({
@@ -32,24 +26,21 @@ export const PLACEMENT_ROUTES = {
   'GET /api/placements/{scope}/{name}': operation({
     id: 'getPlacement',
     summary: 'One placement, with the version, failures and drift of each cluster',
-    params: objectPath,
     reply: placementDetail,
-    answer: (viewpoint, { params }) => getPlacement(viewpoint, refOf(params)),
+    ...ofObject(getPlacement),
   }),
   'GET /api/placements/{scope}/{name}/versions': operation({
     id: 'listVersions',
     summary: 'The versions of a placement that the hub still has, newest first',
-    params: objectPath,
     query: pageQuery,
     reply: versionList,
-    answer: (viewpoint, { params, query }) => listVersions(viewpoint, refOf(params), query),
+    ...ofObject(listVersions),
   }),
   'GET /api/placements/{scope}/{name}/changes': operation({
     id: 'compareVersions',
     summary: 'What a run of one version would change, or what differs between two',
-    params: objectPath,
     query: comparisonQuery,
     reply: changes,
-    answer: (viewpoint, { params, query }) => getPlacementChanges(viewpoint, refOf(params), query),
+    ...ofObject(getPlacementChanges),
   }),
 };

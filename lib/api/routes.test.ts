@@ -1,21 +1,21 @@
 import { describe, expect, it } from 'vitest';
 import { hubAt } from '@/fixtures/hub';
-import { at, urlOf } from '@/lib/client/routes';
+import { at, urlOf } from '@/lib/client/api-urls';
 import { sources } from '@/lib/client/sources';
-import { router } from '@/lib/http/router';
+import { dispatcher } from '@/lib/http/dispatcher';
 import { installRuntime } from '@/lib/http/runtime';
 import { ROUTES } from './routes';
 
 async function serve(recording, allows = () => true) {
-  const { index, viewerWho, store } = await hubAt(recording);
-  const { viewer } = viewerWho(allows);
+  const { viewerWho, store } = await hubAt(recording);
+  const { viewer, hub } = viewerWho(allows);
   installRuntime({
-    ...{ index, settings: {}, log: console, writeLimit: { count() {} } },
+    ...{ hub, settings: {}, log: console, writeLimit: { count() {} } },
     ...{ authenticator: { identify: async () => viewer }, options: { all: async () => [] } },
   });
   async function ask(url, init) {
     const path = url.split('?')[0].split('/').slice(2).map(decodeURIComponent);
-    const reply = await router(ROUTES)(new Request(`http://localhost${url}`, init), {
+    const reply = await dispatcher(ROUTES)(new Request(`http://localhost${url}`, init), {
       params: Promise.resolve({ path }),
     });
     const text = await reply.text();

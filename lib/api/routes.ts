@@ -1,25 +1,19 @@
 import type { z } from 'zod';
 import type { Caller, Given } from '@/lib/http/operation';
-import { isRunning, runtime } from '@/lib/http/runtime';
-import { READERS } from '@/lib/hub/readers';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { APPROVAL_ROUTES } from './approvals';
-import { CLUSTER_ROUTES } from './clusters';
 import { DASHBOARD_ROUTES } from './dashboard';
+import { FLEET_ROUTES } from './fleet';
 import { OPTION_ROUTES } from './options';
 import { PLACEMENT_ROUTES } from './placements';
-import { REPORT_ROUTES } from './reports';
 import { RUN_ROUTES } from './runs';
-import { STRATEGY_ROUTES } from './strategies';
 
 /** Every JSON route. The handler, OpenAPI, the pages' first data and the browser's types all come from here. */
 export const ROUTES = {
   ...RUN_ROUTES,
   ...APPROVAL_ROUTES,
-  ...REPORT_ROUTES,
-  ...STRATEGY_ROUTES,
   ...PLACEMENT_ROUTES,
-  ...CLUSTER_ROUTES,
+  ...FLEET_ROUTES,
   ...OPTION_ROUTES,
   ...DASHBOARD_ROUTES,
 };
@@ -44,6 +38,3 @@ const CALLS: { [R in Route]: { call: Caller<ReplyOf<R>> } } = ROUTES;
 /** Calls a route without HTTP, with exactly its checks and its reply. */
 export const callRoute = <R extends Route>(route: R, viewpoint: Viewpoint, given: Given): Promise<ReplyOf<R>> =>
   CALLS[route].call(viewpoint, given);
-
-// Under `npm run dev`, this module is evaluated again whenever a query or a rule is edited.
-if (process.env.NODE_ENV === 'development' && isRunning()) runtime().index.readAgain(READERS);

@@ -6,8 +6,7 @@ import { discardRun, setRunState, startRun } from '@/lib/hub/actions/run-state';
 import { previewStops, stopRuns } from '@/lib/hub/actions/stops';
 import { getChanges, getManifests } from '@/lib/hub/queries/changes';
 import { downloadRun } from '@/lib/hub/queries/download';
-import { getFindings, getRollback } from '@/lib/hub/queries/facts';
-import { getRunHealth } from '@/lib/hub/queries/health';
+import { getFindings, getRollback, getRunHealth } from '@/lib/hub/queries/evidence';
 import { getReadiness } from '@/lib/hub/queries/readiness';
 import { getRun, getRunYaml, listRuns } from '@/lib/hub/queries/runs';
 import { changes, clusterManifests } from '@/lib/rollouts/views/changes';
@@ -27,6 +26,7 @@ import {
 } from '@/lib/rollouts/views/inputs';
 import { restoreReply, rollbackAdvice } from '@/lib/rollouts/views/rollback';
 import { actionResult, objectYaml, runDetail, runList, stopResults } from '@/lib/rollouts/views/run';
+import { ofObject } from './of-object';
 
 export const RUN_ROUTES = {
   'GET /api/runs': operation({
@@ -47,38 +47,33 @@ export const RUN_ROUTES = {
   'GET /api/runs/{scope}/{name}': operation({
     id: 'getRun',
     summary: 'One run, with its stages, gates and clusters',
-    params: objectPath,
     reply: runDetail,
-    answer: (viewpoint, { params }) => getRun(viewpoint, refOf(params)),
+    ...ofObject(getRun),
   }),
   'GET /api/runs/{scope}/{name}/yaml': operation({
     id: 'getRunYaml',
     summary: 'A run as the hub has it',
-    params: objectPath,
     reply: objectYaml,
-    answer: (viewpoint, { params }) => getRunYaml(viewpoint, refOf(params)),
+    ...ofObject(getRunYaml),
   }),
   'GET /api/runs/{scope}/{name}/findings': operation({
     id: 'getFindings',
     summary: 'What is wrong with a run, and what could not be checked',
-    params: objectPath,
     reply: findingsOfRun,
-    answer: (viewpoint, { params }) => getFindings(viewpoint, refOf(params)),
+    ...ofObject(getFindings),
   }),
   'GET /api/runs/{scope}/{name}/health': operation({
     id: 'getRunHealth',
     summary: 'The health at the approval where a run stands, or else of the clusters that it has updated',
-    params: objectPath,
     reply: health,
-    answer: (viewpoint, { params }) => getRunHealth(viewpoint, refOf(params)),
+    ...ofObject(getRunHealth),
   }),
   'GET /api/runs/{scope}/{name}/changes': operation({
     id: 'getChanges',
     summary: 'What a run changes on its next clusters',
-    params: objectPath,
     query: changesQuery,
     reply: changes,
-    answer: (viewpoint, { params, query }) => getChanges(viewpoint, refOf(params), query),
+    ...ofObject(getChanges),
   }),
   'GET /api/runs/{scope}/{name}/manifests': operation({
     id: 'getManifests',
@@ -91,16 +86,14 @@ export const RUN_ROUTES = {
   'GET /api/runs/{scope}/{name}/rollback': operation({
     id: 'getRollback',
     summary: 'The version to roll a run back to, if one is known to be good, and the clusters to restore',
-    params: objectPath,
     reply: rollbackAdvice,
-    answer: (viewpoint, { params }) => getRollback(viewpoint, refOf(params)),
+    ...ofObject(getRollback),
   }),
   'GET /api/runs/{scope}/{name}/readiness': operation({
     id: 'getReadiness',
     summary: 'Whether an unstarted run got the current content, and would change anything',
-    params: objectPath,
     reply: readiness,
-    answer: (viewpoint, { params }) => getReadiness(viewpoint, refOf(params)),
+    ...ofObject(getReadiness),
   }),
   'GET /api/runs/{scope}/{name}/download': operation({
     id: 'downloadRun',

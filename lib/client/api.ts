@@ -1,6 +1,6 @@
 import type { ReplyOf, Route } from '@/lib/api/routes';
-import type { Failure } from '@/lib/http/route';
-import type { Source } from './routes';
+import type { Failure } from '@/lib/http/replies';
+import type { Source } from './api-urls';
 
 export type { Failure };
 

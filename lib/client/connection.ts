@@ -1,6 +1,6 @@
 import type { Status, StreamEvent } from '@/lib/rollouts/views/status';
 import { ask, type Failure } from './api';
-import { source } from './routes';
+import { source } from './api-urls';
 import { SharedStream } from './shared-stream';
 
 // The server speaks at least every 2.5 s. Silence and one poll together stay under 10 s.

@@ -8,18 +8,18 @@ import {
   type DehydratedState,
 } from '@tanstack/react-query';
 import { createContext, use, useEffect, useMemo, useState, useSyncExternalStore, type ReactNode } from 'react';
-import type { HubLabel } from '@/lib/http/runtime';
-import type { Command, Settings } from '@/lib/settings/definitions';
+import type { HubInfo } from '@/lib/http/runtime';
 import type { Status } from '@/lib/rollouts/views/status';
+import type { Command, Settings } from '@/lib/settings/definitions';
 import { Connection, type ConnectionState } from './connection';
-import { replayEarlyInput } from './early';
+import { repeatEarlyTap } from './early-tap';
 import { Outcomes } from './outcomes';
 import { overdueReads } from './overdue';
 import { rereader } from './rereader';
 
 /** What does not change while a tab is open. */
 export interface Session {
-  hub: HubLabel;
+  hub: HubInfo;
   command: Command;
   auth: Settings['auth'];
   viewer: string;
@@ -59,8 +59,8 @@ export function LiveProvider({ session, status, children }: { session: Session; 
   const [live] = useState(() => goLive(session, status));
   useEffect(() => {
     live.outcomes.restore();
-    // After every other first effect, so that nothing resets what is replayed.
-    setTimeout(replayEarlyInput);
+    // After every other first effect, so that nothing undoes the tap.
+    setTimeout(repeatEarlyTap);
     return live.connection.start(live.session.viewer);
   }, [live]);
   return (
@@ -77,16 +77,15 @@ export function useLive(): Live {
 }
 
 /** Takes over what the server read for a page. The cache compares times by this browser's clock, which may be off. */
-export function Preloaded({ json, children }: { json: string; children: ReactNode }) {
+export function Preloaded({ state, children }: { state: DehydratedState; children: ReactNode }) {
   const { connection } = useLive();
   const local = useMemo(() => {
-    const state = JSON.parse(json) as DehydratedState;
     const queries = state.queries.map((query) => {
       const dataUpdatedAt = connection.localTime(query.state.dataUpdatedAt);
       return { ...query, dehydratedAt: dataUpdatedAt, state: { ...query.state, dataUpdatedAt } };
     });
     return { ...state, queries };
-  }, [connection, json]);
+  }, [connection, state]);
   return <HydrationBoundary state={local}>{children}</HydrationBoundary>;
 }
 

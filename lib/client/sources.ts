@@ -1,10 +1,10 @@
 import type { BodyOf, QueryOf, RouteOf } from '@/lib/api/routes';
 import type { WatchedKind } from '@/lib/rollouts/kinds';
-import { scopeOf, sibling, withQuery, type Parameters, type Ref } from '@/lib/rollouts/ref';
+import { scopeText, sibling, withQuery, type Parameters, type Ref } from '@/lib/rollouts/ref';
 import { REMOVAL_STAGE } from '@/lib/rollouts/states';
 import type { ApprovalDetail } from '@/lib/rollouts/views/approval';
+import { at, pathIn, source, type Follows, type Source } from './api-urls';
 import type { Filters } from './filters';
-import { at, pathIn, source, type Follows, type Source } from './routes';
 
 const any =
   (...kinds: WatchedKind[]): Follows =>
@@ -89,7 +89,7 @@ export const sources = {
   strategy: (strategy: Ref) =>
     source('GET /api/strategies/{scope}/{name}', at(strategy), {}, only('strategies', strategy)),
   placements: list('GET /api/placements', ['namespace', 'summaries']),
-  matrix: list('GET /api/matrix', ['namespace', 'by', 'placement', 'cells']),
+  matrix: list('GET /api/matrix', ['namespace', 'by', 'placement', 'cells', 'arrived']),
   placement: (placement: Ref) => source('GET /api/placements/{scope}/{name}', at(placement), {}),
   versions: (placement: Ref) => source('GET /api/placements/{scope}/{name}/versions', at(placement), {}),
   comparison: (placement: Ref, to: string, { from, cluster }: DiffChoice = {}, { by, column }: Column = {}) =>
@@ -104,7 +104,11 @@ export const sources = {
 
 export function matrixSources({ namespace, by, q, limit, offset }: Filters) {
   const filters = { namespace, by, q, limit, offset };
-  return { rows: sources.matrix({ ...filters, cells: 'false' }), cells: sources.matrix(filters) };
+  return {
+    rows: sources.matrix({ ...filters, cells: 'false' }),
+    arrived: sources.matrix({ ...filters, arrived: 'true' }),
+    cells: sources.matrix(filters),
+  };
 }
 
 /** The diff for the clusters that an approval updates or clears, or for all that are left if it releases none. */
@@ -117,6 +121,6 @@ export function changesAtGate(approval: ApprovalDetail, choice: DiffChoice) {
 /** What the form for a new run offers. */
 export const choices = {
   placements: (q: string) => sources.placements({ q, summaries: 'false', limit: 8 }),
-  strategies: (namespace: string | null) => sources.strategies({ namespace: scopeOf(namespace), limit: '1000' }),
-  runsOf: ({ namespace, name }: Ref) => sources.runs({ namespace: scopeOf(namespace), placement: name }),
+  strategies: (namespace: string | null) => sources.strategies({ namespace: scopeText(namespace), limit: '1000' }),
+  runsOf: ({ namespace, name }: Ref) => sources.runs({ namespace: scopeText(namespace), placement: name }),
 };

@@ -2,12 +2,12 @@ import { useMutation } from '@tanstack/react-query';
 import { useEffect, useRef } from 'react';
 import type { BodyOf, ParamsOf, ReplyOf, Route } from '@/lib/api/routes';
 import { send, type Answer } from './api';
+import { urlOf } from './api-urls';
 import { useLive } from './live';
 import type { Outcome } from './outcomes';
-import { urlOf } from './routes';
 
 /** How to tell of the action if its dialog or form is gone when the reply comes. */
-export interface Telling<Reply> extends Pick<Outcome, 'comment'> {
+export interface OutcomeReport<Reply> extends Pick<Outcome, 'comment'> {
   about: NonNullable<Outcome['about']>;
   outcomeOf(reply: Reply): Pick<Outcome, 'tone' | 'message'> & Partial<Outcome>;
 }
@@ -26,7 +26,7 @@ export function useWrite<Body extends object, Reply>(url: string) {
   }, []);
 
   /** Null if the caller is gone by then. It must do no more, and the viewer has been told. */
-  async function sendAndTell(body: Body, { about, comment, outcomeOf }: Telling<Reply>) {
+  async function sendAndTell(body: Body, { about, comment, outcomeOf }: OutcomeReport<Reply>) {
     const settle = outcomes.expect({ about, comment });
     const answer = await mutation.mutateAsync(body);
     settle(answer.failure?.status !== 0);

@@ -1,13 +1,14 @@
 import { useEffect, useRef, useState } from 'react';
 import type { BodyOf } from '@/lib/api/routes';
+import { paths } from '@/lib/rollouts/paths';
 import { prepareRelease, type Made, type Prepared, type ReleaseStep } from '@/lib/rollouts/planning/release';
-import { pathOf, type Ref } from '@/lib/rollouts/ref';
+import type { Ref } from '@/lib/rollouts/ref';
 import type { NewRunReply, Readiness } from '@/lib/rollouts/views/evidence';
 import type { NewRunRequest } from '@/lib/rollouts/views/inputs';
 import { ask, isPassing, send } from './api';
+import { at, urlOf } from './api-urls';
 import { useLive } from './live';
 import type { Outcome } from './outcomes';
-import { at, urlOf } from './routes';
 import { sources } from './sources';
 import { useAction } from './use-action';
 
@@ -50,7 +51,7 @@ export function useRelease() {
     let last = { step: 'creating' } as ReleaseStep;
     async function create(): Promise<Made> {
       const outcomeOf = ({ message, run }: NewRunReply) =>
-        ({ tone: 'attention', message, about: { ...about, path: pathOf('runs', run) } }) as const;
+        ({ tone: 'attention', message, about: { ...about, path: paths.run(run) } }) as const;
       const answer = await creation.send(
         { ...request, start: false },
         { about, comment: request.comment ?? undefined, outcomeOf },
@@ -76,7 +77,7 @@ export function useRelease() {
       if (last.step === 'waiting') outcomes.add({ about, tone: 'attention', message: `${left} No run is left of it.` });
       if (last.step === 'checking')
         outcomes.add({
-          about: { ...about, path: pathOf('runs', last.run) },
+          about: { ...about, path: paths.run(last.run) },
           tone: 'attention',
           message: `${left} Run ${last.run.name} waits to be started or discarded.`,
         });

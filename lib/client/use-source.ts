@@ -1,7 +1,7 @@
 import { keepPreviousData, skipToken, useQuery } from '@tanstack/react-query';
 import type { ReplyOf, Route } from '@/lib/api/routes';
 import { ask, isPassing, type Answer, type Failure } from './api';
-import { queryKeyOf, type Source } from './routes';
+import { queryKeyOf, type Source } from './api-urls';
 
 const REREAD_MS = 5000;
 
@@ -27,7 +27,7 @@ async function read<R extends Route>(source: Source<R>): Promise<Answer<ReplyOf<
   return answer;
 }
 
-interface Manner<Data> {
+interface ReadOptions<Data> {
   /** Shows the last filter's rows until the next come. */
   smooth?: boolean;
   /** Keeps what it has, and reads nothing. */
@@ -39,7 +39,7 @@ interface Manner<Data> {
 /** Keeps a route's reply current while it is on the page. */
 export function useSource<R extends Route>(
   source: Source<R> | null,
-  { smooth, paused, restMs }: Manner<ReplyOf<R>> = {},
+  { smooth, paused, restMs }: ReadOptions<ReplyOf<R>> = {},
 ): Reading<ReplyOf<R>> {
   const query = useQuery<Answer<ReplyOf<R>>, PassingFailure>({
     queryKey: source ? queryKeyOf(source) : [],

@@ -4,7 +4,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { startSimulation } from '@/demo/demo-hub';
 import { anonymousViewer } from '@/lib/auth/viewer';
-import { FleetIndex } from '@/lib/hub/fleet-index';
+import { Hub } from '@/lib/hub/hub';
 import { Viewpoint } from '@/lib/hub/viewpoint';
 import { KubeClient } from '@/lib/kube/client';
 import { Credentials } from '@/lib/kube/credentials';
@@ -15,19 +15,18 @@ import { EventStreams } from './event-streams';
 it('holds a bounded backlog for a browser that has stopped reading, and then tells it to read everything again', async () => {
   const { kubeconfig, close } = await startSimulation();
   const client = new KubeClient(new Credentials(() => kubeconfig));
-  const index = new FleetIndex({
+  const hub = new Hub({
     client,
     settings: { auth: 'anonymous', hubRelease: 'main' },
     log: createLog('error'),
     metrics: new Metrics(),
   });
-  index.start();
+  const { index } = hub;
+  hub.start();
   await index.whenLoaded();
   const streams = new EventStreams(index, 1);
   let open;
-  const server = createServer((_, response) =>
-    streams.open(new Viewpoint(index, anonymousViewer()), (open = response)),
-  );
+  const server = createServer((_, response) => streams.open(new Viewpoint(hub, anonymousViewer()), (open = response)));
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const [reply] = await once(get(`http://127.0.0.1:${server.address().port}`), 'response');
   let [text, bytes] = ['', 0];
@@ -53,6 +52,6 @@ it('holds a bounded backlog for a browser that has stopped reading, and then tel
   reply.destroy();
   await expect.poll(() => streams.count).toBe(0);
   server.close();
-  index.stop();
+  hub.stop();
   close();
 }, 30_000);

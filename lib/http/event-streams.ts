@@ -1,9 +1,9 @@
 import type { ServerResponse } from 'node:http';
 import { Refusal } from '@/lib/auth/refusal';
-import type { Change, FleetIndex } from '@/lib/hub/fleet-index';
 import { toList } from '@/lib/hub/needs';
 import { getStatus } from '@/lib/hub/queries/status';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
+import type { Change, FleetIndex } from '@/lib/hub/watch/fleet-index';
 import type { Status, StreamEvent } from '@/lib/rollouts/views/status';
 
 const HEARTBEAT_MS = 2500;
@@ -38,14 +38,8 @@ class Stream {
     const lagging = this.response.writableNeedDrain;
     if (recount) this.status = null;
     this.heartbeatDue ||= heartbeat;
-    if (
-      this.pending === 'all' ||
-      changes === 'all' ||
-      (lagging && changes.length) ||
-      this.pending.length > MOST_PENDING
-    )
-      this.pending = 'all';
-    else this.pending = this.pending.concat(changes);
+    const isFull = (lagging && changes.length > 0) || this.pending.length > MOST_PENDING;
+    this.pending = this.pending === 'all' || changes === 'all' || isFull ? 'all' : this.pending.concat(changes);
     if (!lagging && !this.sending) this.send().catch(() => this.end());
   }
 
@@ -102,16 +96,9 @@ export class EventStreams {
   }
 
   open(viewpoint: Viewpoint, response: ServerResponse): void {
-    if (
-      [...this.streams].filter((other) => other.viewpoint.viewer.name === viewpoint.viewer.name).length >=
-      this.perViewer
-    ) {
-      throw new Refusal(
-        429,
-        'too-many-streams',
-        `One viewer may have ${this.perViewer} event streams open. Close some tabs.`,
-      );
-    }
+    const own = [...this.streams].filter((other) => other.viewpoint.viewer.name === viewpoint.viewer.name);
+    const tooMany = `One viewer may have ${this.perViewer} event streams open. Close some tabs.`;
+    if (own.length >= this.perViewer) throw new Refusal(429, 'too-many-streams', tooMany);
     if (response.destroyed) return;
     const stream = new Stream(viewpoint, response);
     this.streams.add(stream);

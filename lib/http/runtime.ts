@@ -1,5 +1,5 @@
 import type { Authenticator } from '@/lib/auth/identify';
-import type { FleetIndex } from '@/lib/hub/fleet-index';
+import type { Hub } from '@/lib/hub/hub';
 import type { OptionSources } from '@/lib/hub/option-sources';
 import type { Settings } from '@/lib/settings/definitions';
 import type { Log } from '@/lib/telemetry/log';
@@ -7,7 +7,7 @@ import type { EventStreams } from './event-streams';
 import type { WriteLimit } from './write-limit';
 
 /** What every page says about the hub. */
-export interface HubLabel {
+export interface HubInfo {
   name: string;
   /** The context for the kubectl commands in dialogs, if the viewer's own kubeconfig has it. */
   context: string | null;
@@ -18,8 +18,8 @@ export interface HubLabel {
 /** What the command starts once, and every route and page uses. */
 export interface Runtime {
   settings: Settings;
-  label: HubLabel;
-  index: FleetIndex;
+  hubInfo: HubInfo;
+  hub: Hub;
   authenticator: Authenticator;
   options: OptionSources;
   streams: EventStreams;
@@ -27,8 +27,6 @@ export interface Runtime {
   log: Log;
   /** Next.js lets a page set no status but 404, and then not with content that can recover by itself. */
   setPageStatus(status: number): void;
-  /** False while a page is rendered for the router of one that is already open. */
-  isWholePage(): boolean;
 }
 
 // The command, the routes and the pages each have their own copy of every module.
@@ -37,8 +35,6 @@ const shared = globalThis as { fleetRollouts?: Runtime };
 export function installRuntime(runtime: Runtime): void {
   shared.fleetRollouts = runtime;
 }
-
-export const isRunning = (): boolean => shared.fleetRollouts !== undefined;
 
 export function runtime(): Runtime {
   if (!shared.fleetRollouts) throw new Error('The dashboard must be started with the fleet-rollouts command.');

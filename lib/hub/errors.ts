@@ -1,9 +1,14 @@
 import { isRefusal, Refusal } from '@/lib/auth/refusal';
 import { causeOf, isKubeError } from '@/lib/kube/errors';
-import { labelOf, type Ref } from '@/lib/rollouts/ref';
+import { KINDS, type Kind } from '@/lib/rollouts/kinds';
+import { fullName, type Ref } from '@/lib/rollouts/ref';
 
-export const notFound = (noun: string, ref: Ref): Refusal =>
-  new Refusal(404, 'not-found', `There is no ${noun} ${labelOf(ref)}. It may have been deleted.`);
+export const notFound = (kind: Kind, ref: Ref): Refusal =>
+  new Refusal(
+    404,
+    'not-found',
+    `There is no ${KINDS[kind].noun.replace(/ies$/, 'y').replace(/s$/, '')} ${fullName(ref)}. It may have been deleted.`,
+  );
 
 /** What to tell the viewer, or null for an error that is a fault of the dashboard itself. */
 export function asRefusal(error: unknown): Refusal | null {

@@ -1,44 +1,35 @@
-import { causeOf, asKubeError, isKubeError } from '@/lib/kube/errors';
+import { crdPath, type ApiResource } from '@/lib/kube/discovery';
+import { asKubeError, causeOf, isKubeError } from '@/lib/kube/errors';
 import { OptionFiles } from '@/lib/options/files';
-import { readOptionText } from '@/lib/options/read-file';
 import type { OptionGroup, OptionSource } from '@/lib/options/model';
 import { arrangeKinds, readCrd, readOpenApiKind } from '@/lib/options/read-crds';
-import type { ApiResource } from '@/lib/kube/discovery';
-import type { FleetIndex } from './fleet-index';
+import { readOptionText } from '@/lib/options/read-file';
+import type { Hub } from './hub';
 
 const KEEP_MS = 60_000;
 const RETRY_MS = 5000;
 
-function dashboardSource(configurationYaml: string): OptionSource {
-  const content = readOptionText(configurationYaml, 'configuration.yaml');
-  return { name: 'dashboard', origin: "This dashboard's own settings", substitutions: {}, problems: [], ...content };
-}
+const PLAIN = { substitutions: {}, problems: [] };
 
 /** All option documentation. The hub shows its schemas to every user that it knows, so no viewer's rights apply. */
 export class OptionSources {
   private readonly dashboard: OptionSource;
   readonly files: OptionFiles;
-  private fromHub: OptionSource = {
-    name: 'hub',
-    format: 'crd',
-    origin: 'The hub',
-    groups: [],
-    substitutions: {},
-    problems: [],
-  };
+  private fromHub: OptionSource = { name: 'hub', format: 'crd', origin: 'The hub', groups: [], ...PLAIN };
   private reading: { done: Promise<void>; until: number; kinds: string } | null = null;
 
   constructor(
-    private readonly index: FleetIndex,
+    private readonly hub: Hub,
     readonly configurationYaml: string,
     paths: string[],
   ) {
-    this.dashboard = dashboardSource(configurationYaml);
+    const content = readOptionText(configurationYaml, 'configuration.yaml');
+    this.dashboard = { name: 'dashboard', origin: "This dashboard's own settings", ...PLAIN, ...content };
     this.files = new OptionFiles(paths);
   }
 
   async all(): Promise<OptionSource[]> {
-    const resources = this.index.catalog.resources ?? [];
+    const resources = this.hub.catalog.resources ?? [];
     const kinds = JSON.stringify(resources);
     const sameKinds = this.reading?.kinds === kinds;
     if (!this.reading || !sameKinds || Date.now() > this.reading.until) {
@@ -51,11 +42,11 @@ export class OptionSources {
 
   private async readHub(resources: ApiResource[]): Promise<void> {
     try {
-      if (this.index.catalog.failure && !resources.length) throw this.index.catalog.failure.error;
+      if (this.hub.catalog.failure && !resources.length) throw this.hub.catalog.failure.error;
       const { groups, origin } = await this.readCrds(resources).catch((error: unknown) =>
         isKubeError(error, 403, 404) ? this.readOpenApi(resources) : Promise.reject(error),
       );
-      const ours = this.index.options.settings.command !== 'serve';
+      const ours = this.hub.settings.command !== 'serve';
       this.fromHub = {
         ...this.fromHub,
         groups: arrangeKinds(groups),
@@ -64,34 +55,26 @@ export class OptionSources {
       };
     } catch (error) {
       const kept = this.fromHub.groups.length ? ' The last good version is shown.' : '';
-      this.fromHub = {
-        ...this.fromHub,
-        problems: [`The hub's schemas cannot be read: ${causeOf(asKubeError(error))}.${kept}`],
-      };
+      const problems = [`The hub's schemas cannot be read: ${causeOf(asKubeError(error))}.${kept}`];
+      this.fromHub = { ...this.fromHub, problems };
       if (this.reading) this.reading.until = Date.now() + RETRY_MS;
     }
   }
 
   private async readCrds(resources: ApiResource[]): Promise<{ groups: OptionGroup[]; origin: string }> {
     const names = [...new Set(resources.map(({ plural, group }) => `${plural}.${group}`))];
-    const crds = names.map(async (name) =>
-      readCrd(
-        await this.index.options.client.json({
-          path: `/apis/apiextensions.k8s.io/v1/customresourcedefinitions/${name}`,
-        }),
-      ),
-    );
+    const crds = names.map((name) => this.hub.client.json({ path: crdPath(name) }).then(readCrd));
     return { groups: (await Promise.all(crds)).flat(), origin: "The hub's own CRDs" };
   }
 
   private async readOpenApi(resources: ApiResource[]): Promise<{ groups: OptionGroup[]; origin: string }> {
     const pathOf = ({ group, version }: ApiResource) => `/openapi/v3/apis/${group}/${version}`;
     const documents = [...new Set(resources.map(pathOf))].map(async (path) => {
-      const document = await this.index.options.client.json({ path, timeoutMs: 20_000 });
+      const document = await this.hub.client.json({ path, timeoutMs: 20_000 });
       return resources
         .filter((resource) => pathOf(resource) === path)
         .flatMap((resource) =>
-          readOpenApiKind(document, resource, this.index.catalog.find(resource)?.version === resource.version),
+          readOpenApiKind(document, resource, this.hub.catalog.find(resource)?.version === resource.version),
         );
     });
     return { groups: (await Promise.all(documents)).flat(), origin: "The hub's OpenAPI documents" };

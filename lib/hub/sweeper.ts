@@ -3,16 +3,15 @@ import { resourcePath } from '@/lib/kube/discovery';
 import { isKubeError } from '@/lib/kube/errors';
 import { twinOf } from '@/lib/rollouts/kinds';
 import { isAbandoned } from '@/lib/rollouts/rollbacks/restore';
-import type { FleetIndex } from './fleet-index';
+import type { Hub } from './hub';
 
 const EVERY_MS = 5000;
 
 /** Deletes the strategies that restores have left behind. Every replica does, and a second delete is harmless. */
-export async function sweep(index: FleetIndex, refused = new Set<string>()): Promise<void> {
-  const { client, log } = index.options;
+export async function sweep({ index, catalog, client, log }: Hub, refused = new Set<string>()): Promise<void> {
   const abandoned = index.strategies.all().filter((each) => isAbandoned(each, index.now()) && !refused.has(each.uid));
   for (const { namespace, name, uid } of abandoned) {
-    const resource = index.catalog.find(twinOf('strategies', namespace));
+    const resource = catalog.find(twinOf('strategies', namespace));
     if (!resource) continue;
     const body = { apiVersion: 'v1', kind: 'DeleteOptions', preconditions: { uid } };
     try {
@@ -28,10 +27,10 @@ export async function sweep(index: FleetIndex, refused = new Set<string>()): Pro
   }
 }
 
-export async function keepSweeping(index: FleetIndex): Promise<never> {
+export async function keepSweeping(hub: Hub): Promise<never> {
   const refused = new Set<string>();
   for (;;) {
-    await sweep(index, refused);
+    await sweep(hub, refused);
     await sleep(EVERY_MS, null, { ref: false });
   }
 }

@@ -2,68 +2,82 @@ import { randomUUID } from 'node:crypto';
 import { describeRight, type Right, type Rights } from '@/lib/auth/access';
 import { isRefusal, Refusal } from '@/lib/auth/refusal';
 import { AUTHENTICATED, identityKey, withGroupNotice, type Viewer } from '@/lib/auth/viewer';
+import type { FleetIndex } from '@/lib/hub/watch/fleet-index';
 import type { Call, KubeClient } from '@/lib/kube/client';
 import { resourcePath, type ApiResource } from '@/lib/kube/discovery';
 import { holdsManifests, KINDS, twinOf, type Kind } from '@/lib/rollouts/kinds';
+import { ALL_NAMESPACES, namespaceIn, scopeText, type Scope } from '@/lib/rollouts/ref';
 import { whyReadOnly } from '@/lib/settings/read-only';
-import type { FleetIndex } from './fleet-index';
+import type { Hub } from './hub';
 import type { Need } from './needs';
 
-/** Where a viewer may list a kind. Null stands for its cluster-scoped twin. */
+/** Where a viewer may list a kind. */
 export interface Visibility {
   anywhere: boolean;
   /** Equal for viewers who may list the same. */
   key: string;
-  has(namespace: string | null): boolean;
+  has(namespace: Scope): boolean;
 }
 
 function rightOf({ verb, kind, namespace, name, subresource }: Need): Right {
   const { group, plural } = twinOf(kind, namespace);
-  return { verb, group, resource: plural, subresource, namespace: namespace || undefined, name };
+  return { verb, group, resource: plural, subresource, namespace: namespaceIn(namespace) ?? undefined, name };
 }
-
-/** The empty namespace, which RBAC reads as all of them. */
-export const ALL_NAMESPACES = '';
 
 const lacks = (viewer: Viewer, need: Need) => withGroupNotice(viewer, `You lack ${describeRight(rightOf(need))}.`);
 
 /** The hub as one viewer may see and change it. Every query and action takes one. */
 export class Viewpoint {
+  readonly index: FleetIndex;
   private readonly rights: Rights;
 
   constructor(
-    readonly index: FleetIndex,
+    readonly hub: Hub,
     readonly viewer: Viewer,
     private readonly mode: { reading?: string; asDashboard?: boolean } = {},
   ) {
-    this.rights = index.access.of(viewer);
+    this.index = hub.index;
+    this.rights = hub.access.of(viewer);
   }
 
-  /** The same viewer, who takes no shared read from before this call, or from before the first call with this key. */
+  /** The same viewer, who takes no read from before this call. Those with the same key share theirs for a few seconds. */
   afresh(reading: string = randomUUID()): Viewpoint {
-    return new Viewpoint(this.index, this.viewer, { ...this.mode, reading });
+    return new Viewpoint(this.hub, this.viewer, { ...this.mode, reading });
+  }
+
+  get isAfresh(): boolean {
+    return this.mode.reading !== undefined;
   }
 
   /** For an action that the viewer has been allowed as a whole. Its single writes then need no right of theirs. */
   asDashboard(): Viewpoint {
-    return new Viewpoint(this.index, this.viewer, { ...this.mode, asDashboard: true });
+    return new Viewpoint(this.hub, this.viewer, { ...this.mode, asDashboard: true });
   }
 
-  /** Equal for those who may share a read of the hub. */
-  get readKey(): string {
-    return `${this.impersonates ? identityKey(this.viewer) : ''} ${this.mode.reading ?? ''}`;
+  /** Equal for those who read the hub under the same name, and so may share what they read. */
+  get reader(): string {
+    return this.impersonates ? identityKey(this.viewer) : '';
+  }
+
+  shared<Value>(key: string, read: () => Promise<Value>): Promise<Value> {
+    return this.hub.sharedReads.get(`${this.reader} ${this.mode.reading ?? ''} ${key}`, read);
+  }
+
+  /** Works something out from snapshots, once for all viewers. The caller checks the viewer's rights first. */
+  derive<Value extends object>(inputs: unknown[], compute: () => Promise<Value>): Promise<Value> {
+    return this.hub.derived.get(inputs, (key) => this.shared(key, compute));
   }
 
   get readOnly(): string | null {
-    return whyReadOnly(this.index.options.settings);
+    return whyReadOnly(this.hub.settings);
   }
 
   get client(): KubeClient {
-    return this.index.options.client;
+    return this.hub.client;
   }
 
   get impersonates(): boolean {
-    return this.index.options.settings.access === 'impersonate';
+    return this.hub.settings.access === 'impersonate';
   }
 
   requireLoaded(): void {
@@ -79,6 +93,7 @@ export class Viewpoint {
   }
 
   async require(...needs: Need[]): Promise<void> {
+    this.requireLoaded();
     const denial = await this.denial(...needs);
     if (denial) throw new Refusal(403, 'forbidden', denial);
   }
@@ -94,6 +109,7 @@ export class Viewpoint {
 
   /** Asks the hub afresh, as every write must. */
   async requireForWrite(...needs: Need[]): Promise<void> {
+    this.requireLoaded();
     if (this.readOnly) throw new Refusal(403, 'read-only', this.readOnly);
     if (this.mode.asDashboard) return;
     const allowed = await Promise.all(needs.map((need) => this.rights.review(rightOf(need))));
@@ -103,7 +119,7 @@ export class Viewpoint {
 
   /** Reviews cluster-wide first, and only then the namespaces given. */
   async visibility(kind: Kind, namespaces: () => string[]): Promise<Visibility> {
-    const may = (namespace: string | null) =>
+    const may = (namespace: Scope) =>
       KINDS[kind].twins.some((twin) => twin.namespaced === (namespace !== null)) &&
       this.allows({ verb: 'list', kind, namespace });
     const [clusterScoped, everywhere] = await Promise.all([may(null), may(ALL_NAMESPACES)]);
@@ -114,36 +130,36 @@ export class Viewpoint {
     return {
       key: [clusterScoped, everywhere, ...allowed].join(),
       anywhere: clusterScoped || everywhere || allowed.size > 0,
-      has: (namespace) => (namespace === null ? clusterScoped : everywhere || allowed.has(namespace)),
+      has: (namespace) => (namespace === null ? clusterScoped : everywhere || allowed.has(scopeText(namespace))),
     };
   }
 
-  resource(kind: Kind, namespace: string | null): ApiResource | undefined {
-    return this.index.catalog.find(twinOf(kind, namespace));
+  resource(kind: Kind, namespace: Scope): ApiResource | undefined {
+    return this.hub.catalog.find(twinOf(kind, namespace));
   }
 
   /** Why there is nothing of a kind that the hub does not serve. */
-  absence(kind: Kind, namespace?: string | null): string {
+  absence(kind: Kind, namespace?: Scope): string {
     const scope = namespace === undefined ? '' : namespace === null ? 'cluster-scoped ' : 'namespaced ';
-    if (this.index.options.settings.command === 'view') return `The files hold no ${scope}${KINDS[kind].noun}.`;
+    if (this.hub.settings.command === 'view') return `The files hold no ${scope}${KINDS[kind].noun}.`;
     if (kind === 'reports' || kind === 'trackers') return 'The metric add-on is not installed on this hub.';
     return `This hub serves no ${scope}${KINDS[kind].noun}${scope ? '.' : '. Is it a KubeFleet hub?'}`;
   }
 
   /** A request about one of our kinds, in the viewer's name where the dashboard impersonates. */
-  callFor(kind: Kind, namespace: string | null, ...path: string[]): Call {
+  callFor(kind: Kind, namespace: Scope, ...path: string[]): Call {
     const resource = this.resource(kind, namespace);
     if (!resource) throw new Refusal(404, 'kind-absent', this.absence(kind, namespace));
     const groups = this.viewer.groups.filter((group) => group !== AUTHENTICATED);
     const as = this.impersonates ? { name: this.viewer.name, groups, extra: this.viewer.extra } : undefined;
-    return { path: resourcePath(resource, namespace || null, ...path), as, exact: holdsManifests(kind) };
+    return { path: resourcePath(resource, namespaceIn(namespace), ...path), as, exact: holdsManifests(kind) };
   }
 
   /** A right over all namespaces, or over the whole namespace, saves a review for each object. */
   async allows(need: Need): Promise<boolean> {
     const { namespace, name, ...wide } = need;
     if (await this.rights.allows(rightOf({ ...wide, namespace: namespace && ALL_NAMESPACES }))) return true;
-    if (namespace && (await this.rights.allows(rightOf({ ...wide, namespace })))) return true;
+    if (namespaceIn(namespace) && (await this.rights.allows(rightOf({ ...wide, namespace })))) return true;
     return name !== undefined && this.rights.allows(rightOf(need));
   }
 }

@@ -1,7 +1,7 @@
 import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
-import { bodyOf, silence } from '@/lib/net/route';
+import { bodyOf, silence } from '@/lib/net/connector';
 import { exactJson, parseExactJson } from '@/lib/text/exact-json';
 import { codeOf } from '@/lib/text/file-error';
 import type { Credentials, Prepared } from './credentials';
@@ -128,7 +128,14 @@ export class KubeClient {
     const repeatable = method === 'GET' || call.repeatable === true;
     // With a string as the body, Node would encode the headers as UTF-8 a second time.
     const bytes = body === undefined ? undefined : Buffer.from(body);
-    const response = await prepared.route.send(url, { method, headers, body: bytes, timeoutMs, signal, repeatable });
+    const response = await prepared.connector.send(url, {
+      method,
+      headers,
+      body: bytes,
+      timeoutMs,
+      signal,
+      repeatable,
+    });
     if (!call.query?.watch) response.setTimeout(timeoutMs, () => response.destroy(silence(timeoutMs)));
     return response;
   }

@@ -1,5 +1,5 @@
+import { Connector } from '@/lib/net/connector';
 import { proxyName } from '@/lib/net/proxy-choice';
-import { Route } from '@/lib/net/route';
 import { messageOf } from '@/lib/text/file-error';
 import { KubeError } from './errors';
 import type { Impersonation } from './impersonation';
@@ -10,7 +10,7 @@ const REREAD_FILES_MS = 60_000;
 const RELOAD_PAUSE_MS = 1000;
 
 export interface Prepared {
-  route: Route;
+  connector: Connector;
   authorization: string | undefined;
   as: Impersonation | undefined;
   preparedAt: number;
@@ -31,7 +31,7 @@ export class Credentials {
   private login: Login;
   private current: Prepared | null = null;
   private pending: Promise<Prepared> | null = null;
-  private route: { value: Route; identity: string } | null = null;
+  private connector: { value: Connector; identity: string } | null = null;
 
   /** `load` is called again when the hub rejects the credentials, with the context that was first chosen. */
   constructor(private readonly load: (context?: string) => KubeContext) {
@@ -64,11 +64,11 @@ export class Credentials {
   }
 
   dropIdleConnections(): void {
-    this.route?.value.dropIdleConnections();
+    this.connector?.value.dropIdleConnections();
   }
 
   close(): void {
-    this.route?.value.close();
+    this.connector?.value.close();
   }
 
   private reload(): void {
@@ -88,14 +88,14 @@ export class Credentials {
     try {
       const { tls, authorization, expiresAt = Infinity } = await this.login.prove();
       const identity = JSON.stringify([tls, context.proxy]);
-      if (this.route?.identity !== identity) {
+      if (this.connector?.identity !== identity) {
         this.dropIdleConnections();
-        this.route = { value: new Route(this.server, context.proxy, tls), identity };
+        this.connector = { value: new Connector(this.server, context.proxy, tls), identity };
       }
       const preparedAt = Date.now();
       const validUntil = Math.min(expiresAt, preparedAt + REREAD_FILES_MS);
       return (this.current = {
-        route: this.route.value,
+        connector: this.connector.value,
         authorization,
         as: impersonationOf(context),
         preparedAt,

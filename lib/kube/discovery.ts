@@ -40,3 +40,5 @@ export function resourcePath(resource: ApiResource, namespace: string | null, ..
   const segments = [resource.group, resource.version, ...scope, resource.plural, ...rest];
   return `/apis/${segments.map(encodeURIComponent).join('/')}`;
 }
+
+export const crdPath = (name: string): string => `/apis/apiextensions.k8s.io/v1/customresourcedefinitions/${name}`;

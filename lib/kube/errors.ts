@@ -1,4 +1,4 @@
-import { isTlsError, networkCause } from '@/lib/net/route';
+import { isTlsError, networkCause } from '@/lib/net/connector';
 
 type Failure = 'refused' | 'network' | 'tls' | 'credentials';
 

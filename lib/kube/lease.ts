@@ -24,7 +24,9 @@ type Stored = z.infer<typeof schema>;
 
 const microTime = () => new Date().toISOString().replace('Z', '000Z');
 
-/** A Kubernetes Lease that chooses one of several replicas, and carries a note from each holder to the next. One call at a time. */
+export type Annotations = Record<string, string>;
+
+/** An election among replicas, on a Kubernetes Lease. One call at a time. */
 export class Lease {
   private readonly identity = `${hostname()}_${randomBytes(4).toString('hex')}`;
   /** As we last wrote it. */
@@ -35,24 +37,28 @@ export class Lease {
   constructor(
     private readonly client: KubeClient,
     private readonly place: { namespace: string; name: string },
-    private readonly annotation: string,
   ) {}
 
   get isHeld(): boolean {
     return performance.now() - this.renewedAt < TRUSTED_MS;
   }
 
-  /**
-   * Renews it with our note, or takes it if it is free. `taken` has the last holder's note, which is left as it is.
-   * Throws if the hub fails or refuses.
-   */
-  async hold(note: string | null): Promise<'renewed' | 'another' | { taken: string | undefined }> {
-    if (this.own && (await this.write(this.own, this.identity, note))) return 'renewed';
+  /** As they were at our last write. */
+  get annotations(): Annotations {
+    return this.own?.metadata.annotations ?? {};
+  }
+
+  /** Renews it, or takes it if it is free. Only a renewal writes the annotations. Throws if the hub fails or refuses. */
+  async hold(annotations: Annotations): Promise<'renewed' | 'taken' | 'another'> {
+    if (this.own && (await this.write(this.own, this.identity, annotations))) return 'renewed';
     const current = await this.read();
-    const wasOurs = note !== null && (current ? current.spec?.holderIdentity === this.identity : this.own !== null);
-    const mayTake = !current || current.spec?.holderIdentity === this.identity || this.isFree(current);
-    if (mayTake && (await this.write(current, this.identity, wasOurs ? note : null)))
-      return wasOurs ? 'renewed' : { taken: current?.metadata.annotations?.[this.annotation] };
+    const namesNoOther = !current || current.spec?.holderIdentity === this.identity;
+    const wasOurs = this.own !== null && namesNoOther;
+    if (
+      (namesNoOther || this.isFree(current)) &&
+      (await this.write(current, this.identity, wasOurs ? annotations : {}))
+    )
+      return wasOurs ? 'renewed' : 'taken';
     // A write of ours whose reply was lost has changed it, so the next call reads it again.
     if (wasOurs) throw new KubeError('refused', 'the Lease keeps changing', 409);
     [this.own, this.renewedAt] = [null, -Infinity];
@@ -60,8 +66,8 @@ export class Lease {
   }
 
   /** So that the next need not wait. */
-  async release(note: string | null): Promise<void> {
-    if (this.own) await this.write(this.own, '', note);
+  async release(annotations: Annotations): Promise<void> {
+    if (this.own) await this.write(this.own, '', annotations);
     [this.own, this.renewedAt] = [null, -Infinity];
   }
 
@@ -85,9 +91,9 @@ export class Lease {
   }
 
   /** False if it has changed or gone since it was read. */
-  private async write(before: Stored | null, holderIdentity: string, note: string | null): Promise<boolean> {
+  private async write(before: Stored | null, holderIdentity: string, added: Annotations): Promise<boolean> {
     const isNew = holderIdentity !== '' && before?.spec?.holderIdentity !== holderIdentity;
-    const annotations = { ...before?.metadata.annotations, ...(note !== null && { [this.annotation]: note }) };
+    const annotations = { ...before?.metadata.annotations, ...added };
     const spec = {
       ...before?.spec,
       ...{ holderIdentity, leaseDurationSeconds: DURATION_SECONDS, renewTime: microTime() },

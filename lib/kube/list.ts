@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import type { Call, KubeClient } from './client';
 
-export const METADATA_ONLY = 'application/json;as=PartialObjectMetadataList;g=meta.k8s.io;v=v1,application/json';
+/** Asks for objects in another form. A server that does not know it sends them whole. */
+export const acceptAs = (form: 'PartialObjectMetadata' | 'PartialObjectMetadataList' | 'Table'): string =>
+  `application/json;as=${form};g=meta.k8s.io;v=v1,application/json`;
 
 // Large pages: with small ones a hub of 1,000 runs takes four times as long.
 const PAGE_SIZE = '1000';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { KubeConfig } from '@kubernetes/client-node';
-import type { Tls } from '@/lib/net/route';
+import type { Tls } from '@/lib/net/connector';
 import { certificatesIn } from '@/lib/net/trust';
 import { fileErrorFrom } from '@/lib/text/file-error';
 import { readText } from '@/lib/text/files';

@@ -1,12 +1,20 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { FleetIndex } from '@/lib/hub/fleet-index';
-import { approvalsBeside } from '@/lib/hub/queries/runs';
-import { Lease } from '@/lib/kube/lease';
+import type { Hub } from '@/lib/hub/hub';
+import { approvalsBeside } from '@/lib/hub/reads/indexed';
+import type { Leadership } from '@/lib/leader/leadership';
 import { oldestFirst } from '@/lib/rollouts/lists';
-import { markTold, openAccount, settle, type Due } from '@/lib/rollouts/news/ledger';
+import {
+  LEDGER_ANNOTATION,
+  markTold,
+  openAccount,
+  readLedger,
+  settle,
+  writeLedger,
+  type Due,
+  type Ledger,
+} from '@/lib/rollouts/news/ledger';
 import { newsOf } from '@/lib/rollouts/news/message';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { Custody, LEDGER_ANNOTATION } from './custody';
 import type { Sender } from './formats';
 import { Outbox } from './outbox';
 import type { Target } from './targets';
@@ -18,40 +26,45 @@ const EVERY_MS = 2000;
 /** Compares the hub with what each target has been told, and queues the difference. */
 export class Notifier {
   private readonly stopping = new AbortController();
-  private readonly custody: Custody;
+  /** What each target has been told. Only the leader's counts. */
+  private ledger: Ledger = new Map();
   private readonly outboxes: Outbox[];
   private running: Promise<unknown> = Promise.resolve();
   private soon: NodeJS.Timeout | undefined;
 
   constructor(
-    private readonly index: FleetIndex,
+    private readonly hub: Hub,
+    private readonly leadership: Leadership,
     targets: Target[],
     sender: Sender,
-    leasePlace: { namespace: string; name: string } | undefined,
   ) {
-    const { client, log, metrics } = index.options;
-    const lease = leasePlace ? new Lease(client, leasePlace, LEDGER_ANNOTATION) : null;
-    this.custody = new Custody(lease, log, () => {
-      for (const outbox of this.outboxes) outbox.clear();
-      this.scan();
-    });
+    const { log, metrics } = hub;
+    leadership.store(LEDGER_ANNOTATION, () => writeLedger(this.ledger));
+    leadership.on('change', () => this.changeSender());
+    leadership.on('problem', (problem) =>
+      log.error({ problem }, 'no notification is sent until the Lease can be used'),
+    );
     this.outboxes = targets.map(
       (target) =>
         new Outbox(target, {
           ...{ sender, log },
           count: (outcome, messages) => metrics.countNotifications(target.name, outcome, messages),
-          maySend: () => this.custody.maySend,
+          maySend: () => leadership.mayAct,
           told: (dues) => this.told(target, dues),
         }),
     );
-    metrics.observeNotifications({
-      queued: () => this.outboxes.map(({ target, size }) => [{ target: target.name }, size]),
-      targetsUp: () => this.outboxes.map(({ target, problem }) => [{ target: target.name }, Number(!problem)]),
-      sending: () => [[{}, Number(this.custody.maySend)]],
-    });
-    if (!lease)
+    metrics.gauge('notifications_queued', 'Messages that wait to be sent.', ['target'], () =>
+      this.outboxes.map(({ target, size }) => [{ target: target.name }, size]),
+    );
+    metrics.gauge('notification_target_up', 'Whether the last try to send to a target succeeded.', ['target'], () =>
+      this.outboxes.map(({ target, problem }) => [{ target: target.name }, Number(!problem)]),
+    );
+    metrics.gauge('notification_sender', 'Whether this replica is the one that sends.', [], () => [
+      [{}, Number(leadership.mayAct)],
+    ]);
+    if (!leadership.lease)
       log.warn(
-        'without --notify-lease, each replica sends, and a restart repeats what needs a person and misses what ended meanwhile',
+        'without --lease, each replica sends, and a restart repeats what needs a person and misses what ended meanwhile',
       );
   }
 
@@ -59,28 +72,39 @@ export class Notifier {
   start(): void {
     const { signal } = this.stopping;
     const scanSoon = () => (this.soon ??= setTimeout(() => this.scan(), AFTER_CHANGE_MS));
-    this.index.on('changes', (_, moved) => moved && scanSoon());
+    this.hub.index.on('changes', (_, moved) => moved && scanSoon());
     setInterval(scanSoon, EVERY_MS).unref();
     this.scan();
-    this.running = Promise.all([this.custody.run(signal), ...this.outboxes.map((outbox) => outbox.run(signal))]);
+    this.running = Promise.all(this.outboxes.map((outbox) => outbox.run(signal)));
   }
 
-  /** Gives messages in flight a moment to be recorded, and hands the Lease on. */
+  /** Gives messages in flight a moment to be recorded. */
   async stop(patienceMs: number): Promise<void> {
     this.stopping.abort();
     await Promise.race([this.running, sleep(patienceMs)]);
-    await this.custody.release();
+  }
+
+  private changeSender(): void {
+    const { isLeader, lease } = this.leadership;
+    const text = lease?.annotations[LEDGER_ANNOTATION];
+    const ledger = text ? readLedger(text) : null;
+    if (text && !ledger)
+      this.hub.log.warn('the record of sent notifications cannot be read, so this counts as a first start');
+    this.ledger = ledger ?? (new Map() as Ledger);
+    this.hub.log.info(`${isLeader ? 'this' : 'another'} replica sends the notifications`);
+    for (const outbox of this.outboxes) outbox.clear();
+    this.scan();
   }
 
   private scan(): void {
-    const { index, custody } = this;
+    const { index, metrics, traits } = this.hub;
     clearTimeout(this.soon);
     this.soon = undefined;
     // A run that is missing from a partial index would be forgotten, and then told again.
     const isWhole = [...index.runs.feeds, ...index.approvals.feeds].every(
       ({ state, failure }) => state !== 'loading' && !failure,
     );
-    if (!custody.ledger || !isWhole) return;
+    if (!this.leadership.isLeader || !isWhole) return;
 
     const fleet = {
       runs: index.runs.sorted('oldest', oldestFirst),
@@ -89,18 +113,18 @@ export class Notifier {
     };
     const accounts = this.outboxes.map((outbox) => {
       const { target } = outbox;
-      const { account, due, givenUp } = settle(custody.ledger?.get(target.name) ?? openAccount(fleet), target, fleet);
-      if (givenUp) index.options.metrics.countNotifications(target.name, 'dropped', givenUp);
-      const { skipsEmptyStages } = index.traits.known;
+      const { account, due, givenUp } = settle(this.ledger.get(target.name) ?? openAccount(fleet), target, fleet);
+      if (givenUp) metrics.countNotifications(target.name, 'dropped', givenUp);
+      const { skipsEmptyStages } = traits.known;
       outbox.update(due, (each) => newsOf(each, fleet.approvalsOf(each.run), skipsEmptyStages, fleet.now));
       return [target.name, account] as const;
     });
-    custody.ledger = new Map(accounts);
+    this.ledger = new Map(accounts);
   }
 
   private told(target: Target, dues: Due[]): Promise<void> {
-    const account = this.custody.ledger?.get(target.name);
-    for (const due of dues) if (account) markTold(account, due, this.index.now());
-    return this.custody.save(this.stopping.signal);
+    const account = this.ledger.get(target.name);
+    for (const due of dues) if (account) markTold(account, due, this.hub.index.now());
+    return this.leadership.save(this.stopping.signal);
   }
 }

@@ -46,6 +46,7 @@ export class Outbox {
   constructor(
     readonly target: Target,
     private readonly owner: OutboxOwner,
+    private readonly deliver = post,
   ) {}
 
   get size(): number {
@@ -102,10 +103,8 @@ export class Outbox {
 
   private async send([first, ...others]: [Queued, ...Queued[]]): Promise<Posted> {
     const { target, owner } = this;
-    const posted = await post(
-      target.url,
-      payloadOf(target, [first.message, ...others.map(({ message }) => message)], owner.sender),
-    );
+    const payload = payloadOf(target, [first.message, ...others.map(({ message }) => message)], owner.sender);
+    const posted = await this.deliver(target.url, payload);
     const { problem } = posted;
     if (problem) owner.count('failed', 1);
     if (problem && problem !== this.problem) owner.log.warn({ target: target.name, problem }, 'notification not sent');

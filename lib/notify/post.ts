@@ -1,5 +1,5 @@
+import { Connector, isTlsError, networkCause } from '@/lib/net/connector';
 import { proxyFor } from '@/lib/net/proxy-choice';
-import { isTlsError, networkCause, Route } from '@/lib/net/route';
 import { codeOf } from '@/lib/text/file-error';
 import type { Payload } from './formats';
 
@@ -20,12 +20,12 @@ function retryAfterOf(header = ''): number {
 
 /** One POST, on a connection of its own. It never throws, follows no redirect, and reads no reply's body. */
 export async function post(url: URL, { body, headers }: Payload): Promise<Posted> {
-  let route: Route | undefined;
+  let connector: Connector | undefined;
   try {
-    route = new Route(url, proxyFor(url), {});
+    connector = new Connector(url, proxyFor(url), {});
     const bytes = Buffer.from(body);
     const own = { 'content-type': 'application/json', 'content-length': bytes.length, 'user-agent': 'fleet-rollouts' };
-    const reply = await route.send(url, {
+    const reply = await connector.send(url, {
       method: 'POST',
       headers: { ...own, ...headers },
       body: bytes,
@@ -42,6 +42,6 @@ export async function post(url: URL, { body, headers }: Payload): Promise<Posted
     const cause = isTlsError(error) ? `TLS failed (${codeOf(error)})` : networkCause(error);
     return { status: 0, problem: cause.replaceAll(url.hostname, 'HOST'), retryAfterMs: 0 };
   } finally {
-    route?.close();
+    connector?.close();
   }
 }

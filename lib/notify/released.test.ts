@@ -1,7 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { RELEASES } from '@/e2e/support/releases';
-import { readLedger, writeLedger } from '@/lib/rollouts/news/ledger';
-import { LEDGER_ANNOTATION } from './custody';
+import { LEDGER_ANNOTATION, readLedger, writeLedger } from '@/lib/rollouts/news/ledger';
 import { payloadOf } from './formats';
 
 describe.each(RELEASES.filter(({ has }) => has('lease.json')))('of release $commit', ({ text }) => {

@@ -1,3 +1,5 @@
+import { paths } from '@/lib/rollouts/paths';
+
 export interface Option {
   key: string;
   /** Open-ended. In generated files each is Markdown; in a CRD each is plain text. */
@@ -32,10 +34,8 @@ export interface OptionSource {
 export const isMap = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-export function groupUrl(source: string, group: Pick<OptionGroup, 'id' | 'version' | 'isDefault'>): string {
-  const version = group.isDefault ? '' : `?version=${encodeURIComponent(group.version ?? '')}`;
-  return `/options/${encodeURIComponent(source)}/${encodeURIComponent(group.id)}${version}`;
-}
+export const groupUrl = (source: string, group: Pick<OptionGroup, 'id' | 'version' | 'isDefault'>): string =>
+  paths.optionGroup(source, group.id, { version: group.isDefault ? null : group.version });
 
 /** Brackets stay as they are, so that a link to `spec.stages[].name` can be read in a runbook. */
 export const anchorOf = (key: string): string => `#${encodeURIComponent(key).replaceAll('%5B%5D', '[]')}`;

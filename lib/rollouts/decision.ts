@@ -1,5 +1,5 @@
 import type { HubObject } from './objects/wire';
-import { labelOf } from './ref';
+import { fullName } from './ref';
 import type { ActionResult } from './views/run';
 
 /** Why an action must not be made. */
@@ -22,7 +22,7 @@ export const doneAlready = (message: string, comment = ''): Decision => ({
 /** An action is for the object that its viewer saw, never for another of that name. */
 export function notTheOneSeen(object: HubObject, uid: string, noun: string): Obstacle | null {
   if (object.uid !== uid) {
-    const message = `The ${noun} ${labelOf(object)} was made again since you opened it, so nothing was changed. Review the new one.`;
+    const message = `The ${noun} ${fullName(object)} was made again since you opened it, so nothing was changed. Review the new one.`;
     return { code: 'replaced', message };
   }
   if (!object.problem) return null;

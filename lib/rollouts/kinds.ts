@@ -1,3 +1,5 @@
+import type { Scope } from './ref';
+
 const PLACEMENT_GROUP = 'placement.kubernetes-fleet.io';
 const CLUSTER_GROUP = 'cluster.kubernetes-fleet.io';
 const ADD_ON_GROUP = 'autoapprove.kubernetes-fleet.io';
@@ -38,8 +40,8 @@ export const WATCHED_KINDS = ['runs', 'approvals', 'strategies', 'clusters', 'tr
 export type WatchedKind = (typeof WATCHED_KINDS)[number];
 
 /** The twin that holds objects of this scope. */
-export function twinOf(kind: Kind, namespace: string | null): Twin {
-  const found = KINDS[kind].twins.find((candidate) => candidate.namespaced === (namespace !== null));
+export function twinOf(kind: Kind, scope: Scope): Twin {
+  const found = KINDS[kind].twins.find((candidate) => candidate.namespaced === (scope !== null));
   if (!found) throw new Error(`${KINDS[kind].noun} do not exist in this scope`);
   return found;
 }

@@ -1,6 +1,7 @@
+import type { ScopeFilter } from '@/lib/rollouts/views/inputs';
 import type { HubObject } from './objects/wire';
-import { compareText, scopeOf, type Ref } from './ref';
-import type { ListFilter, Paging } from './views/inputs';
+import { compareText, type Ref } from './ref';
+import type { Paging } from './views/inputs';
 
 // What all lists share: order, search, counting and paging.
 
@@ -12,8 +13,8 @@ export const oldestFirst: Order<HubObject> = (a, b) =>
   compareText(a.createdAt ?? '', b.createdAt ?? '') || byName(a, b);
 export const newestFirst: Order<HubObject> = (a, b) => oldestFirst(b, a);
 
-export const inScope = (ref: Ref, filter: Pick<ListFilter, 'namespace'>): boolean =>
-  filter.namespace === undefined || scopeOf(ref.namespace) === filter.namespace;
+export const inScope = (ref: Ref, filter: ScopeFilter): boolean =>
+  filter.namespace === undefined || ref.namespace === filter.namespace;
 
 /** Every word must occur in one of the texts. They are only put together when there is a search. */
 export function searcher(query: string | undefined): (texts: () => (string | null | undefined)[]) => boolean {
@@ -55,3 +56,6 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
   }
   return groups;
 }
+
+export const chunked = <Item>(items: Item[], size: number): Item[][] =>
+  Array.from({ length: Math.ceil(items.length / size) }, (_, index) => items.slice(index * size, (index + 1) * size));

@@ -4,29 +4,36 @@ export interface Ref {
   name: string;
 }
 
-export const scopeOf = (namespace: string | null): string => namespace ?? '_';
+export const ALL_NAMESPACES: unique symbol = Symbol.for('all namespaces');
 
-export const namespaceOf = (scope: string): string | null => (scope === '_' ? null : scope);
+/** Where to look, or where a right holds: in one namespace, in all of them, or among the objects that have none. */
+export type Scope = Ref['namespace'] | typeof ALL_NAMESPACES;
 
-export const keyOf = (ref: Ref): string => `${scopeOf(ref.namespace)}/${ref.name}`;
+/** As in URLs, metrics and stored records. */
+export const scopeText = (scope: Scope): string => (scope === ALL_NAMESPACES ? '*' : (scope ?? '_'));
 
-export const labelOf = (ref: Ref): string => (ref.namespace ? `${ref.namespace}/${ref.name}` : ref.name);
+export const parseScope = (text = ''): Ref['namespace'] => (text && text !== '_' ? text : null);
 
-export function refLabelled(label: string): Ref {
-  const slash = label.indexOf('/');
-  return { namespace: slash < 0 ? null : label.slice(0, slash), name: label.slice(slash + 1) };
+/** For the hub, to which a namespaced kind without a namespace means all of them. */
+export const namespaceIn = (scope: Scope): string | null => (scope === ALL_NAMESPACES ? null : scope);
+
+export const keyOf = (ref: Ref): string => `${scopeText(ref.namespace)}/${ref.name}`;
+
+/** NAMESPACE/NAME, or the name alone. */
+export const fullName = (ref: Ref): string => (ref.namespace ? `${ref.namespace}/${ref.name}` : ref.name);
+
+export function refNamed(text: string): Ref {
+  const slash = text.indexOf('/');
+  return { namespace: slash < 0 ? null : text.slice(0, slash), name: text.slice(slash + 1) };
 }
 
 /** A run only ever refers to objects of its own scope. */
 export const sibling = (ref: Pick<Ref, 'namespace'>, name: string): Ref => ({ namespace: ref.namespace, name });
 
-type Section = 'runs' | 'approvals' | 'reports' | 'strategies' | 'placements';
+export const siblings = (ref: Pick<Ref, 'namespace'>, names: Iterable<string>): Ref[] =>
+  [...new Set(names)].map((name) => sibling(ref, name));
 
-/** The page of an object. Its JSON route is the same path under /api. */
-export const pathOf = (section: Section, ref: Ref): string =>
-  `/${section}/${encodeURIComponent(scopeOf(ref.namespace))}/${encodeURIComponent(ref.name)}`;
-
-export const clusterPath = (name: string): string => `/clusters/${encodeURIComponent(name)}`;
+export const placementOf = (run: Pick<Ref, 'namespace'> & { placement: string }): Ref => sibling(run, run.placement);
 
 export type Parameters = Record<string, string | number | null | undefined>;
 

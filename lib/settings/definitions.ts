@@ -5,6 +5,11 @@ import { hubRelease, oneOf, text, toggle, webAddress, wholeNumber } from './valu
 // The comment above a setting is its only documentation. `npm run docs` makes configuration.yaml from them,
 // which feeds --help, /options and docs/settings.md.
 
+const lease = text
+  .regex(/^[a-z0-9][a-z0-9-]*\/[a-z0-9][a-z0-9.-]*$/, 'must be NAMESPACE/NAME')
+  .transform((given) => ({ namespace: given.slice(0, given.indexOf('/')), name: given.slice(given.indexOf('/') + 1) }))
+  .optional();
+
 export const settingsSchema = z.object({
   // gendoc:generate(group=hub, key=kubeconfig)
   // Without it, `serve` uses in-cluster credentials, else the files in `KUBECONFIG`, else `~/.kube/config`.
@@ -145,19 +150,21 @@ export const settingsSchema = z.object({
   //  shortdesc: A file of the chats and webhooks to tell when a rollout needs someone
   notify: text.optional(),
 
-  // gendoc:generate(group=notifications, key=notify-lease)
-  // Without it, every replica sends, and a restart repeats what needs a person and misses what ended meanwhile.
+  // gendoc:generate(group=notifications, key=lease)
+  // The leader sends the notifications, and the Lease records what has been sent. Without it, every replica sends, and
+  // a restart repeats what needs a person and misses what ended meanwhile.
   // ---
   //  type: namespace/name
   //  commands: serve
-  //  shortdesc: The Lease on the hub that chooses the sender, and records what has been sent
-  notifyLease: text
-    .regex(/^[a-z0-9][a-z0-9-]*\/[a-z0-9][a-z0-9.-]*$/, 'must be NAMESPACE/NAME')
-    .transform((given) => ({
-      namespace: given.slice(0, given.indexOf('/')),
-      name: given.slice(given.indexOf('/') + 1),
-    }))
-    .optional(),
+  //  shortdesc: The Lease on the hub that makes one replica the leader
+  lease,
+
+  // gendoc:generate(group=notifications, key=notify-lease)
+  // ---
+  //  type: namespace/name
+  //  commands: serve
+  //  shortdesc: Another name for `--lease`
+  notifyLease: lease,
 
   // gendoc:generate(group=access, key=auth)
   // | Value | The viewer is |
@@ -210,7 +217,7 @@ export type GivenSettings = z.infer<typeof settingsSchema>;
 
 export type Command = 'serve' | 'demo' | 'view';
 
-export type Settings = Omit<GivenSettings, 'basePath'> & { command: Command; basePath: string };
+export type Settings = Omit<GivenSettings, 'basePath' | 'notifyLease'> & { command: Command; basePath: string };
 
 export const ONLY_FOR: Partial<Record<keyof GivenSettings, Command[]>> = {
   kubeconfig: ['serve'],
@@ -218,6 +225,7 @@ export const ONLY_FOR: Partial<Record<keyof GivenSettings, Command[]>> = {
   at: ['view'],
   saveKubeconfig: ['demo'],
   notify: ['serve', 'demo'],
+  lease: ['serve'],
   notifyLease: ['serve'],
 };
 

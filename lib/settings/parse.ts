@@ -1,4 +1,5 @@
 import { delimiter } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { parseFlags } from './arguments';
 import {
   flagOf,
@@ -47,8 +48,11 @@ export function parseSettings(
     throw new Error(`${flag in values ? `--${flag}` : variableOf(flag)} ${parsed.error.issues[0]?.message}.`);
   }
 
-  const settings = { ...parsed.data, command, basePath: basePathOf(parsed.data) };
-  if (settings.notifyLease && !settings.notify) throw new Error('--notify-lease is of no use without --notify FILE.');
+  const { notifyLease, lease = notifyLease, ...others } = parsed.data;
+  if (notifyLease && !others.notify) throw new Error('--notify-lease is of no use without --notify FILE.');
+  if (notifyLease && !isDeepStrictEqual(lease, notifyLease))
+    throw new Error('--lease and --notify-lease name different Leases. Give only --lease.');
+  const settings = { ...others, lease, command, basePath: basePathOf(parsed.data) };
   const unsafe = unsafeCombination(settings);
   if (unsafe) throw new Error(unsafe);
   return { settings, positionals };

@@ -57,3 +57,12 @@ it.each([
 ])('refuses %s', (args, message) => {
   expect(() => parse(args)).toThrow(message);
 });
+
+it('takes the Lease under either name, but not two', () => {
+  const lease = { namespace: 'ops', name: 'rollouts' };
+  expect(parse('--lease ops/rollouts').lease).toEqual(lease);
+  expect(parse('--notify t.yaml --notify-lease ops/rollouts').lease).toEqual(lease);
+  expect(parse('--notify t.yaml --lease ops/rollouts', { ROLLOUTS_NOTIFY_LEASE: 'ops/rollouts' }).lease).toEqual(lease);
+  expect(() => parse('--notify t.yaml --lease ops/a --notify-lease ops/b')).toThrow('name different Leases');
+  expect(() => parse('--lease rollouts')).toThrow('--lease must be NAMESPACE/NAME');
+});

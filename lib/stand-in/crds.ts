@@ -23,12 +23,12 @@ const fixed = (description: string) => text(description, rules(['self == oldSelf
 const conditions = list('What the hub has observed, one entry per type.', object('One observation.'));
 
 /** The two hubs that the simulator can play. */
-export type PlayedRelease = 'v0.3.1' | 'main';
+export type HubRelease = 'v0.3.1' | 'main';
 
 // Clients tell the two by how this begins.
 const WAIT_PATTERNS = { 'v0.3.1': '^0|([0-9.]+[hms])+$', main: '^(?:[0-9.]+[hms])+$' };
 
-const gates = (description: string, release?: PlayedRelease) =>
+const gates = (description: string, release?: HubRelease) =>
   list(
     description,
     object('One gate.', {
@@ -42,7 +42,7 @@ const gates = (description: string, release?: PlayedRelease) =>
     }),
   );
 
-const stages = (release?: PlayedRelease) =>
+const stages = (release?: HubRelease) =>
   list(
     'The stages, in the order in which they run. Every scheduled cluster must match exactly one.',
     object('One stage.', {
@@ -99,7 +99,7 @@ const runSpec = object(
   },
 );
 
-const schemas = (release?: PlayedRelease): Record<Family, Schema> => ({
+const schemas = (release?: HubRelease): Record<Family, Schema> => ({
   StagedUpdateRun: object('One rollout of one version of a placement, stage by stage.', {
     spec: runSpec,
     status: object('How far the run has come.', {
@@ -163,7 +163,7 @@ const schemas = (release?: PlayedRelease): Record<Family, Schema> => ({
 });
 
 /** Without a release, it shows none. */
-export function crdOf({ group, version, kind, plural, namespaced, family }: Served, release?: PlayedRelease) {
+export function crdOf({ group, version, kind, plural, namespaced, family }: Served, release?: HubRelease) {
   return {
     apiVersion: 'apiextensions.k8s.io/v1',
     kind: 'CustomResourceDefinition',

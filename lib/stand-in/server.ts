@@ -3,11 +3,11 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
-import { crdOf, type PlayedRelease } from './crds';
-import type { Served } from './kinds';
 import { kubeContextFor, type KubeContext } from '@/lib/kube/kubeconfig';
 import { exactJson, parseExactJson } from '@/lib/text/exact-json';
 import { listReply, serveWatch } from './collections';
+import { crdOf, type HubRelease } from './crds';
+import type { Served } from './kinds';
 import { isJson, mergePatch, StatusError, type Json, type Store, type Stored } from './store';
 
 export interface StandIn {
@@ -18,7 +18,7 @@ export interface StandIn {
   user: string;
   readOnly?: boolean;
   /** The release that its CRDs show. */
-  release?: PlayedRelease;
+  release?: HubRelease;
 }
 
 function discovery({ kinds }: StandIn, [group, version]: string[]): Json {

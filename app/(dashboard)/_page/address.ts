@@ -1,5 +1,5 @@
 import { filtersOf, type Filters } from '@/lib/client/filters';
-import { namespaceOf, type Ref } from '@/lib/rollouts/ref';
+import { parseScope, type Ref } from '@/lib/rollouts/ref';
 
 export interface Address<Segment extends string = never> {
   params: Promise<Record<Segment, string>>;
@@ -16,6 +16,6 @@ export const segmentAt = async <Segment extends string>({ params }: Address<Segm
   decodeURIComponent((await params)[name]);
 
 export const refAt = async (address: ObjectAddress): Promise<Ref> => ({
-  namespace: namespaceOf(await segmentAt(address, 'scope')),
+  namespace: parseScope(await segmentAt(address, 'scope')),
   name: await segmentAt(address, 'name'),
 });

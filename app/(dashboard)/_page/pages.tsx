@@ -1,6 +1,6 @@
 import type { ComponentType } from 'react';
+import type { Source } from '@/lib/client/api-urls';
 import type { Filters } from '@/lib/client/filters';
-import type { Source } from '@/lib/client/routes';
 import type { Ref } from '@/lib/rollouts/ref';
 import { filtersAt, refAt, type Address, type ObjectAddress } from './address';
 import { Preload } from './preload';

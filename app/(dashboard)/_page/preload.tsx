@@ -4,11 +4,10 @@ import { headers } from 'next/headers';
 import { cache, type ReactNode } from 'react';
 import { callRoute, type ReplyOf, type Route } from '@/lib/api/routes';
 import type { Answer } from '@/lib/client/api';
+import { queryKeyOf, type Source } from '@/lib/client/api-urls';
 import { Preloaded } from '@/lib/client/live';
-import { queryKeyOf, type Source } from '@/lib/client/routes';
-import { failureOf, viewpointOf } from '@/lib/http/route';
+import { failureOf, viewpointOf } from '@/lib/http/replies';
 import { runtime } from '@/lib/http/runtime';
-import { exactJson } from '@/lib/text/exact-json';
 
 const PATIENCE_MS = 1000;
 
@@ -49,6 +48,5 @@ export async function Preload<R extends Route>({ main, beside, children }: Props
   runtime().setPageStatus(answer.failure?.status ?? 200);
   if (!answer.failure && beside)
     await Promise.race([Promise.all(beside(answer.data).map((source) => source && load(source))), sleep(PATIENCE_MS)]);
-  // As text, since React takes several times as long to hand over the objects.
-  return <Preloaded json={exactJson(dehydrate(queries))}>{children}</Preloaded>;
+  return <Preloaded state={dehydrate(queries)}>{children}</Preloaded>;
 }

@@ -1,6 +1,6 @@
 import { ROUTES } from '@/lib/api/routes';
-import { router } from '@/lib/http/router';
+import { dispatcher } from '@/lib/http/dispatcher';
 
-const handler = router(ROUTES);
+const handler = dispatcher(ROUTES);
 
 export { handler as GET, handler as POST };

@@ -1,5 +1,5 @@
 import { readJsonBody, requireSameSite } from '@/lib/http/input';
-import { errorReply, jsonReply } from '@/lib/http/route';
+import { errorReply, jsonReply } from '@/lib/http/replies';
 import { runtime } from '@/lib/http/runtime';
 
 export async function POST(request: Request): Promise<Response> {

@@ -1,4 +1,5 @@
 import { BarePage } from '@/components/shell/bare-page';
+import { paths } from '@/lib/rollouts/paths';
 
 const REASONS = new Map([
   ['attempt-expired', 'This sign-in has expired, or began in another browser.'],
@@ -17,7 +18,7 @@ export default async function SignedOut({ searchParams }: { searchParams: Promis
   return (
     <BarePage
       title={reason ? 'You could not be signed in' : 'You are signed out'}
-      action={{ path: '/auth/sign-in', label: 'Sign in' }}
+      action={{ path: paths.signIn(), label: 'Sign in' }}
     >
       {reason
         ? (REASONS.get(reason) ?? "The dashboard's log has the cause.")

@@ -1,21 +1,14 @@
+import { paths } from '@/lib/rollouts/paths';
 import { lastingStrategy } from '@/lib/rollouts/planning/draft';
-import { withQuery } from '@/lib/rollouts/ref';
+import type { Parameters } from '@/lib/rollouts/ref';
 import type { RunRow } from '@/lib/rollouts/views/run';
 
 type Prefill = Pick<RunRow, 'namespace' | 'placement'> & Partial<Pick<RunRow, 'strategy' | 'version' | 'rollback'>>;
 
-export const newRunPath = (run: Prefill): string =>
-  withQuery('/runs/new', {
-    namespace: run.namespace,
-    placement: run.placement,
-    strategy: lastingStrategy(run),
-    version: run.version,
-  });
+function formFor(run: Prefill, more: Parameters): string {
+  return paths.newRun({ namespace: run.namespace, placement: run.placement, strategy: lastingStrategy(run), ...more });
+}
 
-export const rollbackPath = (run: RunRow): string =>
-  withQuery('/runs/new', {
-    namespace: run.namespace,
-    placement: run.placement,
-    strategy: lastingStrategy(run),
-    rollback: run.name,
-  });
+export const newRunPath = (run: Prefill): string => formFor(run, { version: run.version });
+
+export const rollbackPath = (run: RunRow): string => formFor(run, { rollback: run.name });

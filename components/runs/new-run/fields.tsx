@@ -8,8 +8,8 @@ import { Message } from '@/components/ui/message';
 import { Ago } from '@/components/ui/time';
 import { choices } from '@/lib/client/sources';
 import { useSource, type Reading } from '@/lib/client/use-source';
-import { keyOf, labelOf, type Ref } from '@/lib/rollouts/ref';
-import { leading, releaseName } from '@/lib/rollouts/releases/names';
+import { fullName, keyOf, type Ref } from '@/lib/rollouts/ref';
+import { leading, versionTitle } from '@/lib/rollouts/versions/names';
 import type { List } from '@/lib/rollouts/views/shared';
 import { count, listNames } from '@/lib/rollouts/words/wording';
 import { PlacementFinder } from './placement-finder';
@@ -52,7 +52,7 @@ function Picker({ label, reading, chosen, onPick }: PickerProps) {
             </option>
             {all.map((ref) => (
               <option key={keyOf(ref)} value={keyOf(ref)}>
-                {labelOf(ref)}
+                {fullName(ref)}
               </option>
             ))}
           </select>
@@ -112,7 +112,7 @@ function Versions({ draft: { versions, version: chosen, rollback, undone, advice
             key={version}
             onPick={() => edit({ version })}
             checked={version === chosen}
-            title={leading(releaseName({ version, versionLabel }))}
+            title={leading(versionTitle({ version, versionLabel }))}
           >
             made <Ago at={createdAt} />, on {count(clusters, 'cluster')}
             {!complete && ', incomplete'}

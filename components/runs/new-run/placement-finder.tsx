@@ -4,7 +4,7 @@ import { useId, useState, type KeyboardEvent } from 'react';
 import { FailureNotice } from '@/components/ui/loaded';
 import { choices } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
-import { keyOf, labelOf, type Ref } from '@/lib/rollouts/ref';
+import { fullName, keyOf, type Ref } from '@/lib/rollouts/ref';
 import { count } from '@/lib/rollouts/words/wording';
 
 interface Props {
@@ -50,7 +50,7 @@ export function PlacementFinder({ chosen, disabled, onPick }: Props) {
         aria-expanded={items.length > 0}
         aria-controls={`${id}-list`}
         aria-activedescendant={items[active] && `${id}-${active}`}
-        value={typed ?? (chosen ? labelOf(chosen) : '')}
+        value={typed ?? (chosen ? fullName(chosen) : '')}
         placeholder="Type to find one"
         disabled={disabled}
         maxLength={300}
@@ -85,7 +85,7 @@ export function PlacementFinder({ chosen, disabled, onPick }: Props) {
             onMouseDown={(event) => event.preventDefault()}
             onClick={() => pick(placement)}
           >
-            {labelOf(placement)}
+            {fullName(placement)}
           </li>
         ))}
       </ul>

@@ -1,6 +1,5 @@
 'use client';
 
-import { useState } from 'react';
 import { ChangesPanel } from '@/components/changes/changes-panel';
 import { FindingList, findingsTitle } from '@/components/evidence/findings';
 import { Pipeline } from '@/components/pipeline/pipeline';
@@ -8,13 +7,13 @@ import { DiscardButton } from '@/components/runs/run-actions';
 import { CodeBlock } from '@/components/ui/copy';
 import { Disclosure } from '@/components/ui/disclosure';
 import { Section } from '@/components/ui/page';
-import { diffChoiceIn, sources, type DiffChoice } from '@/lib/client/sources';
+import { diffChoiceIn, sources } from '@/lib/client/sources';
 import { useFilters } from '@/lib/client/use-filters';
 import type { Ref } from '@/lib/rollouts/ref';
 import type { NewRunReply } from '@/lib/rollouts/views/evidence';
 
 export function Preview({ plan, placement }: { plan: NewRunReply; placement: Ref }) {
-  const [choice, setChoice] = useState<DiffChoice>(diffChoiceIn(useFilters()));
+  const first = diffChoiceIn(useFilters());
   const { version } = plan;
   return (
     <>
@@ -31,11 +30,7 @@ export function Preview({ plan, placement }: { plan: NewRunReply; placement: Ref
             You see this before anything starts, once the hub has made a version of what it holds now.
           </p>
         ) : (
-          <ChangesPanel
-            sourceOf={(chosen) => sources.comparison(placement, version, chosen)}
-            choice={choice}
-            onChoose={setChoice}
-          />
+          <ChangesPanel sourceOf={(chosen) => sources.comparison(placement, version, chosen)} first={first} />
         )}
       </Section>
       {plan.stages.length > 0 && (

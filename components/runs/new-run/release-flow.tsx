@@ -8,24 +8,25 @@ import { findingsTitle, RunFindings } from '@/components/evidence/findings';
 import { useRunEvidence } from '@/components/evidence/run-evidence';
 import { StartEffect } from '@/components/runs/run-dialogs';
 import { Button, Denial } from '@/components/ui/button';
-import { Callout } from '@/components/ui/callout';
+import { Alert, Callout } from '@/components/ui/callout';
 import { Link } from '@/components/ui/link';
 import { Loaded } from '@/components/ui/loaded';
-import { STAGE_LOOK } from '@/components/ui/looks';
+import { STAGE_LOOK, type Tone } from '@/components/ui/looks';
 import { ObjectLink } from '@/components/ui/object-link';
 import { Section } from '@/components/ui/page';
-import { Journey } from '@/components/ui/release-name';
 import { State } from '@/components/ui/state';
 import { Countdown, Headline } from '@/components/ui/time';
+import { Journey } from '@/components/ui/version-title';
+import { at } from '@/lib/client/api-urls';
 import { useLive } from '@/lib/client/live';
-import { at } from '@/lib/client/routes';
-import { sources, type DiffChoice } from '@/lib/client/sources';
+import { sources } from '@/lib/client/sources';
 import { useAction } from '@/lib/client/use-action';
 import type { ReleaseState } from '@/lib/client/use-release';
 import { isSettled, useSource } from '@/lib/client/use-source';
+import { paths } from '@/lib/rollouts/paths';
 import { startsUnseen, type Prepared } from '@/lib/rollouts/planning/release';
-import { labelOf, pathOf, sibling } from '@/lib/rollouts/ref';
-import { releaseName } from '@/lib/rollouts/releases/names';
+import { fullName, placementOf } from '@/lib/rollouts/ref';
+import { versionTitle } from '@/lib/rollouts/versions/names';
 import type { Readiness } from '@/lib/rollouts/views/evidence';
 import type { ActionResult, RunDetail } from '@/lib/rollouts/views/run';
 
@@ -46,7 +47,9 @@ function Steps({ current }: { current: number }) {
   );
 }
 
-const START_LABELS: Partial<Record<Readiness['state'], string>> = {
+const TONES: Partial<Record<Readiness['state'], Tone>> = { unchanged: 'neutral', failed: 'danger' };
+
+const START_TEXTS: Partial<Record<Readiness['state'], string>> = {
   unchanged: 'Start it all the same',
   unknown: 'Start without that check',
 };
@@ -54,7 +57,6 @@ const START_LABELS: Partial<Record<Readiness['state'], string>> = {
 function Review({ run, readiness, unseen }: { run: RunDetail; readiness: Readiness; unseen: boolean }) {
   const { outcomes } = useLive();
   const router = useRouter();
-  const [choice, setChoice] = useState<DiffChoice>({});
   const { findings, settled, objections } = useRunEvidence(run);
   const changes = useSource(sources.changes(run));
   const start = useAction('POST /api/runs/{scope}/{name}/start', at(run));
@@ -67,14 +69,14 @@ function Review({ run, readiness, unseen }: { run: RunDetail; readiness: Readine
   const isOver = start.pending || discard.pending || Boolean(start.answer?.data ?? discard.answer?.data);
 
   async function act(verb: 'Start' | 'Discard') {
-    const about = { title: `${verb} ${labelOf(run)}`, path: pathOf('runs', run) };
-    const telling = { about, outcomeOf: ({ message }: ActionResult) => ({ tone: 'good', message }) as const };
+    const about = { title: `${verb} ${fullName(run)}`, path: paths.run(run) };
+    const report = { about, outcomeOf: ({ message }: ActionResult) => ({ tone: 'good', message }) as const };
     const sent = await (verb === 'Start'
-      ? start.send({ uid: run.uid, saw: objections }, telling)
-      : discard.send({ uid: run.uid, ifUnstarted: true }, telling));
+      ? start.send({ uid: run.uid, saw: objections }, report)
+      : discard.send({ uid: run.uid, ifUnstarted: true }, report));
     if (!sent?.data) return;
-    outcomes.add(telling.outcomeOf(sent.data));
-    router.push(verb === 'Start' ? about.path : pathOf('placements', sibling(run, run.placement)));
+    outcomes.add(report.outcomeOf(sent.data));
+    router.push(verb === 'Start' ? about.path : paths.placement(placementOf(run)));
   }
 
   // Decided once, on the first findings. A blocker that goes away later starts nothing.
@@ -97,13 +99,9 @@ function Review({ run, readiness, unseen }: { run: RunDetail; readiness: Readine
     <>
       <Steps current={start.pending || start.answer?.data ? 2 : 1} />
       <p className="text-base">
-        {run.placement} <Journey of={run} />, as run <ObjectLink section="runs" to={run} short />
+        {run.placement} <Journey of={run} />, as run <ObjectLink page="run" to={run} short />
       </p>
-      {state !== 'new' && (
-        <Callout role="alert" tone={state === 'unchanged' ? 'neutral' : state === 'failed' ? 'danger' : 'attention'}>
-          {readiness.message}
-        </Callout>
-      )}
+      {state !== 'new' && <Alert text={readiness.message} tone={TONES[state] ?? 'attention'} />}
       {unseen && byItself === false && isReady && (
         <Callout role="status" tone="attention">
           It was not started by itself. See what speaks against it, and decide.
@@ -114,7 +112,7 @@ function Review({ run, readiness, unseen }: { run: RunDetail; readiness: Readine
       </Section>
       {run.stages.length > 0 && (
         <Section title="What changes">
-          <ChangesPanel sourceOf={(chosen) => sources.changes(run, chosen)} choice={choice} onChoose={setChoice} />
+          <ChangesPanel sourceOf={(chosen) => sources.changes(run, chosen)} />
         </Section>
       )}
       {isReady && (
@@ -123,11 +121,7 @@ function Review({ run, readiness, unseen }: { run: RunDetail; readiness: Readine
         </Section>
       )}
       {isReady && !isOver && <NewObjections of={news} />}
-      {failure && (
-        <Callout role="alert" tone="danger">
-          {failure.message}
-        </Callout>
-      )}
+      <Alert text={failure?.message} />
       {!isReady && !isOver && (
         <p>
           <Headline of={run} />
@@ -145,7 +139,7 @@ function Review({ run, readiness, unseen }: { run: RunDetail; readiness: Readine
               ? 'Sending…'
               : blocked
                 ? 'Start anyway'
-                : (START_LABELS[state] ?? `Start ${releaseName(run)}`)}
+                : (START_TEXTS[state] ?? `Start ${versionTitle(run)}`)}
           </Button>
         )}
         {run.state === 'Initialize' && run.discardable && (
@@ -158,7 +152,7 @@ function Review({ run, readiness, unseen }: { run: RunDetail; readiness: Readine
             Discard the run
           </Button>
         )}
-        <Link href={pathOf('runs', run)} className="button">
+        <Link href={paths.run(run)} className="button">
           {isReady ? 'Leave it unstarted' : 'Open the run'}
         </Link>
       </div>
@@ -191,20 +185,13 @@ interface Props {
 
 /** A release of what is on the hub now, from its first run to its start. */
 export function ReleaseFlow({ state, unseen, onBack }: Props) {
-  if (state.step === 'prepared')
-    return (
-      <div className="max-w-3xl space-y-4">
-        <PreparedRun {...state} unseen={unseen} />
-      </div>
-    );
+  if (state.step === 'prepared') return <PreparedRun {...state} unseen={unseen} />;
   return (
-    <div className="max-w-3xl space-y-4">
+    <>
       <Steps current={0} />
       {state.step === 'failed' ? (
         <>
-          <Callout role="alert" tone="danger">
-            {state.message}
-          </Callout>
+          <Alert text={state.message} />
           <Button onClick={onBack}>Back to the form</Button>
         </>
       ) : (
@@ -221,6 +208,6 @@ export function ReleaseFlow({ state, unseen, onBack }: Props) {
           )}
         </Callout>
       )}
-    </div>
+    </>
   );
 }

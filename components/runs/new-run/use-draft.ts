@@ -4,7 +4,7 @@ import { choices, sources } from '@/lib/client/sources';
 import { setFilters, useFilters } from '@/lib/client/use-filters';
 import { isSettled, useSource } from '@/lib/client/use-source';
 import { draftedRun, requestOf, suggest, type Suggestion } from '@/lib/rollouts/planning/draft';
-import { namespaceOf, sibling } from '@/lib/rollouts/ref';
+import { parseScope, sibling } from '@/lib/rollouts/ref';
 
 /** The form is filled from its URL, and keeps that current. What the URL leaves open is suggested from the placement's runs. */
 export function useDraft() {
@@ -14,7 +14,7 @@ export function useDraft() {
     setOwnFilters((before) => filtersOf(Object.entries({ ...before, ...changes })));
     setFilters(changes, 'replaceState');
   }
-  const namespace = namespaceOf(filters.namespace ?? '_');
+  const namespace = parseScope(filters.namespace);
   const placement = filters.placement ? sibling({ namespace }, filters.placement) : null;
   const versions = useSource(placement && sources.versions(placement));
   const runs = useSource(placement && choices.runsOf(placement));

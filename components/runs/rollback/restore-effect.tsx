@@ -1,7 +1,7 @@
 import { Callout, Notices } from '@/components/ui/callout';
 import { Names } from '@/components/ui/names';
 import { ObjectLink } from '@/components/ui/object-link';
-import { ReleaseName } from '@/components/ui/release-name';
+import { VersionTitle } from '@/components/ui/version-title';
 import { behindApprovalText, newOverrideText } from '@/lib/rollouts/rollbacks/restore-words';
 import type { RestoreReply } from '@/lib/rollouts/views/rollback';
 import type { RunDetail } from '@/lib/rollouts/views/run';
@@ -21,14 +21,13 @@ export function RestoreEffect({ plan, run }: { plan: RestoreReply; run: RunDetai
         )}
         {plan.run ? (
           <li>
-            Run <ObjectLink section="runs" to={plan.run} short /> has the affected clusters already, so no other is
-            made.
+            Run <ObjectLink page="run" to={plan.run} short /> has the affected clusters already, so no other is made.
           </li>
         ) : (
           <>
             <li className="space-y-1">
               <p>
-                Gives {count(restores.length, 'cluster')} <ReleaseName of={plan} />,{' '}
+                Gives {count(restores.length, 'cluster')} <VersionTitle of={plan} />,{' '}
                 <strong>all at once and with no gate</strong>:
               </p>
               <Names names={restores} />
@@ -36,7 +35,7 @@ export function RestoreEffect({ plan, run }: { plan: RestoreReply; run: RunDetai
             </li>
             {!waiting && <li>Changes no other cluster without an approval.</li>}
             <li>
-              Withdraws <ReleaseName of={run} />, so that it is not released again by mistake.
+              Withdraws <VersionTitle of={run} />, so that it is not released again by mistake.
             </li>
           </>
         )}

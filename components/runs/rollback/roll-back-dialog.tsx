@@ -3,9 +3,9 @@
 import { usePathname, useRouter } from 'next/navigation';
 import { useState, type ComponentProps } from 'react';
 import { ActionDialog } from '@/components/actions/action-dialog';
+import { useKeptDialog } from '@/components/actions/open-dialog';
 import { ChangesPanel } from '@/components/changes/changes-panel';
 import { rollbackPath } from '@/components/runs/new-run/address';
-import type { OpenDialog } from '@/components/shell/reopened-dialog';
 import { Button } from '@/components/ui/button';
 import { Disclosure } from '@/components/ui/disclosure';
 import { Link } from '@/components/ui/link';
@@ -13,10 +13,10 @@ import { Loaded } from '@/components/ui/loaded';
 import { ObjectLink } from '@/components/ui/object-link';
 import { useOverlays } from '@/components/ui/overlays';
 import { Section } from '@/components/ui/page';
-import { useKeptDraft } from '@/lib/client/drafts';
-import { sources, type DiffChoice } from '@/lib/client/sources';
+import { sources } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
-import { labelOf, pathOf, sibling, type Ref } from '@/lib/rollouts/ref';
+import { paths } from '@/lib/rollouts/paths';
+import { fullName, placementOf, type Ref } from '@/lib/rollouts/ref';
 import type { RunDetail } from '@/lib/rollouts/views/run';
 import { RestoreEffect } from './restore-effect';
 
@@ -26,13 +26,12 @@ export function RollBackDialog({ seen }: { seen: RunDetail }) {
   const { close } = useOverlays();
   // The version is suggested once. It must not change under someone who has reviewed it.
   const [version, setVersion] = useState<string>();
-  const [choice, setChoice] = useState<DiffChoice>({});
   const preview = useSource(sources.restorePreview(seen, version), { smooth: true });
   const plan = preview.data;
   if (version === undefined && plan?.version && !plan.obstacle) setVersion(plan.version);
-  useKeptDraft('dialog', { action: 'roll back', seen } satisfies OpenDialog);
+  useKeptDialog({ action: 'roll back', seen });
 
-  const isOnForm = usePathname() === '/runs/new';
+  const isOnForm = usePathname() === paths.newRun();
   const staged = isOnForm ? (
     <Button onClick={close}>Through the gates…</Button>
   ) : (
@@ -42,10 +41,10 @@ export function RollBackDialog({ seen }: { seen: RunDetail }) {
   );
   return (
     <ActionDialog
-      title={`Roll back ${labelOf(seen)}`}
+      title={`Roll back ${fullName(seen)}`}
       route="POST /api/runs/{scope}/{name}/restore"
       object={seen}
-      path={pathOf('runs', seen)}
+      path={paths.run(seen)}
       version={version}
       confirm="Restore now"
       variant="primary"
@@ -53,7 +52,7 @@ export function RollBackDialog({ seen }: { seen: RunDetail }) {
       obstacle={plan?.obstacle?.message ?? null}
       denial={plan?.denial ?? null}
       commentNeeded="Why restore with no gate?"
-      onDone={(reply) => 'run' in reply && reply.run && router.push(pathOf('runs', reply.run))}
+      onDone={(reply) => 'run' in reply && reply.run && router.push(paths.run(reply.run))}
     >
       <Section title="Restore now">
         <Loaded reading={preview} missing="A restore cannot be offered.">
@@ -62,7 +61,7 @@ export function RollBackDialog({ seen }: { seen: RunDetail }) {
               <RestoreEffect plan={shown} run={seen} />
             ) : shown.run ? (
               <p>
-                See run <ObjectLink section="runs" to={shown.run} short />.
+                See run <ObjectLink page="run" to={shown.run} short />.
               </p>
             ) : (
               <p>That is not possible for this run. The reason is below.</p>
@@ -71,11 +70,7 @@ export function RollBackDialog({ seen }: { seen: RunDetail }) {
         </Loaded>
         {version !== undefined && !plan?.obstacle && (
           <Disclosure summary="What changes">
-            <ChangesPanel
-              sourceOf={(chosen) => sources.comparison(sibling(seen, seen.placement), version, chosen)}
-              choice={choice}
-              onChoose={setChoice}
-            />
+            <ChangesPanel sourceOf={(chosen) => sources.comparison(placementOf(seen), version, chosen)} />
           </Disclosure>
         )}
       </Section>
@@ -94,10 +89,9 @@ interface Props extends Pick<ComponentProps<typeof Button>, 'variant' | 'classNa
 }
 
 export function RollBackButton({ run: address, children = 'Roll back…', ...look }: Props) {
-  const { open } = useOverlays();
   const run = useSource(sources.run(address)).data;
   return (
-    <Button {...look} disabled={!run} onClick={() => run && open(<RollBackDialog seen={run} />)}>
+    <Button {...look} disabled={!run} opens={run && <RollBackDialog seen={run} />}>
       {children}
     </Button>
   );

@@ -1,6 +1,6 @@
 import * as openid from 'openid-client';
+import { bodyOf, Connector } from '@/lib/net/connector';
 import { proxyFor } from '@/lib/net/proxy-choice';
-import { bodyOf, Route } from '@/lib/net/route';
 import { certificatesIn, systemAuthorities } from '@/lib/net/trust';
 import type { Settings } from '@/lib/settings/definitions';
 import { isMultiTenant } from '@/lib/settings/safety';
@@ -19,23 +19,23 @@ export function privateAuthorities({ oidcCaFile: file }: Settings): string[] {
 
 /** Node's own `fetch` takes neither a proxy nor an authority. */
 function providerFetch(settings: Settings): openid.CustomFetch {
-  const routes = new Map<string, Route>();
-  const routeTo = (url: URL) => {
+  const connectors = new Map<string, Connector>();
+  const connectorTo = (url: URL) => {
     const authorities =
       url.protocol === 'https:' ? [...systemAuthorities(), ...privateAuthorities(settings)] : undefined;
-    return new Route(url, proxyFor(url), { authorities });
+    return new Connector(url, proxyFor(url), { authorities });
   };
   return async (address, { method, headers, body, signal }) => {
     const url = new URL(address);
-    const route = routes.get(url.origin) ?? routeTo(url);
-    routes.set(url.origin, route);
+    const connector = connectors.get(url.origin) ?? connectorTo(url);
+    connectors.set(url.origin, connector);
     const bytes =
       body instanceof URLSearchParams || typeof body === 'string' ? Buffer.from(body.toString()) : undefined;
     // A code or a refresh token must not be sent twice, so no connection that may be closing is used for one.
-    if (bytes) route.dropIdleConnections();
+    if (bytes) connector.dropIdleConnections();
     try {
       const sized = { ...headers, ...(bytes && { 'content-length': bytes.length }) };
-      const reply = await route.send(url, {
+      const reply = await connector.send(url, {
         method,
         headers: sized,
         body: bytes,
@@ -48,8 +48,8 @@ function providerFetch(settings: Settings): openid.CustomFetch {
       return new Response(text || null, { status: reply.statusCode, headers: pairs });
     } catch (error) {
       // The next try reads the authorities again, which may have been rotated.
-      routes.delete(url.origin);
-      route.dropIdleConnections();
+      connectors.delete(url.origin);
+      connector.dropIdleConnections();
       throw error;
     }
   };

@@ -1,6 +1,6 @@
 import * as openid from 'openid-client';
 import { isRefusal, Refusal } from '@/lib/auth/refusal';
-import { networkCause } from '@/lib/net/route';
+import { networkCause } from '@/lib/net/connector';
 
 /** The code of the provider's own refusal, such as `login_required`. */
 function providerError(error: unknown): string | null {

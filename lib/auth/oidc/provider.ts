@@ -12,7 +12,7 @@ export interface Attempt {
   verifier: string;
 }
 
-export interface Manner {
+export interface SignInOptions {
   /** Asks the provider to show nothing, for the person who is hinted at. */
   silent?: { hint: string | undefined };
   /** Asks only for the scopes that no client is denied. */
@@ -40,7 +40,7 @@ export class OidcProvider {
     private readonly log: Log,
   ) {}
 
-  begin({ silent, modest }: Manner): Promise<{ attempt: Attempt; url: string }> {
+  begin({ silent, modest }: SignInOptions): Promise<{ attempt: Attempt; url: string }> {
     return this.withProvider(async ({ client }) => {
       const attempt = {
         state: openid.randomState(),

@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { isRefusal, Refusal } from '@/lib/auth/refusal';
 import { signedInViewer, type Viewer } from '@/lib/auth/viewer';
+import { paths } from '@/lib/rollouts/paths';
 import type { Settings } from '@/lib/settings/definitions';
 import type { Log } from '@/lib/telemetry/log';
 import { privateAuthorities } from './discovery';
-import { OidcProvider, type Manner } from './provider';
+import { OidcProvider, type SignInOptions } from './provider';
 import { Renewal, sessionSchema, type Session } from './renewal';
 import { SealedCookie } from './sealed-cookie';
 
@@ -31,7 +32,7 @@ export interface Redirect {
 export function returnAddress(home: string, path: string | null): string {
   const target =
     path?.startsWith('/') && path.length <= 2000 && URL.canParse(home + path) ? new URL(home + path).href : '';
-  return target.startsWith(`${home}/`) && !target.startsWith(`${home}/auth/`) ? target : `${home}/runs`;
+  return target.startsWith(`${home}/`) && !target.startsWith(`${home}/auth/`) ? target : home + paths.runs();
 }
 
 // A cookie per attempt lets several tabs sign in at once, as after a night with runbook links open.
@@ -54,11 +55,11 @@ export class Sessions {
     const { origin, protocol } = new URL(settings.publicUrl ?? '');
     this.home = origin + settings.basePath;
     const scope = { keys: settings.cookieKeys ?? [], secure: protocol === 'https:' };
-    this.provider = new OidcProvider(settings, `${this.home}/auth/callback`, log);
+    this.provider = new OidcProvider(settings, this.home + paths.callback(), log);
     this.sessions = new SealedCookie('session', sessionSchema, { ...scope, path: settings.basePath || '/' });
     this.attempts = new SealedCookie('attempt', attemptSchema, {
       ...scope,
-      path: `${settings.basePath}/auth/callback`,
+      path: settings.basePath + paths.callback(),
     });
     this.renewal = new Renewal(this.provider, settings.oidcRefreshSeconds * 1000);
   }
@@ -121,12 +122,12 @@ export class Sessions {
 
   private async redirect(
     returnTo: string,
-    manner: Manner,
+    options: SignInOptions,
     lapsed?: Pick<Session, 'subject' | 'expiresAt'>,
   ): Promise<Redirect> {
-    const { attempt, url } = await this.provider.begin(manner);
+    const { attempt, url } = await this.provider.begin(options);
     const renews = lapsed && { subject: lapsed.subject, expiresAt: lapsed.expiresAt };
-    const value = { ...attempt, returnTo, renews, modest: manner.modest, expiresAt: Date.now() + ATTEMPT_MS };
+    const value = { ...attempt, returnTo, renews, modest: options.modest, expiresAt: Date.now() + ATTEMPT_MS };
     return { location: url, cookies: await this.attempts.seal(value, attemptId(attempt.state)) };
   }
 

@@ -2,42 +2,29 @@ import { Refusal } from '@/lib/auth/refusal';
 import { asRefusal } from '@/lib/hub/errors';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { isKubeError } from '@/lib/kube/errors';
+import { unknown } from '@/lib/rollouts/fact';
 import { found, unlessKnown, type Checked } from '@/lib/rollouts/findings/check';
-import { blocker, unknown } from '@/lib/rollouts/findings/facts';
+import { blocker } from '@/lib/rollouts/findings/facts';
 import type { Kind } from '@/lib/rollouts/kinds';
 import { readRun } from '@/lib/rollouts/objects/run';
-import { nameTaken, runManifest } from '@/lib/rollouts/planning/new-run';
+import { nameTaken, runManifest, type RunToWrite } from '@/lib/rollouts/planning/new-run';
+import type { Scope } from '@/lib/rollouts/ref';
 import { refusalOf } from './write';
 
-export type RunToWrite = Parameters<typeof runManifest>[0];
-
-export const manifestFor = (viewpoint: Viewpoint, wanted: RunToWrite, annotations?: Record<string, string>) =>
-  runManifest(wanted, viewpoint.resource('runs', wanted.namespace)?.version, annotations);
+export const manifestFor = (viewpoint: Viewpoint, wanted: RunToWrite) =>
+  runManifest(wanted, viewpoint.resource('runs', wanted.namespace)?.version);
 
 /** The API server's own dry run of a create, which meets its schemas and admission policies. */
-export const dryRunCreate = (
-  viewpoint: Viewpoint,
-  kind: Kind,
-  namespace: string | null,
-  body: object,
-): Promise<unknown> =>
-  viewpoint.client.json({
-    ...viewpoint.callFor(kind, namespace),
-    method: 'POST',
-    query: { dryRun: 'All' },
-    body,
-    repeatable: true,
-  });
+export function dryRunCreate(viewpoint: Viewpoint, kind: Kind, scope: Scope, body: object): Promise<unknown> {
+  const call = viewpoint.callFor(kind, scope);
+  return viewpoint.client.json({ ...call, method: 'POST', query: { dryRun: 'All' }, body, repeatable: true });
+}
 
 export const isTakenName = (error: unknown): boolean => asRefusal(error)?.code === 'name-taken';
 
 /** A hub before v0.2 drops `state`, and would start the run at once. */
-export async function requireAccepted(
-  viewpoint: Viewpoint,
-  wanted: RunToWrite,
-  annotations?: Record<string, string>,
-): Promise<void> {
-  const body = manifestFor(viewpoint, wanted, annotations);
+export async function requireAccepted(viewpoint: Viewpoint, wanted: RunToWrite): Promise<void> {
+  const body = manifestFor(viewpoint, wanted);
   const accepted = await dryRunCreate(viewpoint, 'runs', wanted.namespace, body).catch((error: unknown) => {
     if (isKubeError(error, 404)) throw new Refusal(404, 'not-found', `The hub refused: ${error.message}`);
     throw isKubeError(error, 409) ? refusalOf(nameTaken(wanted.name)) : error;
@@ -49,12 +36,8 @@ export async function requireAccepted(
 }
 
 /** For a run that is started after its create: a start cannot be tried before the run exists, so a started one is. */
-export async function requireStartable(
-  viewpoint: Viewpoint,
-  wanted: RunToWrite,
-  annotations?: Record<string, string>,
-): Promise<void> {
-  const { spec, ...rest } = manifestFor(viewpoint, wanted, annotations);
+export async function requireStartable(viewpoint: Viewpoint, wanted: RunToWrite): Promise<void> {
+  const { spec, ...rest } = manifestFor(viewpoint, wanted);
   await dryRunCreate(viewpoint, 'runs', wanted.namespace, { ...rest, spec: { ...spec, state: 'Run' } });
 }
 

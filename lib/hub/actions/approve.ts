@@ -1,7 +1,6 @@
-import { notFound } from '@/lib/hub/errors';
 import { toApprove, toGet } from '@/lib/hub/needs';
-import { objectionsTo } from '@/lib/hub/queries/evidence';
-import { fetchObject, fetchRun } from '@/lib/hub/reads';
+import { objectionsTo } from '@/lib/hub/reads/findings';
+import { fetchExisting, fetchRun } from '@/lib/hub/reads/objects';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import type { Call } from '@/lib/kube/client';
 import { APPROVAL_SENT, decideApproval } from '@/lib/rollouts/approvals/decisions';
@@ -35,8 +34,7 @@ export function approve(viewpoint: Viewpoint, ref: Ref, { uid, comment, saw }: D
   let overrode: string[] | undefined;
 
   async function readAndDecide(mayHaveLanded: boolean): Promise<Step> {
-    const raw = await fetchObject(viewpoint, 'approvals', ref);
-    if (raw === null) throw notFound('approval', ref);
+    const raw = await fetchExisting(viewpoint, 'approvals', ref);
     const approval = readApproval(raw);
     // On every try: the API server ignores a UID in a status patch.
     refuseOn(notTheOneSeen(approval, uid, 'approval'));
@@ -62,8 +60,7 @@ export function approve(viewpoint: Viewpoint, ref: Ref, { uid, comment, saw }: D
     });
   }
 
-  return audited(viewpoint, 'approve', { ...ref, uid }, comment, async () => {
-    viewpoint.requireLoaded();
+  return audited(viewpoint, { action: 'approve', ...ref, uid, comment }, async () => {
     // The run's name is not known yet, so the right to read it is checked later.
     await viewpoint.requireForWrite(...toApprove(ref, ref).filter(({ kind }) => kind === 'approvals'));
     return havingOverridden(await writeOnce(viewpoint.client, readAndDecide), overrode);

@@ -13,10 +13,10 @@ const REASONS = {
   restore: 'Restored',
 };
 
-type Action = keyof typeof REASONS;
-
-interface Target extends Ref {
+interface Attempt extends Ref {
+  action: keyof typeof REASONS;
   uid: string | null;
+  comment: string;
 }
 
 const posting = new Set<Promise<unknown>>();
@@ -25,9 +25,9 @@ const posting = new Set<Promise<unknown>>();
 export const eventsPosted = (): Promise<unknown> => Promise.all(posting);
 
 /** Without the comment: more people may read Events than runs. */
-function postEvent(viewpoint: Viewpoint, action: Action, { namespace, name, uid }: Target, overrode: string[]): void {
+function postEvent(viewpoint: Viewpoint, { action, namespace, name, uid }: Attempt, overrode: string[]): void {
   const resource = viewpoint.resource(action === 'approve' ? 'approvals' : 'runs', namespace);
-  const { client, log } = viewpoint.index.options;
+  const { client, log } = viewpoint.hub;
   const at = hubTime(Date.now());
   const body = {
     apiVersion: 'v1',
@@ -55,58 +55,32 @@ function postEvent(viewpoint: Viewpoint, action: Action, { namespace, name, uid 
   posting.add(posted);
 }
 
-function logAction(
-  { index, viewer }: Viewpoint,
-  action: Action,
-  target: Target,
-  comment: string,
-  outcome: string,
-  overrode: string[] = [],
-): void {
-  const { log, metrics } = index.options;
-  const { namespace, name: object, uid } = target;
-  metrics.countAction(action, outcome);
-  const line = {
-    audit: true,
-    action,
-    outcome,
-    user: viewer.name,
-    namespace,
-    object,
-    uid,
-    comment,
-    ...(overrode.length > 0 && { overrode }),
-  };
-  log.child({}, { level: 'info' }).info(line, 'action');
+function logAction({ hub, viewer }: Viewpoint, attempt: Attempt, outcome: string, overrode: string[] = []): void {
+  const { action, namespace, name: object, uid, comment } = attempt;
+  hub.metrics.countAction(action, outcome);
+  const line = { audit: true, action, outcome, user: viewer.name, namespace, object, uid, comment };
+  hub.log.child({}, { level: 'info' }).info({ ...line, ...(overrode.length > 0 && { overrode }) }, 'action');
 }
 
 /** Returns the error, for its caller to throw. */
-export function auditFailure(
-  viewpoint: Viewpoint,
-  action: Action,
-  target: Target,
-  comment: string,
-  error: unknown,
-): unknown {
-  logAction(viewpoint, action, target, comment, asRefusal(error)?.code ?? 'error');
+export function auditFailure(viewpoint: Viewpoint, attempt: Attempt, error: unknown): unknown {
+  logAction(viewpoint, attempt, asRefusal(error)?.code ?? 'error');
   return error;
 }
 
 /** One log line for every action, however it ends, and an Event for one that changed something. */
 export async function audited<Result extends { changed: boolean; uid?: string; overrode?: string[] }>(
   viewpoint: Viewpoint,
-  action: Action,
-  target: Target,
-  comment: string,
+  attempt: Attempt,
   act: () => Promise<Result>,
 ): Promise<Result> {
   try {
     const result = await act();
-    const changed = { ...target, uid: result.uid ?? target.uid };
-    logAction(viewpoint, action, changed, comment, result.changed ? 'done' : 'already-done', result.overrode);
-    if (result.changed) postEvent(viewpoint, action, changed, result.overrode ?? []);
+    const made = { ...attempt, uid: result.uid ?? attempt.uid };
+    logAction(viewpoint, made, result.changed ? 'done' : 'already-done', result.overrode);
+    if (result.changed) postEvent(viewpoint, made, result.overrode ?? []);
     return result;
   } catch (error) {
-    throw auditFailure(viewpoint, action, target, comment, error);
+    throw auditFailure(viewpoint, attempt, error);
   }
 }

@@ -1,7 +1,7 @@
 import { Refusal } from '@/lib/auth/refusal';
 import { asRefusal, notFound } from '@/lib/hub/errors';
 import { toCreate, toGet } from '@/lib/hub/needs';
-import { fetchRun } from '@/lib/hub/reads';
+import { fetchRun } from '@/lib/hub/reads/objects';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { objections } from '@/lib/rollouts/approvals/objections';
 import { notTheOneSeen } from '@/lib/rollouts/decision';
@@ -34,7 +34,7 @@ async function rollbackRecordOf(viewpoint: Viewpoint, wanted: NamedRun): Promise
   const ref = sibling(wanted, named.name);
   await viewpoint.requireForWrite(toGet('runs', ref));
   const run = await fetchRun(viewpoint, ref);
-  if (rollbackOf && !run) throw notFound('run', ref);
+  if (rollbackOf && !run) throw notFound('runs', ref);
   if (rollbackOf && run) refuseOn(notTheOneSeen(run, rollbackOf.uid, 'run') ?? notARollback(wanted, run));
   if (!run || version === null || !rolledBackBy(wanted, [run])) return null;
   return recordFor(viewpoint, 'staged', run, stopFirst ? [stopFirst.uid] : [], comment);
@@ -74,19 +74,16 @@ async function explainTakenName(viewpoint: Viewpoint, wanted: NamedRun, error: u
 
 /** All that comes before the run is written. Nothing is stopped until the run is known to be possible. */
 async function prepare(viewpoint: Viewpoint, given: NewRun) {
-  viewpoint.requireLoaded();
   await viewpoint.requireForWrite(...toCreate(given));
-  const plan = await planRun(viewpoint, given);
+  const plan = await planRun(viewpoint.afresh(), given);
   const wanted = { ...given, name: plan.run.name };
   await viewpoint.requireForWrite(...needsBeyondCreate(wanted));
   const blockers = plan.findings.filter(refusesCreate);
   if (blockers[0]) throw new Refusal(409, blockers[0].code, blockers.map(({ message }) => message).join(' '));
   const record = await rollbackRecordOf(viewpoint, wanted);
-  const annotations = record ? rollbackAnnotation(record) : {};
-  await requireAccepted(viewpoint, wanted, annotations).catch((error: unknown) =>
-    explainTakenName(viewpoint, wanted, error),
-  );
-  return { plan, wanted, annotations, stopped: await stopFirst(viewpoint, wanted) };
+  const toWrite = { ...wanted, annotations: record ? rollbackAnnotation(record) : {} };
+  await requireAccepted(viewpoint, toWrite).catch((error: unknown) => explainTakenName(viewpoint, wanted, error));
+  return { plan, wanted: toWrite, stopped: await stopFirst(viewpoint, wanted) };
 }
 
 /** Once a run has been stopped, a failure must not read as if nothing had happened. */
@@ -113,15 +110,14 @@ async function startAsAsked(
 
 export async function createRun(viewpoint: Viewpoint, given: NewRun): Promise<NewRunReply> {
   const { namespace, comment } = given;
-  const { plan, wanted, annotations, stopped } = await prepare(viewpoint, given).catch((error: unknown) => {
-    throw auditFailure(viewpoint, 'create', { namespace, name: given.name ?? '', uid: null }, comment, error);
+  const { plan, wanted, stopped } = await prepare(viewpoint, given).catch((error: unknown) => {
+    throw auditFailure(viewpoint, { action: 'create', namespace, name: given.name ?? '', uid: null, comment }, error);
   });
   const overrode = wanted.start && !startsAfterCheck(wanted) ? objections(plan.findings, null) : [];
   const write = () =>
-    writeRun(viewpoint, wanted, annotations, overrode).catch((error: unknown) =>
-      explainTakenName(viewpoint, wanted, error),
-    );
-  const { uid } = await audited(viewpoint, 'create', plan.run, comment, write).catch((error: unknown) => {
+    writeRun(viewpoint, wanted, overrode).catch((error: unknown) => explainTakenName(viewpoint, wanted, error));
+  const attempt = { action: 'create', ...plan.run, comment } as const;
+  const { uid } = await audited(viewpoint, attempt, write).catch((error: unknown) => {
     throw afterStop(error, stopped, wanted.name);
   });
   const reply = await startAsAsked(viewpoint, wanted, plan, uid);

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { asRefusal } from '@/lib/hub/errors';
-import { runsOf } from '@/lib/hub/queries/indexed';
-import { freshVersions } from '@/lib/hub/queries/readiness';
-import { fetchRun } from '@/lib/hub/reads';
+import { runsOf } from '@/lib/hub/reads/indexed';
+import { fetchRun } from '@/lib/hub/reads/objects';
+import { freshVersions } from '@/lib/hub/reads/owned';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import type { Run } from '@/lib/rollouts/objects/run';
 import {
@@ -12,7 +12,7 @@ import {
   leftUnstarted,
   NO_VERSION_YET,
 } from '@/lib/rollouts/planning/first-start';
-import { sibling, type Ref } from '@/lib/rollouts/ref';
+import { placementOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import type { NewRunReply } from '@/lib/rollouts/views/evidence';
 import { setRunState } from './run-state';
 
@@ -33,10 +33,7 @@ export async function whenInitialized(viewpoint: Viewpoint, ref: Ref, uid: strin
 async function checkAndStart(viewpoint: Viewpoint, created: NewRunReply, uid: string): Promise<NewRunReply> {
   const run = await whenInitialized(viewpoint, created.run, uid);
   if (!run) return leftUnstarted(created, NO_VERSION_YET);
-  const [versions, runs] = await Promise.all([
-    freshVersions(viewpoint, run),
-    runsOf(viewpoint, sibling(run, run.placement)),
-  ]);
+  const [versions, runs] = await Promise.all([freshVersions(viewpoint, run), runsOf(viewpoint, placementOf(run))]);
   const doubt = failedAtOnce(run) ?? doubtAboutContent(run, versions) ?? gotWithdrawn(run, { runs, versions });
   if (doubt) return leftUnstarted(created, doubt);
   await setRunState(viewpoint, sibling(run, run.name), 'start', { uid, comment: '' });

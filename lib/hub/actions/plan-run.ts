@@ -1,10 +1,9 @@
 import { Refusal } from '@/lib/auth/refusal';
-import { toChange, toCreate, toDiscard, toGet, type Need } from '@/lib/hub/needs';
-import { gatherFacts } from '@/lib/hub/queries/facts';
-import { toReadSnapshots } from '@/lib/hub/queries/snapshots';
+import { toChange, toCreate, toDiscard, toGet, toReadSnapshots, type Need } from '@/lib/hub/needs';
+import { gatherFacts } from '@/lib/hub/reads/findings';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
+import { unknown } from '@/lib/rollouts/fact';
 import { unlessKnown } from '@/lib/rollouts/findings/check';
-import { unknown } from '@/lib/rollouts/findings/facts';
 import { toYaml } from '@/lib/rollouts/manifests/yaml';
 import { refusesCreate } from '@/lib/rollouts/planning/draft';
 import { previewOf, startsAfterCheck, type NamedRun } from '@/lib/rollouts/planning/new-run';

@@ -1,21 +1,20 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isRefusal, Refusal } from '@/lib/auth/refusal';
 import { notFound } from '@/lib/hub/errors';
-import { focusOn, focusOnRun } from '@/lib/hub/focus';
-import { toChange, toCreate, toDiscard, type Need } from '@/lib/hub/needs';
+import { toChange, toCreate, toDiscard, toReadSnapshots, type Need } from '@/lib/hub/needs';
 import { changesOfRun, getPlacementChanges } from '@/lib/hub/queries/changes';
-import { findingsOf } from '@/lib/hub/queries/facts';
 import { readinessOf } from '@/lib/hub/queries/readiness';
 import { detailOf } from '@/lib/hub/queries/runs';
-import { toReadSnapshots } from '@/lib/hub/queries/snapshots';
-import { fetchRun } from '@/lib/hub/reads';
+import { findingsOf } from '@/lib/hub/reads/findings';
+import { focusOn, focusOnRun } from '@/lib/hub/reads/focus';
+import { fetchRun } from '@/lib/hub/reads/objects';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { objections } from '@/lib/rollouts/approvals/objections';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { refusesCreate } from '@/lib/rollouts/planning/draft';
 import type { NamedRun } from '@/lib/rollouts/planning/new-run';
 import { prepareRelease, type Prepared, type ReleasePorts } from '@/lib/rollouts/planning/release';
-import { labelOf, sibling, type Ref } from '@/lib/rollouts/ref';
+import { fullName, placementOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { hasEndedBadly, isSameRelease, standingBlockers } from '@/lib/rollouts/runs/pipeline-verdicts';
 import type { Changes } from '@/lib/rollouts/views/changes';
 import type { NewRunReply } from '@/lib/rollouts/views/evidence';
@@ -48,7 +47,7 @@ const needsOfRelease = (wanted: NamedRun): Need[] => [
 ];
 
 async function preflight(viewpoint: Viewpoint, wanted: NewRun): Promise<NewRunReply> {
-  await focusOn(viewpoint, { placement: sibling(wanted, wanted.placement), strategy: wanted.strategy, run: null });
+  await focusOn(viewpoint, { placement: placementOf(wanted), strategy: wanted.strategy, run: null });
   return wanted.dryRun ? dryRunOf(viewpoint, wanted, true) : planRun(viewpoint, wanted);
 }
 
@@ -60,14 +59,14 @@ async function previewed(
   despite: string[],
 ): Promise<Released> {
   const { version, findings, unchecked } = plan;
-  const placement = sibling(wanted, wanted.placement);
+  const placement = placementOf(wanted);
   const changes =
     version === null ? null : await unlessRefused(getPlacementChanges(viewpoint, placement, { ...WHOLE, to: version }));
   const facts = { version, findings, unchecked, changes };
   if (standingBlockers(findings, despite).length)
     return { ...facts, outcome: 'blocked', run: null, message: 'A blocker stands in the way, so no run was made.' };
   const unknown = version === null ? ' What it changes is not known until the hub has made a version.' : '';
-  const message = `Run ${labelOf(plan.run)} would be made and started. Nothing was written.${unknown}`;
+  const message = `Run ${fullName(plan.run)} would be made and started. Nothing was written.${unknown}`;
   return { ...facts, outcome: 'previewed', run: sibling(plan.run, plan.run.name), message };
 }
 
@@ -98,7 +97,7 @@ async function prepare(
     },
     ...{ report, sleep, now: Date.now },
   });
-  if (!judged) throw notFound('run', ref);
+  if (!judged) throw notFound('runs', ref);
   return { ...prepared, judged };
 }
 
@@ -108,7 +107,7 @@ async function startIfClear(
   despite: string[],
 ): Promise<Released> {
   const { state, message } = readiness;
-  const name = labelOf(ref);
+  const name = fullName(ref);
   const { phase, headline, version } = await detailOf(viewpoint, run);
   const [{ items: findings, unchecked }, changes] = await Promise.all([
     findingsOf(viewpoint, run),
@@ -153,10 +152,10 @@ export async function releaseNow(
     throw new Refusal(
       409,
       'name-taken',
-      `Run ${labelOf(existing)} exists, with another placement, strategy or version. Choose another name.`,
+      `Run ${fullName(existing)} exists, with another placement, strategy or version. Choose another name.`,
     );
   if (existing && given.dryRun) {
-    const message = `Run ${labelOf(existing)} exists, so no other would be made. Nothing was written.`;
+    const message = `Run ${fullName(existing)} exists, so no other would be made. Nothing was written.`;
     return {
       outcome: 'previewed',
       message,

@@ -1,7 +1,6 @@
 import { notFound } from '@/lib/hub/errors';
 import { toGet } from '@/lib/hub/needs';
-import { awaitedVersionLabels, labelScopes, versionLabels } from '@/lib/hub/queries/labels';
-import { fetchEach } from '@/lib/hub/queries/named';
+import { fetchEach, fetchRun } from '@/lib/hub/reads/objects';
 import {
   planRestore,
   runsIn,
@@ -9,20 +8,20 @@ import {
   type Planned,
   type RestorePlan,
   type Situation,
-} from '@/lib/hub/queries/restore-plan';
-import { requireRestorer, restoreDenial } from '@/lib/hub/queries/restore-rights';
-import { fetchRun } from '@/lib/hub/reads';
+} from '@/lib/hub/reads/restore-plan';
+import { requireRestorer, restoreDenial } from '@/lib/hub/reads/restore-rights';
+import { awaitedVersionLabels, labelScopes, versionLabels } from '@/lib/hub/reads/version-labels';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { notTheOneSeen, type Obstacle } from '@/lib/rollouts/decision';
 import { readRun, type Run } from '@/lib/rollouts/objects/run';
 import { rollbackExists } from '@/lib/rollouts/planning/new-run';
-import { sibling, type Ref } from '@/lib/rollouts/ref';
-import { labelled } from '@/lib/rollouts/releases/names';
+import { placementOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { runsToStop } from '@/lib/rollouts/rollbacks/advice';
 import { overridesNeverRun } from '@/lib/rollouts/rollbacks/overrides';
 import { rollbackAnnotation } from '@/lib/rollouts/rollbacks/record';
 import { attemptOf, liveRestores, restoreName } from '@/lib/rollouts/rollbacks/restore';
 import { missedBy } from '@/lib/rollouts/rollbacks/restore-stages';
+import { labelledVersion } from '@/lib/rollouts/versions/names';
 import type { RestoreInput } from '@/lib/rollouts/views/inputs';
 import type { RestoreReply } from '@/lib/rollouts/views/rollback';
 import { admissionOf, dryRunCreate, isTakenName, requireAccepted, requireStartable } from './admission';
@@ -51,7 +50,7 @@ async function survey(viewpoint: Viewpoint, ref: Ref, uid: string): Promise<Surv
     fetchRun(viewpoint, ref),
     mayGetAll ? fetchEach(viewpoint, 'runs', names) : [],
   ]);
-  if (!run) throw notFound('run', ref);
+  if (!run) throw notFound('runs', ref);
   refuseOn(notTheOneSeen(run, uid, 'run'));
 
   const recent = raws.map(readRun);
@@ -74,10 +73,15 @@ function servingRestore(situation: Situation): Run | undefined {
   );
 }
 
-type Outlook = { situation: Survey } & ({ serving: Run } | ({ serving?: undefined } & Planned));
+type RestoreChoice = { situation: Survey } & ({ serving: Run } | ({ serving?: undefined } & Planned));
 
 /** The restore to join, or else the plan for one. */
-export async function outlookOf(viewpoint: Viewpoint, ref: Ref, input: RestoreInput, learnt?: Run): Promise<Outlook> {
+export async function joinOrPlan(
+  viewpoint: Viewpoint,
+  ref: Ref,
+  input: RestoreInput,
+  learnt?: Run,
+): Promise<RestoreChoice> {
   const situation = await survey(viewpoint, ref, input.uid);
   const serving = servingRestore(situation);
   if (serving) return { situation, serving };
@@ -105,12 +109,20 @@ export async function replyOf(
   const { changes = [], removes = [], restores = [] } = plan?.reach ?? {};
   // Only a preview waits for a label to be worked out.
   const wanted = draft.outcome === 'previewed' ? [version] : [];
-  const placement = sibling(run, run.placement);
+  const placement = placementOf(run);
   await awaitedVersionLabels(viewpoint, placement, state.versions, wanted);
-  const mayLabel = state.versions.known && (await labelScopes(viewpoint, [run.namespace])).size > 0;
+  const mayLabel = state.versions.known && (await labelScopes(viewpoint, [run])).size > 0;
   const labels = state.versions.known && mayLabel ? versionLabels(viewpoint, placement, state.versions.value) : {};
   return {
-    ...{ changed: false, run: null, stops: [], obstacle: null, denial: null, restores, ...labelled(version, labels) },
+    ...{
+      changed: false,
+      run: null,
+      stops: [],
+      obstacle: null,
+      denial: null,
+      restores,
+      ...labelledVersion(version, labels),
+    },
     reason: plan && `${plan.reason}.`,
     behindApproval: { changes, removes },
     newOverrides: overridesNeverRun(plan?.restored ?? [], state),
@@ -126,27 +138,19 @@ export function objectsFor(writer: Viewpoint, situation: Situation, name: string
   const { run } = situation;
   const strategy = strategyFor(writer, sibling(run, name), plan.stages);
   const stopped = runsToStop(run, runsIn(situation), plan.version).map(({ uid }) => uid);
-  const wanted = {
-    ...sibling(run, name),
-    placement: run.placement,
-    strategy: strategy.metadata.name,
-    version: plan.version,
-    start: false,
-    comment,
-  };
-  return { strategy, wanted, annotations: rollbackAnnotation(recordFor(writer, 'restore', run, stopped, comment)) };
+  const annotations = rollbackAnnotation(recordFor(writer, 'restore', run, stopped, comment));
+  const spec = { placement: run.placement, strategy: strategy.metadata.name, version: plan.version, start: false };
+  return { strategy, wanted: { ...sibling(run, name), ...spec, comment, annotations } };
 }
 
 /** A name that is taken is no refusal here: someone else is a step ahead. */
 export async function requireAdmitted(
   writer: Viewpoint,
-  { strategy, wanted, annotations }: ReturnType<typeof objectsFor>,
+  { strategy, wanted }: ReturnType<typeof objectsFor>,
 ): Promise<void> {
   await Promise.all([
     dryRunCreate(writer, 'strategies', wanted.namespace, strategy).catch(unlessThere),
-    requireAccepted(writer, wanted, annotations).catch((error: unknown) =>
-      isTakenName(error) ? undefined : Promise.reject(error),
-    ),
+    requireAccepted(writer, wanted).catch((error: unknown) => (isTakenName(error) ? undefined : Promise.reject(error))),
   ]);
 }
 
@@ -155,7 +159,7 @@ async function admissionObstacle(viewpoint: Viewpoint, situation: Survey, plan: 
     const writer = await requireRestorer(viewpoint, situation.run);
     const objects = objectsFor(writer, situation, situation.nextName, plan, comment);
     await requireAdmitted(writer, objects);
-    await requireStartable(writer, objects.wanted, objects.annotations).catch(unlessThere);
+    await requireStartable(writer, objects.wanted).catch(unlessThere);
   };
   const [refused] = (await admissionOf(ask())).items;
   return refused ? { code: refused.code, message: refused.message } : null;
@@ -164,10 +168,12 @@ async function admissionObstacle(viewpoint: Viewpoint, situation: Survey, plan: 
 /** What `restore` would do. It writes nothing. */
 export async function previewRestore(viewpoint: Viewpoint, ref: Ref, input: RestoreInput): Promise<RestoreReply> {
   const { version: asked, comment } = input;
-  viewpoint.requireLoaded();
   await viewpoint.require(toGet('runs', ref));
-  const [outlook, denial] = await Promise.all([outlookOf(viewpoint, ref, input), restoreDenial(viewpoint, ref)]);
-  const { situation, serving } = outlook;
+  const [choice, denial] = await Promise.all([
+    joinOrPlan(viewpoint.afresh('preview'), ref, input),
+    restoreDenial(viewpoint, ref),
+  ]);
+  const { situation, serving } = choice;
   const stopsFor = (version: string | null) =>
     runsToStop(situation.run, runsIn(situation), version).map(({ name }) => name);
   const draft = { outcome: 'previewed', message: 'Nothing was written.', denial } as const;
@@ -184,7 +190,7 @@ export async function previewRestore(viewpoint: Viewpoint, ref: Ref, input: Rest
       obstacle,
     });
   }
-  const { plan, obstacle: planned } = outlook;
+  const { plan, obstacle: planned } = choice;
   const obstacle = planned ?? (denial ? null : await admissionObstacle(viewpoint, situation, plan, comment));
   return replyOf(viewpoint, situation, plan, {
     ...draft,

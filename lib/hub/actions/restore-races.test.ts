@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { halfDoneRollout } from '@/fixtures/simulated-hub';
-import { focusOnRun } from '@/lib/hub/focus';
+import { focusOnRun } from '@/lib/hub/reads/focus';
 import { restore } from './restore';
 
 const BAD = { namespace: null, name: 'web-2' };

@@ -45,6 +45,6 @@ export async function deleteStrategyOf(
     .catch((error: unknown) => {
       if (!isKubeError(error)) throw error;
       if (error.status !== 404)
-        viewpoint.index.options.log.warn({ namespace, strategy, problem: causeOf(error) }, 'strategy not deleted');
+        viewpoint.hub.log.warn({ namespace, strategy, problem: causeOf(error) }, 'strategy not deleted');
     });
 }

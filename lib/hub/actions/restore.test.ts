@@ -257,8 +257,8 @@ it("never offers a restore's strategy, and sweeps it after five minutes and no s
 
   const left = [];
   for (const minutes of [4.9, 5.1]) {
-    index.options.frozenAt = Date.now() + minutes * 60_000;
-    await sweep(index);
+    index.frozenAt = Date.now() + minutes * 60_000;
+    await sweep(viewpoint.hub);
     left.push(strategies().length);
   }
   expect(left).toEqual([1, 0]);

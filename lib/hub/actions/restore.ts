@@ -1,8 +1,8 @@
 import { Refusal } from '@/lib/auth/refusal';
 import { asRefusal } from '@/lib/hub/errors';
-import { runsIn, situationOf, type RestorePlan, type Situation } from '@/lib/hub/queries/restore-plan';
-import { requireRestorer } from '@/lib/hub/queries/restore-rights';
-import { fetchRun } from '@/lib/hub/reads';
+import { fetchRun } from '@/lib/hub/reads/objects';
+import { runsIn, situationOf, type RestorePlan, type Situation } from '@/lib/hub/reads/restore-plan';
+import { requireRestorer } from '@/lib/hub/reads/restore-rights';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { rollbackExists } from '@/lib/rollouts/planning/new-run';
@@ -17,6 +17,7 @@ import {
   touchesNothingElse,
 } from '@/lib/rollouts/rollbacks/restore-stages';
 import { behindApprovalText, newOverrideText } from '@/lib/rollouts/rollbacks/restore-words';
+import type { StateChange } from '@/lib/rollouts/runs/decisions';
 import { failureCause, plainFailure } from '@/lib/rollouts/runs/failure';
 import type { RestoreInput } from '@/lib/rollouts/views/inputs';
 import type { RestoreReply } from '@/lib/rollouts/views/rollback';
@@ -25,9 +26,9 @@ import { isTakenName } from './admission';
 import { audited } from './audit';
 import { whenInitialized } from './first-start';
 import {
+  joinOrPlan,
   objectsFor,
   otherVersion,
-  outlookOf,
   previewRestore,
   replyOf,
   requireAdmitted,
@@ -79,12 +80,12 @@ class Restore {
 
   /** Null if it is to be tried again. */
   private async try(isLast: boolean): Promise<RestoreReply | null> {
-    const outlook = await outlookOf(this.viewpoint.afresh(), this.ref, this.input, this.learnt);
-    const { situation, serving } = outlook;
+    const choice = await joinOrPlan(this.viewpoint.afresh(), this.ref, this.input, this.learnt);
+    const { situation, serving } = choice;
     for (const run of situation.unstarted.older) this.unfit.set(run.uid, run);
     if (serving) return this.join(situation, serving);
 
-    const { plan, obstacle } = outlook;
+    const { plan, obstacle } = choice;
     if (obstacle) throw refusalOf(obstacle);
     const made = await this.make(situation, plan);
     if (!made) return null;
@@ -112,15 +113,12 @@ class Restore {
     await this.stopOthers(situation, plan.version, left?.name ?? situation.nextName);
     if (left) return runOf(left);
 
-    const { strategy, wanted, annotations } = objects;
-    const target = { ...sibling(wanted, wanted.name), uid: null };
+    const { strategy, wanted } = objects;
     await createStrategy(writer, wanted.namespace, strategy);
     try {
-      const { uid } = await audited(writer, 'create', target, input.comment, () =>
-        writeRun(writer, wanted, annotations),
-      );
+      const { uid } = await audited(writer, { action: 'create', ...wanted, uid: null }, () => writeRun(writer, wanted));
       this.hasCreated = true;
-      return { ...target, uid };
+      return { ...sibling(wanted, wanted.name), uid };
     } catch (error) {
       if (!isTakenName(error)) throw error;
       const holder = await fetchRun(writer, wanted);
@@ -132,10 +130,7 @@ class Restore {
   private async stopOthers(situation: Situation, version: string | null, restore: string): Promise<void> {
     const comment = `Restoring with ${restore}. ${this.input.comment}`;
     for (const run of runsToStop(situation.run, runsIn(situation), version)) {
-      const { changed } = await setRunState(this.writer, sibling(run, run.name), 'stop', {
-        uid: run.uid,
-        comment,
-      }).catch((error: unknown) =>
+      const { changed } = await this.setState(run, 'stop', comment).catch((error: unknown) =>
         // One that has finished or gone meanwhile needs no stop.
         ['not-applicable', 'not-found'].includes(asRefusal(error)?.code ?? '')
           ? { changed: false }
@@ -143,6 +138,10 @@ class Restore {
       );
       if (changed) this.stops.push(run.name);
     }
+  }
+
+  private setState(run: Run, change: StateChange, comment: string) {
+    return setRunState(this.writer, sibling(run, run.name), change, { uid: run.uid, comment });
   }
 
   /** By what the hub has fixed in the run, and by what the clusters have now. The preview has no say. */
@@ -160,41 +159,25 @@ class Restore {
       throw new Refusal(409, 'run-failed', `The hub failed run ${run.name}: ${plainFailure(run.result.message)}.`);
     }
     const situation = await situationOf(this.viewpoint.afresh(), before.run, [run]);
-    const {
-      affected,
-      state: { holdingOf },
-    } = situation;
-    const reach = reachOfRun(run, affected, holdingOf);
-    const missed = missedBy(run, affected, holdingOf);
+    const { affected, state } = situation;
+    const reach = reachOfRun(run, affected, state.holdingOf);
+    const missed = missedBy(run, affected, state.holdingOf);
     if (!touchesNothingElse(run, reach) || (missed.length && !isLast)) {
       this.unfit.set(run.uid, run);
       this.learnt = run;
       return null;
     }
-    const { changed } = await setRunState(this.writer, sibling(run, run.name), 'start', {
-      uid: run.uid,
-      comment: this.input.comment,
-    });
+    const { changed } = await this.setState(run, 'start', this.input.comment);
     await deleteStrategyOf(this.writer, run);
     if (!changed) return this.reply(situation, null, run, startedBefore(run));
 
     const restores = reach.restores.filter((cluster) => !missed.includes(cluster));
-    const warnings = [
-      ...plan.warnings,
-      ...(missed.length ? [`It leaves out ${listNames(missed)}. Restore again for those.`] : []),
-    ];
-    const done = {
-      ...plan,
-      reach: { ...reach, restores },
-      restored: targetsAmong(targetsOf(run), restores),
-      warnings,
-    };
-    return this.reply(
-      situation,
-      done,
-      run,
-      `Run ${run.name} is restoring ${versionName(run.version)} on ${count(restores.length, 'cluster')}.`,
+    const warnings = plan.warnings.concat(
+      missed.length ? `It leaves out ${listNames(missed)}. Restore again for those.` : [],
     );
+    const done = { ...plan, reach: { ...reach, restores }, restored: targetsAmong(targetsOf(run), restores), warnings };
+    const news = `Run ${run.name} is restoring ${versionName(run.version)} on ${count(restores.length, 'cluster')}.`;
+    return this.reply(situation, done, run, news);
   }
 
   /** Whoever started it may have been cut short before the strategy was deleted, and a run may have been resumed since. */
@@ -215,14 +198,8 @@ class Restore {
     const changed = done !== null || stops.length > 0 || this.hasCreated;
     const more = done ? behindApprovalText(done.reach) : !changed && 'Your comment was not recorded.';
     const outcome = done ? 'started' : 'started-before';
-    const reply = await replyOf(this.viewpoint, situation, done, {
-      outcome,
-      changed,
-      message: news,
-      run: runOf(run),
-      version: run.version,
-      stops,
-    });
+    const draft = { outcome, changed, message: news, run: runOf(run), version: run.version, stops } as const;
+    const reply = await replyOf(this.viewpoint, situation, done, draft);
     const message = [stoppedText(stops), news, more, ...reply.newOverrides.map(newOverrideText)];
     return { ...reply, message: message.filter(Boolean).join(' ') };
   }
@@ -264,8 +241,7 @@ const stoppedText = (stops: string[]) =>
 
 export function restore(viewpoint: Viewpoint, ref: Ref, input: RestoreInput): Promise<RestoreReply> {
   if (input.dryRun) return previewRestore(viewpoint, ref, input);
-  return audited(viewpoint, 'restore', { ...ref, uid: input.uid }, input.comment, async () => {
-    viewpoint.requireLoaded();
+  return audited(viewpoint, { action: 'restore', ...ref, ...input }, async () => {
     return new Restore(viewpoint, await requireRestorer(viewpoint, ref), ref, input).complete();
   });
 }

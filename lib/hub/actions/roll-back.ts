@@ -1,11 +1,11 @@
 import { asRefusal } from '@/lib/hub/errors';
-import { focusOn } from '@/lib/hub/focus';
-import { placementState } from '@/lib/hub/queries/placement-facts';
+import { focusOn } from '@/lib/hub/reads/focus';
+import { placementState } from '@/lib/hub/reads/placement-facts';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { PlacementState } from '@/lib/rollouts/placements/holdings';
 import { notARollback, rollbackExists } from '@/lib/rollouts/planning/new-run';
-import { sibling, type Ref } from '@/lib/rollouts/ref';
+import { placementOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { existingRollback, rollbackAdvice } from '@/lib/rollouts/rollbacks/advice';
 import { standingBlockers } from '@/lib/rollouts/runs/pipeline-verdicts';
 import type { NewRunReply } from '@/lib/rollouts/views/evidence';
@@ -47,7 +47,7 @@ function doneBefore(run: Run, state: PlacementState, { version }: Asked): Rolled
 }
 
 export async function rollBack(viewpoint: Viewpoint, run: Run, asked: Asked): Promise<RolledBack> {
-  const placement = sibling(run, run.placement);
+  const placement = placementOf(run);
   const state = await placementState(viewpoint, placement);
   const before = doneBefore(run, state, asked);
   if (before) return before;

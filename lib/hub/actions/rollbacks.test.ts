@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { holds, SIMULATE } from '@/demo/controller/objects';
 import { halfDoneRollout } from '@/fixtures/simulated-hub';
-import { getFindings } from '@/lib/hub/queries/facts';
+import { getFindings } from '@/lib/hub/queries/evidence';
 import { readRun } from '@/lib/rollouts/objects/run';
 import { createRun } from './create-run';
 import { releaseNow } from './release-now';

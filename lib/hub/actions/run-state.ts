@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { notFound } from '@/lib/hub/errors';
 import { toChange, toDiscard } from '@/lib/hub/needs';
-import { objectionsTo } from '@/lib/hub/queries/evidence';
-import { fetchObject, fetchRun } from '@/lib/hub/reads';
+import { objectionsTo } from '@/lib/hub/reads/findings';
+import { fetchExisting, fetchRun } from '@/lib/hub/reads/objects';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { unseenObjections } from '@/lib/rollouts/approvals/objections';
 import { havingOverridden, notTheOneSeen } from '@/lib/rollouts/decision';
@@ -60,8 +60,7 @@ export function setRunState(
   let overrode: string[] | undefined;
 
   async function readAndDecide(): Promise<Step> {
-    const raw = await fetchObject(viewpoint, 'runs', ref);
-    if (raw === null) throw notFound('run', ref);
+    const raw = await fetchExisting(viewpoint, 'runs', ref);
     const run = readRun(raw);
     refuseOn(notTheOneSeen(run, uid, 'run'));
     // Tested first: someone may have undone our write since, and it must not be made again.
@@ -81,8 +80,7 @@ export function setRunState(
     return last;
   }
 
-  return audited(viewpoint, change, { ...ref, uid }, comment, async () => {
-    viewpoint.requireLoaded();
+  return audited(viewpoint, { action: change, ...ref, uid, comment }, async () => {
     await viewpoint.requireForWrite(...toChange(ref));
     return havingOverridden(await writeOnce(viewpoint.client, readAndDecide), overrode);
   });
@@ -107,7 +105,7 @@ export function discardRun(
     const run = await fetchRun(viewpoint, ref);
     if (mayHaveLanded && (run?.uid !== uid || run.deleting))
       return { result: { changed: true, message: discarded(ref) } };
-    if (!run) throw notFound('run', ref);
+    if (!run) throw notFound('runs', ref);
     refuseOn(notTheOneSeen(run, uid, 'run'));
     return stepFor(decideDiscard(run, ifUnstarted), () => {
       const body = {
@@ -119,8 +117,7 @@ export function discardRun(
     });
   }
 
-  return audited(viewpoint, 'discard', { ...ref, uid }, comment, async () => {
-    viewpoint.requireLoaded();
+  return audited(viewpoint, { action: 'discard', ...ref, uid, comment }, async () => {
     await viewpoint.requireForWrite(...toDiscard(ref));
     return writeOnce(viewpoint.client, readAndDecide);
   });

@@ -2,14 +2,14 @@ import pLimit from 'p-limit';
 import { Refusal } from '@/lib/auth/refusal';
 import { asRefusal } from '@/lib/hub/errors';
 import { toChange } from '@/lib/hub/needs';
-import { readable } from '@/lib/hub/queries/facts';
-import { bindingsFact, membersFact, placementFact, policyFact } from '@/lib/hub/queries/placement-facts';
-import { requireRun } from '@/lib/hub/queries/runs';
+import { readable } from '@/lib/hub/reads/findings';
+import { bindingsFact, membersFact, placementFact, policyFact } from '@/lib/hub/reads/placement-facts';
+import { requireRun } from '@/lib/hub/reads/runs';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { notTheOneSeen } from '@/lib/rollouts/decision';
 import { stopFindings } from '@/lib/rollouts/findings/findings';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { sibling, type Ref } from '@/lib/rollouts/ref';
+import { placementOf, type Ref } from '@/lib/rollouts/ref';
 import { decideState } from '@/lib/rollouts/runs/decisions';
 import { stopRisks } from '@/lib/rollouts/runs/stop';
 import type { Stops } from '@/lib/rollouts/views/inputs';
@@ -31,8 +31,7 @@ async function eachOf(
 ): Promise<StopResults> {
   function failed(error: unknown): Outcome {
     const refusal = asRefusal(error);
-    if (!refusal)
-      viewpoint.index.options.log.error({ error: error instanceof Error ? error.stack : 'unknown' }, 'stop failed');
+    if (!refusal) viewpoint.hub.log.error({ error: error instanceof Error ? error.stack : 'unknown' }, 'stop failed');
     const { code = 'internal', message = 'The dashboard failed. Its log has the cause.' } = refusal ?? {};
     return { changed: false, error: { code, message } };
   }
@@ -51,7 +50,7 @@ export async function stopRuns(viewpoint: Viewpoint, stops: Stops): Promise<Stop
 }
 
 async function risksOf(viewpoint: Viewpoint, run: Run): Promise<Pick<Item, 'fails' | 'unchecked'>> {
-  const ref = sibling(run, run.placement);
+  const ref = placementOf(run);
   const [placement, policy, bindings, members] = await Promise.all([
     placementFact(viewpoint, ref),
     policyFact(viewpoint, ref),
@@ -75,6 +74,6 @@ export function previewStops(viewpoint: Viewpoint, stops: Stops): Promise<StopRe
     if (!result.changed) return result;
     if (Date.now() > deadline) return { changed: true, unchecked: 'There was no time to check so many.' };
     const unread = (error: unknown) => ({ unchecked: asRefusal(error)?.message ?? 'The check failed.' });
-    return { changed: true, ...(await risksOf(viewpoint, run).catch(unread)) };
+    return { changed: true, ...(await risksOf(viewpoint.afresh('preview'), run).catch(unread)) };
   });
 }

@@ -1,13 +1,13 @@
 import { Refusal } from '@/lib/auth/refusal';
-import { fetchRun } from '@/lib/hub/reads';
+import { fetchRun } from '@/lib/hub/reads/objects';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { isKubeError, isUncertain } from '@/lib/kube/errors';
 import { readRun, type Run } from '@/lib/rollouts/objects/run';
-import { nameTaken } from '@/lib/rollouts/planning/new-run';
+import { nameTaken, type RunToWrite } from '@/lib/rollouts/planning/new-run';
 import type { RollbackRecord } from '@/lib/rollouts/rollbacks/record';
 import { appendHistory, HISTORY_ANNOTATION } from '@/lib/rollouts/runs/history';
 import { hubTime } from '@/lib/rollouts/words/duration';
-import { manifestFor, type RunToWrite } from './admission';
+import { manifestFor } from './admission';
 import { historyEntry } from './run-state';
 import { refusalOf } from './write';
 
@@ -15,14 +15,11 @@ import { refusalOf } from './write';
 export async function writeRun(
   viewpoint: Viewpoint,
   wanted: RunToWrite & { comment: string },
-  annotations: Record<string, string>,
   overrode: string[] = [],
 ): Promise<{ changed: true; uid: string; overrode: string[] }> {
   const entry = historyEntry(viewpoint, 'create', wanted.comment, overrode);
-  const body = manifestFor(viewpoint, wanted, {
-    ...annotations,
-    [HISTORY_ANNOTATION]: appendHistory(undefined, entry),
-  });
+  const annotations = { ...wanted.annotations, [HISTORY_ANNOTATION]: appendHistory(undefined, entry) };
+  const body = manifestFor(viewpoint, { ...wanted, annotations });
   try {
     const raw = await viewpoint.client.json({ ...viewpoint.callFor('runs', wanted.namespace), method: 'POST', body });
     return { changed: true, uid: readRun(raw).uid, overrode };

@@ -1,30 +1,29 @@
 import { Refusal } from '@/lib/auth/refusal';
-import { derive } from '@/lib/hub/derive';
 import { toGet } from '@/lib/hub/needs';
+import { stateOfPlacement, stateOfRun, type DiffState } from '@/lib/hub/reads/diff-state';
+import { fromForecast, overridesOfMoves, prospectsOf, type ForecastInputs } from '@/lib/hub/reads/forecasts';
+import { requireRun } from '@/lib/hub/reads/runs';
+import { contentOf } from '@/lib/hub/reads/snapshots';
+import { awaitedVersionLabels } from '@/lib/hub/reads/version-labels';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { changesPage, noChanges, trueManifests } from '@/lib/rollouts/changes/answer';
 import { moveOf, versionsIn, withoutOverrides } from '@/lib/rollouts/changes/moves';
 import { overviewOf } from '@/lib/rollouts/changes/overview';
 import { isAboutClusters, questionOnPlacement, questionOnRun, type Question } from '@/lib/rollouts/changes/question';
-import { known, unknown, valueOr, type Fact } from '@/lib/rollouts/findings/facts';
+import { known, unknown, valueOr, type Fact } from '@/lib/rollouts/fact';
 import { pageOf } from '@/lib/rollouts/lists';
 import { versionImages } from '@/lib/rollouts/manifests/images';
 import type { Override } from '@/lib/rollouts/objects/override';
 import type { Run } from '@/lib/rollouts/objects/run';
-import type { Version } from '@/lib/rollouts/objects/snapshot';
+import { uidsOf, type Version } from '@/lib/rollouts/objects/snapshot';
 import { remadeOverrides } from '@/lib/rollouts/overrides/remade';
 import { holdersIn, versionsHeld } from '@/lib/rollouts/placements/holdings';
-import { labelOf, sibling, type Ref } from '@/lib/rollouts/ref';
-import { columnOf } from '@/lib/rollouts/releases/columns';
+import { fullName, placementOf, type Ref } from '@/lib/rollouts/ref';
 import { flawsIn } from '@/lib/rollouts/rollbacks/withdrawals';
+import { columnOf } from '@/lib/rollouts/versions/columns';
 import type { Changes, ClusterManifests } from '@/lib/rollouts/views/changes';
 import type { VersionList } from '@/lib/rollouts/views/fleet';
 import type { ChangesFilter, ComparisonFilter, Paging } from '@/lib/rollouts/views/inputs';
-import { stateOfPlacement, stateOfRun, type DiffState } from './diff-state';
-import { fromForecast, overridesOfMoves, prospectsOf, type ForecastInputs } from './forecasts';
-import { awaitedVersionLabels } from './labels';
-import { requireRun } from './runs';
-import { contentOf, uidsOf } from './snapshots';
 
 const notAmong = (cluster: string | undefined, owner: string) =>
   new Refusal(404, 'not-found', `Cluster ${cluster} is not in ${owner}.`);
@@ -44,8 +43,8 @@ async function forecastInputs(
   return { inputs, overrides };
 }
 
-const guessesOn = ({ moves, overrides }: ForecastInputs, runs: DiffState['runs'], ofRelease: string | null) =>
-  [ofRelease, remadeOverrides(moves, overrides, valueOr(runs, []))].filter(Boolean).join(' ') || null;
+const guessesOn = ({ moves, overrides }: ForecastInputs, runs: DiffState['runs'], ofTraits: string | null) =>
+  [ofTraits, remadeOverrides(moves, overrides, valueOr(runs, []))].filter(Boolean).join(' ') || null;
 
 async function answer(
   viewpoint: Viewpoint,
@@ -71,17 +70,17 @@ export async function getChanges(viewpoint: Viewpoint, ref: Ref, filter: Changes
 export async function changesOfRun(viewpoint: Viewpoint, run: Run, filter: ChangesFilter): Promise<Changes> {
   const state = await stateOfRun(viewpoint, run);
   const question = questionOnRun(run, state, filter);
-  if (!question) throw notAmong(filter.cluster, `run ${labelOf(run)}`);
-  return answer(viewpoint, sibling(run, run.placement), question, state, filter);
+  if (!question) throw notAmong(filter.cluster, `run ${fullName(run)}`);
+  return answer(viewpoint, placementOf(run), question, state, filter);
 }
 
 export async function getManifests(viewpoint: Viewpoint, ref: Ref, cluster: string): Promise<ClusterManifests> {
   const run = await requireRun(viewpoint, ref);
   const { versions, members, runs, holdingOf } = await stateOfRun(viewpoint, run);
   const move = moveOf(run, cluster, holdingOf);
-  if (!move) throw notAmong(cluster, `run ${labelOf(run)}`);
+  if (!move) throw notAmong(cluster, `run ${fullName(run)}`);
   if (!versions.known) return { cluster, before: null, after: null, problem: versions.reason, guess: null };
-  const placement = sibling(run, run.placement);
+  const placement = placementOf(run);
   const { inputs, overrides } = await forecastInputs(viewpoint, placement, { moves: [move] }, versions.value, members);
   const { result, guess } = await fromForecast(viewpoint, 'manifests', inputs, function* (forecast) {
     yield;
@@ -97,7 +96,6 @@ function inColumn(members: DiffState['members'], { by, column }: ComparisonFilte
 }
 
 export async function getPlacementChanges(viewpoint: Viewpoint, ref: Ref, filter: ComparisonFilter): Promise<Changes> {
-  viewpoint.requireLoaded();
   await viewpoint.require(toGet('placements', ref));
   const state = await stateOfPlacement(viewpoint, ref, filter.to);
   const version =
@@ -106,7 +104,7 @@ export async function getPlacementChanges(viewpoint: Viewpoint, ref: Ref, filter
     ? await prospectsOf(viewpoint, ref, version, state.members)
     : known({ picksFor: () => [], gap: null, guess: null });
   const question = questionOnPlacement(state, prospects, filter, inColumn(state.members, filter));
-  if (!question) throw notAmong(filter.cluster, `placement ${labelOf(ref)}`);
+  if (!question) throw notAmong(filter.cluster, `placement ${fullName(ref)}`);
   const changes = await answer(viewpoint, ref, question, state, filter);
   const gap = prospects.known && isAboutClusters(question) && prospects.value.gap;
   const partly = gap ? `Cluster-scoped overrides, if there are any, are not in this diff. ${gap}` : null;
@@ -115,19 +113,14 @@ export async function getPlacementChanges(viewpoint: Viewpoint, ref: Ref, filter
 }
 
 export async function listVersions(viewpoint: Viewpoint, ref: Ref, filter: Paging): Promise<VersionList> {
-  viewpoint.requireLoaded();
   const state = await stateOfPlacement(viewpoint, ref);
   const { versions, placement, bindings } = state;
   if (!versions.known) return { items: [], total: 0, notices: [versions.reason] };
   const held = versionsHeld(holdersIn(state));
   const flawOf = flawsIn(state);
   const page = pageOf(versions.value, filter);
-  const labels = await awaitedVersionLabels(
-    viewpoint,
-    ref,
-    versions,
-    page.map(({ index }) => index),
-  );
+  const wanted = page.map(({ index }) => index);
+  const labels = await awaitedVersionLabels(viewpoint, ref, versions, wanted);
   const items = page.map(async (version) => ({
     version: version.index,
     versionLabel: labels[version.index] ?? null,
@@ -135,7 +128,7 @@ export async function listVersions(viewpoint: Viewpoint, ref: Ref, filter: Pagin
     complete: version.complete,
     flaw: flawOf(version.index),
     clusters: held.find((each) => each.version === version.index)?.clusters ?? 0,
-    images: await derive(viewpoint, ['images', uidsOf(version)], async () =>
+    images: await viewpoint.derive(['images', uidsOf(version)], async () =>
       versionImages(await contentOf(viewpoint, version)),
     ),
   }));

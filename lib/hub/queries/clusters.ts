@@ -1,13 +1,12 @@
-import { notFound } from '@/lib/hub/errors';
-import { toGet } from '@/lib/hub/needs';
-import { findObject } from '@/lib/hub/reads';
+import { openList } from '@/lib/hub/reads/listing';
+import { requireObject } from '@/lib/hub/reads/objects';
+import { approvalFinder } from '@/lib/hub/reads/runs';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { clusterListOf, clusterRow, placesInRuns } from '@/lib/rollouts/fleet/clusters';
 import { byName } from '@/lib/rollouts/lists';
+import { ALL_NAMESPACES } from '@/lib/rollouts/ref';
 import type { ClusterDetail, ClusterList } from '@/lib/rollouts/views/fleet';
 import type { ClusterFilter } from '@/lib/rollouts/views/inputs';
-import { openList } from './listing';
-import { approvalFinder } from './runs';
 
 async function unfinishedRuns(viewpoint: Viewpoint) {
   const { runs } = viewpoint.index;
@@ -23,15 +22,11 @@ export async function listClusters(viewpoint: Viewpoint, filter: ClusterFilter):
 }
 
 export async function getCluster(viewpoint: Viewpoint, name: string): Promise<ClusterDetail> {
-  const ref = { namespace: null, name };
-  viewpoint.requireLoaded();
-  await viewpoint.require(toGet('clusters', ref));
-  const member = await findObject(viewpoint, viewpoint.index.clusters, ref);
-  if (!member) throw notFound('cluster', ref);
+  const member = await requireObject(viewpoint, viewpoint.index.clusters, { namespace: null, name });
   const { visible, runs: unfinished } = await unfinishedRuns(viewpoint);
   const { approvalsOf } = await approvalFinder(viewpoint, visible.has);
   const runs = placesInRuns(name, unfinished, approvalsOf, viewpoint.index.asOf('runs'));
-  const notices = visible.has(null) && visible.has('') ? [] : ['Only runs that you may list are shown.'];
+  const notices = visible.has(null) && visible.has(ALL_NAMESPACES) ? [] : ['Only runs that you may list are shown.'];
   const row = clusterRow(member, viewpoint.index.asOf('clusters'), runs.length);
   return { ...row, heartbeatSeconds: member.heartbeatSeconds, runs, notices };
 }

@@ -1,24 +1,22 @@
 import pLimit from 'p-limit';
-import { notFound } from '@/lib/hub/errors';
-import { toGet, toList, type Need } from '@/lib/hub/needs';
-import { factOf, fetchObject } from '@/lib/hub/reads';
+import { toGet, toList, toReadSnapshots, type Need } from '@/lib/hub/needs';
+import { factOf, fetchExisting, fetchMembers, fetchObject, WHOLE } from '@/lib/hub/reads/objects';
+import { fetchOwned } from '@/lib/hub/reads/owned';
+import { LATEST, placementState } from '@/lib/hub/reads/placement-facts';
+import { requireRun } from '@/lib/hub/reads/runs';
+import { identitiesOf, latestOverrides } from '@/lib/hub/reads/snapshots';
+import { provenTraits } from '@/lib/hub/reads/traits';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { KINDS, twinOf, type Kind } from '@/lib/rollouts/kinds';
 import { reportRef } from '@/lib/rollouts/objects/report';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { isRecord } from '@/lib/rollouts/objects/wire';
 import type { PlacementState } from '@/lib/rollouts/placements/holdings';
-import { refLabelled, sibling, type Ref } from '@/lib/rollouts/ref';
+import { placementOf, refNamed, siblings, type Ref, type Scope } from '@/lib/rollouts/ref';
 import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
 import { downloadList, relatedOverrides, relatedRuns } from '@/lib/rollouts/runs/download';
 import { toSavedTraits } from '@/lib/rollouts/traits/saved';
 import { hubTime } from '@/lib/rollouts/words/duration';
-import { fetchMembers } from './named';
-import { fetchOwned } from './owned';
-import { LATEST, placementState } from './placement-facts';
-import { requireRun } from './runs';
-import { identitiesOf, latestOverrides, toReadSnapshots } from './snapshots';
-import { provenTraits } from './traits';
 
 // Having found none of these, `view` knows that there is none.
 const OWN_KINDS = ['approvals', 'strategies', 'placements', 'bindings', 'policies', 'snapshots', 'trackers'] as const;
@@ -28,9 +26,9 @@ class Collector {
   readonly omitted = new Set<string>();
   private readonly limit = pLimit(8);
 
-  constructor(private readonly viewpoint: Viewpoint) {}
+  constructor(readonly viewpoint: Viewpoint) {}
 
-  omit(kind: Kind, namespace?: string | null): void {
+  omit(kind: Kind, namespace?: Scope): void {
     const twins = kind === 'overrides' && namespace !== undefined ? [twinOf(kind, namespace)] : KINDS[kind].twins;
     for (const twin of twins) this.omitted.add(twin.kind);
   }
@@ -52,19 +50,14 @@ class Collector {
 
   owned(kind: Kind, placement: Ref, selection = {}): Promise<object[]> {
     return this.gather(toList(kind, placement.namespace), () =>
-      fetchOwned(this.viewpoint, kind, placement, selection, (raw) => raw),
+      fetchOwned(this.viewpoint, kind, placement, { ...selection, ...WHOLE }),
     );
   }
 }
 
 /** Only together with the versions, since masking needs to know their Secrets. */
-async function overridesOf(
-  viewpoint: Viewpoint,
-  collector: Collector,
-  run: Run,
-  others: Run[],
-  state: PlacementState,
-): Promise<object[]> {
+async function overridesOf(collector: Collector, run: Run, others: Run[], state: PlacementState): Promise<object[]> {
+  const { viewpoint } = collector;
   const { versions } = state;
   if (!versions.known || (await viewpoint.denial(...toReadSnapshots('snapshots', run.namespace)))) {
     collector.omit('overrides');
@@ -76,8 +69,8 @@ async function overridesOf(
   const latest = await latestOverrides(viewpoint, resources, run.namespace !== null);
   if (!latest.known) collector.omit('overrides');
   else if (latest.value.gap) collector.omit('overrides', null);
-  const labels = relatedOverrides(run, others, state, latest.known ? latest.value.overrides : [], resources);
-  const found = await collector.each('overrides', labels.map(refLabelled));
+  const names = relatedOverrides(run, others, state, latest.known ? latest.value.overrides : [], resources);
+  const found = await collector.each('overrides', names.map(refNamed));
   // With part of a kind, `view` would call the rest deleted.
   return found.filter((object) => !('kind' in object && collector.omitted.has(String(object.kind))));
 }
@@ -96,13 +89,13 @@ function reportsOf({ index }: Viewpoint, run: Run, others: Run[]): Ref[] {
 /** The run with all that `view` needs to show it, as far as the viewer may read it. The rest is named as left out. */
 export async function downloadRun(viewpoint: Viewpoint, ref: Ref) {
   const run = await requireRun(viewpoint, ref);
-  const own = await fetchObject(viewpoint, 'runs', ref);
-  if (own === null) throw notFound('run', ref);
-  const placement = sibling(run, run.placement);
+  const own = await fetchExisting(viewpoint, 'runs', ref);
+  const placement = placementOf(run);
   const state = await placementState(viewpoint, placement);
   const others = relatedRuns(run, state);
   const runs = [run, ...others];
   const requests = runs.flatMap(stagesWithRemoval).flatMap(({ gates }) => gates.flatMap((gate) => gate.request ?? []));
+  const strategies = runs.map(({ strategy }) => strategy);
 
   const collector = new Collector(viewpoint);
   const clusters = new Set([
@@ -113,18 +106,12 @@ export async function downloadRun(viewpoint: Viewpoint, ref: Ref) {
     collector.owned('bindings', placement),
     collector.gather(toList('clusters', null), () => fetchMembers(viewpoint, clusters)),
     collector.each('runs', others),
-    collector.each(
-      'approvals',
-      requests.map((name) => sibling(run, name)),
-    ),
-    collector.each(
-      'strategies',
-      [...new Set(runs.map(({ strategy }) => strategy))].map((name) => sibling(run, name)),
-    ),
+    collector.each('approvals', siblings(run, requests)),
+    collector.each('strategies', siblings(run, strategies)),
     collector.each('placements', [placement]),
     collector.owned('policies', placement, LATEST),
     collector.gather(toGet('snapshots', { namespace: ref.namespace }), () => collector.owned('snapshots', placement)),
-    overridesOf(viewpoint, collector, run, others, state),
+    overridesOf(collector, run, others, state),
     collector.each('trackers', runs),
     collector.each('reports', reportsOf(viewpoint, run, others)),
   ]);

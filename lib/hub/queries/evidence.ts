@@ -1,34 +1,40 @@
-import { unread } from '@/lib/hub/errors';
+import { evidenceOn, findingsOf } from '@/lib/hub/reads/findings';
+import { healthOf, healthOfRun } from '@/lib/hub/reads/health';
+import { runsOf } from '@/lib/hub/reads/indexed';
+import { placementState } from '@/lib/hub/reads/placement-facts';
+import { requireApproval, requireRun } from '@/lib/hub/reads/runs';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
-import { glanceOf, objections } from '@/lib/rollouts/approvals/objections';
-import { known, valueOr } from '@/lib/rollouts/findings/facts';
-import type { Approval } from '@/lib/rollouts/objects/approval';
-import type { Run } from '@/lib/rollouts/objects/run';
-import type { Ref } from '@/lib/rollouts/ref';
-import type { Glance, Health } from '@/lib/rollouts/views/evidence';
-import { requireApproval } from './approvals';
-import { findingsOf } from './facts';
-import { healthOf, healthOfRun } from './health';
-
-/** Evidence informs and does not forbid, so what cannot be read is null, and no error. */
-async function evidenceOn(viewpoint: Viewpoint, run: Run | null, pending: Promise<Health>) {
-  const [findings, health] = await Promise.all([
-    run && findingsOf(viewpoint, run).catch(unread),
-    pending.catch(unread),
-  ]);
-  return { findings, health };
-}
-
-/** What approving a request, or without one starting the run, would override at this moment. */
-export async function objectionsTo(viewpoint: Viewpoint, run: Run, approval?: Approval): Promise<string[]> {
-  const fresh = viewpoint.afresh();
-  const pending = approval ? healthOf(fresh, approval, known(run)) : healthOfRun(fresh, run);
-  const { findings, health } = await evidenceOn(fresh, run, pending);
-  return objections(findings?.items ?? [], health?.overall ?? null);
-}
+import { glanceOf } from '@/lib/rollouts/approvals/objections';
+import { valueOr } from '@/lib/rollouts/fact';
+import { clustersKept } from '@/lib/rollouts/findings/went-down';
+import { placementOf, type Ref } from '@/lib/rollouts/ref';
+import { rollbackAdvice } from '@/lib/rollouts/rollbacks/advice';
+import type { FindingsOfRun, Glance, Health } from '@/lib/rollouts/views/evidence';
+import type { RollbackAdvice } from '@/lib/rollouts/views/rollback';
 
 export async function getGlance(viewpoint: Viewpoint, ref: Ref): Promise<Glance> {
   const { approval, run } = await requireApproval(viewpoint, ref);
   const { findings, health } = await evidenceOn(viewpoint, valueOr(run, null), healthOf(viewpoint, approval, run));
   return glanceOf(findings, health);
+}
+
+export async function getFindings(viewpoint: Viewpoint, ref: Ref): Promise<FindingsOfRun> {
+  const run = await requireRun(viewpoint, ref);
+  const [findings, runs] = await Promise.all([findingsOf(viewpoint, run), runsOf(viewpoint, placementOf(run))]);
+  const updated = clustersKept(run, valueOr(runs, [])).length;
+  return { ...findings, updated, uid: run.uid, provisional: !run.initialized && !run.result };
+}
+
+export async function getRollback(viewpoint: Viewpoint, ref: Ref): Promise<RollbackAdvice> {
+  const run = await requireRun(viewpoint, ref);
+  return rollbackAdvice(run, await placementState(viewpoint, placementOf(run)));
+}
+
+export async function getHealth(viewpoint: Viewpoint, ref: Ref): Promise<Health> {
+  const { approval, run } = await requireApproval(viewpoint, ref);
+  return healthOf(viewpoint, approval, run);
+}
+
+export async function getRunHealth(viewpoint: Viewpoint, ref: Ref): Promise<Health> {
+  return healthOfRun(viewpoint, await requireRun(viewpoint, ref));
 }

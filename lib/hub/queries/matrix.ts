@@ -1,21 +1,21 @@
 import pLimit from 'p-limit';
+import { runsOf } from '@/lib/hub/reads/indexed';
+import { labelVersionsLater, unlabelledVersions } from '@/lib/hub/reads/labelling';
+import { bindingsOfMany, keptBindings, snapshotPartsOfMany } from '@/lib/hub/reads/owned-by-many';
+import { membersFact, placementFact } from '@/lib/hub/reads/placement-facts';
+import { placementNames, type ListedPlacement } from '@/lib/hub/reads/placement-names';
+import { runningFinder } from '@/lib/hub/reads/running';
+import { approvalsIn } from '@/lib/hub/reads/runs';
+import { labelScopes, versionLabels } from '@/lib/hub/reads/version-labels';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
-import { known, unknown } from '@/lib/rollouts/findings/facts';
-import { inScope, pageOf, searcher } from '@/lib/rollouts/lists';
-import { readBinding } from '@/lib/rollouts/objects/binding';
-import { readSnapshotPart, versionsOf } from '@/lib/rollouts/objects/snapshot';
-import { holdingsOf } from '@/lib/rollouts/placements/holdings';
-import { labelOf, sibling, type Ref } from '@/lib/rollouts/ref';
-import { columnKeys, columnOf, columnsBy } from '@/lib/rollouts/releases/columns';
-import { bindingsSuffice, contentsShown, matrixRow, versionsShown } from '@/lib/rollouts/releases/matrix';
+import { known, NOT_NEEDED } from '@/lib/rollouts/fact';
+import { pageOf } from '@/lib/rollouts/lists';
+import { versionsOf } from '@/lib/rollouts/objects/snapshot';
+import { stateOf } from '@/lib/rollouts/placements/holdings';
+import { columnKeys, columnOf, columnsBy } from '@/lib/rollouts/versions/columns';
+import { bindingsSuffice, contentsShown, matrixRow, versionsShown } from '@/lib/rollouts/versions/matrix';
 import type { MatrixFilter } from '@/lib/rollouts/views/inputs';
 import type { Matrix } from '@/lib/rollouts/views/matrix';
-import { runsOf } from './indexed';
-import { labelScopes, labelVersionsLater, unlabelledAmong, versionLabels } from './labels';
-import { ownedByMany } from './owned-by-many';
-import { membersFact, placementFact } from './placement-facts';
-import { approvalsIn, placementNames } from './placements';
-import { runningFinder } from './running';
 
 async function columnsFor(viewpoint: Viewpoint, asked: string | undefined) {
   const { index } = viewpoint;
@@ -41,36 +41,28 @@ async function columnsFor(viewpoint: Viewpoint, asked: string | undefined) {
 
 type Layout = Awaited<ReturnType<typeof columnsFor>>;
 
-async function filledRows(viewpoint: Viewpoint, refs: Ref[], layout: Layout, named: boolean) {
-  const scopes = await labelScopes(
-    viewpoint,
-    refs.map(({ namespace }) => namespace),
-  );
+async function filledRows(viewpoint: Viewpoint, listed: ListedPlacement[], layout: Layout, named: boolean) {
+  const scopes = await labelScopes(viewpoint, listed);
+  const labelled = listed.filter(({ namespace }) => scopes.has(namespace));
   const [bindingsOf, partsOf] = await Promise.all([
-    ownedByMany(viewpoint, 'bindings', refs, readBinding),
-    ownedByMany(
-      viewpoint,
-      'snapshots',
-      refs.filter(({ namespace }) => scopes.has(namespace)),
-      readSnapshotPart,
-    ),
+    bindingsOfMany(viewpoint, listed),
+    snapshotPartsOfMany(viewpoint, labelled),
   ]);
   let unlabelled = 0;
-  const items = await pLimit(8).map(refs, async (ref) => {
+  const items = await pLimit(8).map(listed, async ({ revision, ...ref }) => {
     const [bindings, parts] = [bindingsOf(ref), partsOf(ref)];
     const [placement, runs, find] = await Promise.all([
-      bindingsSuffice(bindings) ? unknown('It was not needed.') : placementFact(viewpoint, ref),
+      bindingsSuffice(bindings) ? NOT_NEEDED : placementFact(viewpoint, ref),
       runsOf(viewpoint, ref),
       approvalsIn(viewpoint, ref),
     ]);
     const versions = parts.known ? versionsOf(parts.value) : [];
-    const facts = { placement, bindings, runs, versions: parts.known ? known(versions) : parts };
+    const state = stateOf({ placement, bindings, runs, versions: parts.known ? known(versions) : parts });
     const labels = parts.known ? versionLabels(viewpoint, ref, versions) : {};
-    const state = { ...facts, holdingOf: holdingsOf(facts) };
     const runningOn = await runningFinder(viewpoint, ref, versions, parts.known ? contentsShown(state) : [], named);
     const row = matrixRow(ref, layout.columns, { state, find, labels, runningOn, named, columnOf: layout.columnOf });
 
-    const missing = unlabelledAmong(viewpoint, versions, versionsShown(row));
+    const missing = unlabelledVersions(viewpoint, versions, versionsShown(row));
     labelVersionsLater(viewpoint, ref, missing);
     unlabelled += missing.length;
     return row;
@@ -82,14 +74,11 @@ async function filledRows(viewpoint: Viewpoint, refs: Ref[], layout: Layout, nam
 export async function getMatrix(viewpoint: Viewpoint, filter: MatrixFilter): Promise<Matrix> {
   const { refs, notices } = await placementNames(viewpoint, filter);
   const layout = await columnsFor(viewpoint, filter.by);
-  const matches = searcher(filter.q);
-  const found = refs.filter(
-    (ref) => inScope(ref, filter) && ref.name === (filter.placement ?? ref.name) && matches(() => [labelOf(ref)]),
-  );
-  const page = pageOf(found, filter).map((ref) => sibling(ref, ref.name));
+  const found = refs.filter(({ name }) => name === (filter.placement ?? name));
+  const page = pageOf(found, filter).filter((each) => !filter.arrived || keptBindings(viewpoint, each)?.hasArrived);
   const { items, unlabelled } = filter.cells
     ? await filledRows(viewpoint, page, layout, filter.placement !== undefined)
-    : { items: page.map((ref) => ({ ...ref, cells: [], problem: null })), unlabelled: 0 };
+    : { items: page.map(({ revision, ...ref }) => ({ ...ref, cells: [], problem: null })), unlabelled: 0 };
   // A binding can outlive its member cluster, which then has no label.
   const columns = [...new Set([...layout.columns, ...items.flatMap(({ cells }) => cells.map(({ column }) => column))])];
   return {

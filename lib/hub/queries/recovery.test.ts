@@ -1,8 +1,9 @@
 import { expect, it } from 'vitest';
 import { hubAt } from '@/fixtures/hub';
 import { approve } from '@/lib/hub/actions/approve';
-import { getGlance } from './evidence';
-import { getFindings, getRollback } from './facts';
+import { PlacementCache } from '@/lib/hub/caches/placement-cache';
+import { SharedReads } from '@/lib/hub/caches/shared-reads';
+import { getFindings, getGlance, getRollback } from './evidence';
 import { getRun } from './runs';
 
 // What the real controller wrote, after a release went down and after rollbacks that were made with kubectl.
@@ -35,7 +36,7 @@ it('a wait says when it ends, which is when the real hub went on', async () => {
 it('of two finished runs, only the one whose version went down says so, and the other reads nothing for it', async () => {
   const hub = await hubAt('down-after-success');
   expect((await wentDown(hub, 'shipping-2')).clusters).toHaveLength(5);
-  hub.index.recentReads.clear();
+  Object.assign(hub.viewpoint.hub, { sharedReads: new SharedReads(), placements: new PlacementCache() });
   hub.client.meddle = () => Promise.reject(new Error('It asked the hub.'));
   expect(await wentDown(hub, 'shipping-1')).toBeUndefined();
 });

@@ -1,14 +1,14 @@
 import { Refusal } from '@/lib/auth/refusal';
 import { notFound } from '@/lib/hub/errors';
 import { toGet } from '@/lib/hub/needs';
-import { findObject } from '@/lib/hub/reads';
+import { forbiddenList } from '@/lib/hub/reads/listing';
+import { findObject } from '@/lib/hub/reads/objects';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { matchingReports, ownersByReport, reportView, type Owner } from '@/lib/rollouts/fleet/reports';
 import { byName, pageOf } from '@/lib/rollouts/lists';
-import type { Ref } from '@/lib/rollouts/ref';
+import { ALL_NAMESPACES, type Ref } from '@/lib/rollouts/ref';
 import type { ReportDetail, ReportList } from '@/lib/rollouts/views/fleet';
 import type { ReportFilter } from '@/lib/rollouts/views/inputs';
-import { forbiddenList } from './listing';
 
 async function ownersOfReports(viewpoint: Viewpoint): Promise<Map<string, Owner[]>> {
   const { runs, trackers } = viewpoint.index;
@@ -48,15 +48,15 @@ export async function listReports(viewpoint: Viewpoint, filter: ReportFilter): P
   const notices = feed.onlyNamespace
     ? [`The dashboard's credentials may list metric reports only in namespace ${feed.onlyNamespace}.`]
     : [];
-  return { items, total: found.length, notices: visible.has('') ? notices : [...notices, PARTIAL] };
+  return { items, total: found.length, notices: visible.has(ALL_NAMESPACES) ? notices : [...notices, PARTIAL] };
 }
 
 export async function getReport(viewpoint: Viewpoint, ref: Ref): Promise<ReportDetail> {
   viewpoint.requireLoaded();
-  if (ref.namespace === null) throw notFound('metric report', ref);
+  if (ref.namespace === null) throw notFound('reports', ref);
   const [denial, owners] = await Promise.all([viewpoint.denial(toGet('reports', ref)), ownersOfReports(viewpoint)]);
   const report = denial ? viewpoint.index.reports.get(ref) : await findObject(viewpoint, viewpoint.index.reports, ref);
   const view = report && reportView(report, owners.get(ref.name) ?? [], !denial, viewpoint.index.asOf('reports'));
   if (view) return { ...view, notices: denial ? [PARTIAL] : [] };
-  throw denial ? new Refusal(403, 'forbidden', denial) : notFound('metric report', ref);
+  throw denial ? new Refusal(403, 'forbidden', denial) : notFound('reports', ref);
 }

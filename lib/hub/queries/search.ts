@@ -2,8 +2,9 @@ import { isRefusal } from '@/lib/auth/refusal';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import type { OptionSource } from '@/lib/options/model';
 import { searchOptions } from '@/lib/options/search';
-import { clusterPath, labelOf, pathOf } from '@/lib/rollouts/ref';
-import { releaseName, type Labelled } from '@/lib/rollouts/releases/names';
+import { paths } from '@/lib/rollouts/paths';
+import { fullName } from '@/lib/rollouts/ref';
+import { versionTitle, type LabelledVersion } from '@/lib/rollouts/versions/names';
 import type { SearchResults } from '@/lib/rollouts/views/status';
 import { gateName } from '@/lib/rollouts/words/wording';
 import { listApprovals } from './approvals';
@@ -25,7 +26,8 @@ async function hits<Item>(
   return items.map((item) => ({ type, ...hit(item) }));
 }
 
-const withRelease = (row: Labelled, text: string) => (row.version === null ? text : `${releaseName(row)} · ${text}`);
+const withVersion = (row: LabelledVersion, text: string) =>
+  row.version === null ? text : `${versionTitle(row)} · ${text}`;
 
 /** A few of everything, for the command palette. */
 export async function searchEverything(
@@ -37,24 +39,24 @@ export async function searchEverything(
   const rest = q ? filter : { ...filter, limit: 0 };
   const groups = await Promise.all([
     hits('run', listRuns(viewpoint, { ...filter, sort: 'attention' }), (run) => ({
-      title: labelOf(run),
-      detail: withRelease(run, run.headline),
-      path: pathOf('runs', run),
+      title: fullName(run),
+      detail: withVersion(run, run.headline),
+      path: paths.run(run),
     })),
     hits('approval', listApprovals(viewpoint, { ...filter, state: ['pending', 'ignored'] }), (approval) => ({
-      title: `${labelOf({ ...approval, name: approval.run })} ${gateName(approval.when, approval.stage)}`,
-      detail: withRelease(approval, approval.summary),
-      path: pathOf('approvals', approval),
+      title: `${fullName({ ...approval, name: approval.run })} ${gateName(approval.when, approval.stage)}`,
+      detail: withVersion(approval, approval.summary),
+      path: paths.approval(approval),
     })),
     hits('placement', listPlacements(viewpoint, { ...rest, summaries: false }), (placement) => ({
-      title: labelOf(placement),
+      title: fullName(placement),
       detail: '',
-      path: pathOf('placements', placement),
+      path: paths.placement(placement),
     })),
     hits('cluster', listClusters(viewpoint, rest), ({ name }) => ({
       title: name,
       detail: '',
-      path: clusterPath(name),
+      path: paths.cluster(name),
     })),
     hits(
       'option',

@@ -1,14 +1,14 @@
 import { isRefusal } from '@/lib/auth/refusal';
 import { TOO_MANY_GROUPS } from '@/lib/auth/viewer';
 import { toApprove, toChange, toCreate, toDiscard, toGet, toList } from '@/lib/hub/needs';
+import { indexedRun } from '@/lib/hub/reads/indexed';
+import { candidateNamespaces } from '@/lib/hub/reads/listing';
+import { restoreDenial } from '@/lib/hub/reads/restore-rights';
+import { describeTraits } from '@/lib/hub/reads/traits';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { countOpenRequests } from '@/lib/rollouts/approvals/inbox';
-import { namespaceOf } from '@/lib/rollouts/ref';
+import type { ScopeFilter } from '@/lib/rollouts/views/inputs';
 import type { Status, ViewerDetail } from '@/lib/rollouts/views/status';
-import { indexedRun } from './approvals';
-import { candidateNamespaces } from './listing';
-import { restoreDenial } from './restore-rights';
-import { describeTraits } from './traits';
 
 /** Counts as the inbox does. Each stream asks at every heartbeat and whenever a run moves, so it reviews no more than the count needs. */
 async function countWaiting(viewpoint: Viewpoint): Promise<number> {
@@ -43,11 +43,11 @@ export async function getStatus(viewpoint: Viewpoint): Promise<Status> {
 }
 
 /** Who the viewer is, and what they may do in one scope. */
-export async function describeViewer(viewpoint: Viewpoint, scope: string | undefined): Promise<ViewerDetail> {
+export async function describeViewer(viewpoint: Viewpoint, asked: ScopeFilter = {}): Promise<ViewerDetail> {
   const { runs } = viewpoint.index;
   const visible = await viewpoint.visibility('runs', () => candidateNamespaces(viewpoint, runs.namespaces(), {}));
   const namespaces = runs.namespaces().filter(visible.has);
-  const namespace = scope ? namespaceOf(scope) : visible.has(null) ? null : (namespaces[0] ?? null);
+  const { namespace = visible.has(null) ? null : (namespaces[0] ?? null) } = asked;
   const any = { namespace };
   const checks = {
     'See runs': viewpoint.denial(toList('runs', namespace), toGet('runs', any)),

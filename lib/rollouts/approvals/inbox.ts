@@ -1,9 +1,9 @@
 import { inScope, Ranking, searcher, tally } from '@/lib/rollouts/lists';
 import type { Approval } from '@/lib/rollouts/objects/approval';
-import { labelOf } from '@/lib/rollouts/ref';
-import type { FindLabel } from '@/lib/rollouts/releases/names';
+import { fullName } from '@/lib/rollouts/ref';
 import { approvalState, isParked } from '@/lib/rollouts/runs/phase';
 import { needsApproving } from '@/lib/rollouts/states';
+import type { FindVersionLabel } from '@/lib/rollouts/versions/names';
 import type { ApprovalFilter } from '@/lib/rollouts/views/inputs';
 import type { RunIfKnown } from './row';
 
@@ -27,7 +27,12 @@ export function countOpenRequests(approvals: Approval[], runOf: FindRun) {
 }
 
 /** In the given order, with the open requests of stopped runs at the end and in no count. */
-export function surveyApprovals(approvals: Approval[], filter: ApprovalFilter, runOf: FindRun, findLabel?: FindLabel) {
+export function surveyApprovals(
+  approvals: Approval[],
+  filter: ApprovalFilter,
+  runOf: FindRun,
+  findLabel?: FindVersionLabel,
+) {
   const matches = searcher(filter.q);
   const counts: Record<string, number> = {};
   const ranking = new Ranking<Approval>();
@@ -35,7 +40,7 @@ export function surveyApprovals(approvals: Approval[], filter: ApprovalFilter, r
     if (!inScope(approval, filter) || approval.run !== (filter.run ?? approval.run)) continue;
     const run = runOf(approval);
     if (filter.placement !== undefined && run?.placement !== filter.placement) continue;
-    if (!matches(() => [labelOf(approval), approval.run, approval.stage, run?.placement, findLabel?.(run)])) continue;
+    if (!matches(() => [fullName(approval), approval.run, approval.stage, run?.placement, findLabel?.(run)])) continue;
     const state = approvalState(approval, run);
     const parked = needsApproving(state) && isParked(run);
     if (!parked) tally(counts, state);

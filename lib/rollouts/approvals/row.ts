@@ -1,22 +1,22 @@
-import type { Fact } from '@/lib/rollouts/findings/facts';
+import type { Fact } from '@/lib/rollouts/fact';
 import type { Approval } from '@/lib/rollouts/objects/approval';
 import type { Run } from '@/lib/rollouts/objects/run';
-import type { FindLabel, Labelled } from '@/lib/rollouts/releases/names';
 import { approvalState, gateOf, isParked } from '@/lib/rollouts/runs/phase';
 import { rollbackViewOf } from '@/lib/rollouts/runs/row';
 import type { EmptyStages } from '@/lib/rollouts/traits/empty-stages';
-import type { ApprovalDetail, ApprovalRow, Release } from '@/lib/rollouts/views/approval';
-import { releaseOf, releaseSummary } from './release';
+import type { FindVersionLabel, LabelledVersion } from '@/lib/rollouts/versions/names';
+import type { ApprovalDetail, ApprovalEffect, ApprovalRow } from '@/lib/rollouts/views/approval';
+import { approvalEffectOf, effectSummary } from './effect';
 
 /** Null if the run is gone, and undefined if that cannot be told. */
 export type RunIfKnown = Run | null | undefined;
 
-function summaryOf(approval: Approval, run: RunIfKnown, release: Release | null): string {
+function summaryOf(approval: Approval, run: RunIfKnown, effect: ApprovalEffect | null): string {
   if (approval.problem) return `This request cannot be read: ${approval.problem}.`;
   if (run === null) return 'Its run no longer exists.';
   if (run?.result && !approval.accepted)
     return `Its run has ${run.result.succeeded ? 'finished' : 'failed'}, so approving would do nothing.`;
-  if (release) return approval.accepted ? 'The hub has accepted this approval.' : releaseSummary(release);
+  if (effect) return approval.accepted ? 'The hub has accepted this approval.' : effectSummary(effect);
   return run
     ? 'Its run names no such gate, so what it releases is not known.'
     : 'What it releases is not known without its run.';
@@ -29,7 +29,7 @@ export function approvalRow(
   now: number,
   versionLabel: string | null = null,
 ): ApprovalRow {
-  const release = run ? releaseOf(run, approval.name, emptyStages, now) : null;
+  const effect = run ? approvalEffectOf(run, approval.name, emptyStages, now) : null;
   return {
     namespace: approval.namespace,
     name: approval.name,
@@ -41,20 +41,20 @@ export function approvalRow(
     placement: run?.placement ?? null,
     version: run?.version ?? null,
     versionLabel,
-    clusters: release && release.stages.flatMap(({ clusters }) => clusters).length,
+    clusters: effect && effect.stages.flatMap(({ clusters }) => clusters).length,
     createdAt: approval.createdAt,
     runStopped: isParked(run),
     rollback: run ? rollbackViewOf(run) : null,
-    summary: summaryOf(approval, run, release),
+    summary: summaryOf(approval, run, effect),
     record: approval.record,
   };
 }
 
 interface ApprovalFacts {
   run: Fact<Run | null>;
-  previous: Labelled;
+  previous: LabelledVersion;
   emptyStages: EmptyStages;
-  findLabel: FindLabel;
+  findLabel: FindVersionLabel;
   runbook: string | null;
   denial: string | null;
   now: number;
@@ -69,7 +69,7 @@ export function approvalDetailOf(
   return {
     ...row,
     summary: fact.known ? row.summary : `${row.summary} ${fact.reason}`.trim(),
-    release: run ? releaseOf(run, approval.name, emptyStages, now) : null,
+    release: run ? approvalEffectOf(run, approval.name, emptyStages, now) : null,
     previousVersion: previous.version,
     previousVersionLabel: previous.versionLabel,
     acceptedAt: approval.acceptedAt,

@@ -1,4 +1,4 @@
-import type { Fact } from '@/lib/rollouts/findings/facts';
+import type { Fact } from '@/lib/rollouts/fact';
 import { pageOf } from '@/lib/rollouts/lists';
 import type { Changes, Sides } from '@/lib/rollouts/views/changes';
 import type { Paging } from '@/lib/rollouts/views/inputs';

@@ -1,11 +1,11 @@
-import type { Content } from '@/lib/rollouts/placements/holdings';
 import { resourcesOf, type Manifest, type Resource } from '@/lib/rollouts/manifests/manifests';
 import { overrideTitle, type Override } from '@/lib/rollouts/objects/override';
-import { readsLabels } from '@/lib/rollouts/overrides/matching';
 import type { Cluster, Fault } from '@/lib/rollouts/overrides/apply-rules';
+import { readsLabels } from '@/lib/rollouts/overrides/matching';
 import { Renderer, type Rendering } from '@/lib/rollouts/overrides/renderer';
 import { fillManifest } from '@/lib/rollouts/overrides/variables';
-import { labelOf, refLabelled } from '@/lib/rollouts/ref';
+import type { Content } from '@/lib/rollouts/placements/holdings';
+import { fullName, refNamed } from '@/lib/rollouts/ref';
 import type { Sides } from '@/lib/rollouts/views/changes';
 import type { Material } from './material';
 import type { Move } from './moves';
@@ -17,7 +17,7 @@ export interface Side {
   fault: Fault | null;
 }
 
-export type FindLabels = (cluster: string) => Record<string, string> | undefined;
+export type FindClusterLabels = (cluster: string) => Record<string, string> | undefined;
 
 export function faultText({ override, resource, path, cause }: Fault): string {
   return resource
@@ -35,12 +35,12 @@ export class Forecast {
   constructor(
     private readonly material: Material,
     patchesInsideEnvelopes: boolean,
-    private readonly labelsOf: FindLabels,
+    private readonly labelsOf: FindClusterLabels,
     /** Why a version is not in the material. */
     private readonly gaps: Record<string, string> = {},
   ) {
     this.renderer = new Renderer(material.versions, material.overrides, patchesInsideEnvelopes);
-    this.overrides = new Map(material.overrides.map((override) => [labelOf(override), override]));
+    this.overrides = new Map(material.overrides.map((override) => [fullName(override), override]));
   }
 
   cluster(name: string): Cluster {
@@ -84,7 +84,7 @@ export class Forecast {
     if (!rendering) return unknownSide(this.gaps[version] ?? `Version ${version} was not read.`);
     const missing = names.find((name) => !this.overrides.has(name));
     if (missing) {
-      const cause = `the override snapshot ${refLabelled(missing).name} no longer exists`;
+      const cause = `the override snapshot ${refNamed(missing).name} no longer exists`;
       const fault = { override: overrideTitle(missing), resource: '', path: '', cause };
       return unknownSide(faultText(fault), fault);
     }

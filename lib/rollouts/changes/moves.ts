@@ -7,7 +7,7 @@ import {
   type FindHolding,
   type Holding,
 } from '@/lib/rollouts/placements/holdings';
-import { compareText, refLabelled } from '@/lib/rollouts/ref';
+import { compareText, refNamed } from '@/lib/rollouts/ref';
 import { clustersOf } from '@/lib/rollouts/runs/clusters';
 
 /** One cluster's way from what it has to what it will get. */
@@ -126,7 +126,7 @@ export function overridesOn(
     for (const label of overrides) if (!found.get(label)?.push(names)) found.set(label, [names]);
   return [...found]
     .map(([label, [first = [], ...more]]) => ({
-      name: refLabelled(label).name,
+      name: refNamed(label).name,
       clusters: more.length ? [...new Set(first.concat(...more))] : first,
     }))
     .sort((a, b) => compareText(a.name, b.name));

@@ -1,13 +1,13 @@
 import { groupBy } from '@/lib/rollouts/lists';
 import type { Cluster } from '@/lib/rollouts/overrides/apply-rules';
 import { hasOpenVariable, sharedFilling } from '@/lib/rollouts/overrides/variables';
-import { labelOf } from '@/lib/rollouts/ref';
+import { fullName } from '@/lib/rollouts/ref';
 import type { Changes, SpecialChange } from '@/lib/rollouts/views/changes';
+import { clusterChangesOf, isReal, type ClusterChange, type PartChange } from './cluster-changes';
 import { changesOf, fieldChange } from './compare';
 import type { Effect } from './effects';
 import type { Forecast } from './forecast';
 import type { Move } from './moves';
-import { isReal, outlooksOf, type Course, type Outlook } from './outlooks';
 import type { Sliced } from './sliced';
 import { whereOf } from './where';
 
@@ -22,11 +22,11 @@ export type Overview = Pick<
 
 const namesOf = (clusters: Cluster[]) => clusters.map(({ name }) => name);
 
-function* groupsOf(outlooks: Outlook[], all: Cluster[]): Sliced<Changes['groups']> {
+function* groupsOf(changes: ClusterChange[], all: Cluster[]): Sliced<Changes['groups']> {
   const groups: Changes['groups'] = [];
-  const diffOf = ({ from, problem, removal, courses }: Outlook) =>
-    `${from} ${problem} ${removal} ${courses.map(({ diffId }) => diffId).join()}`;
-  for (const alike of groupBy(outlooks, diffOf).values()) {
+  const diffOf = ({ from, problem, removal, parts }: ClusterChange) =>
+    `${from} ${problem} ${removal} ${parts.map(({ diffId }) => diffId).join()}`;
+  for (const alike of groupBy(changes, diffOf).values()) {
     const [{ from, problem, fails, removal, total }] = alike;
     const clusters = alike.map(({ cluster }) => cluster);
     groups.push({ clusters: namesOf(clusters), where: whereOf(clusters, all), from, total, problem, fails, removal });
@@ -36,15 +36,15 @@ function* groupsOf(outlooks: Outlook[], all: Cluster[]): Sliced<Changes['groups'
 }
 
 /** Each effect with the clusters that get it, in the run's order. Effects on the same clusters share the list. */
-function* reachOf(courses: Course[], all: Cluster[]): Sliced<Map<Effect, Cluster[]>> {
+function* reachOf(parts: PartChange[], all: Cluster[]): Sliced<Map<Effect, Cluster[]>> {
   const within = new Map<Effect, number[]>();
-  courses.forEach(({ effects }, index) => {
+  parts.forEach(({ effects }, index) => {
     for (const effect of effects) if (!within.get(effect)?.push(index)) within.set(effect, [index]);
   });
   const lists = new Map<string, Cluster[]>();
   const reach = new Map<Effect, Cluster[]>();
   for (const alike of groupBy(within, ([, indexes]) => indexes.join()).values()) {
-    const chosen = new Set(alike[0][1].flatMap((index) => courses[index]?.clusters ?? []));
+    const chosen = new Set(alike[0][1].flatMap((index) => parts[index]?.clusters ?? []));
     const clusters = all.filter((cluster) => chosen.has(cluster));
     const key = namesOf(clusters).join();
     if (!lists.has(key)) lists.set(key, clusters);
@@ -71,7 +71,7 @@ function linesOf(
   return {
     lines: lines.slice(0, MOST_LINES).map((alike) => ({
       ...fieldChange(alike[0], filling),
-      resources: alike.slice(0, MOST_RESOURCES).map(({ resource }) => `${resource.kind} ${labelOf(resource)}`),
+      resources: alike.slice(0, MOST_RESOURCES).map(({ resource }) => `${resource.kind} ${fullName(resource)}`),
       resourceCount: alike.length,
     })),
     omittedLines: Math.max(0, lines.length - MOST_LINES),
@@ -98,20 +98,20 @@ function* specialOf(reach: [Effect, Cluster[]][], all: Cluster[]): Sliced<Pick<C
   return { special, omittedSpecial: sections.size - special.length };
 }
 
-const effectsOf = (outlook: Outlook | undefined) => outlook?.courses.flatMap(({ effects }) => effects) ?? [];
-const transitionsOf = (outlook: Outlook | undefined) =>
-  outlook?.courses.flatMap(({ transitions }) => transitions) ?? [];
+const effectsOf = (change: ClusterChange | undefined) => change?.parts.flatMap(({ effects }) => effects) ?? [];
+const transitionsOf = (change: ClusterChange | undefined) =>
+  change?.parts.flatMap(({ transitions }) => transitions) ?? [];
 
 /** The next cluster that would really change, and what all of these moves have in common and apart. */
 export function* overviewOf(forecast: Forecast, moves: Move[]): Sliced<Overview> {
-  const outlooks = yield* outlooksOf(forecast, moves);
-  const all = outlooks.map(({ cluster }) => cluster);
+  const changes = yield* clusterChangesOf(forecast, moves);
+  const all = changes.map(({ cluster }) => cluster);
   // Beside an update, a removal is only a group. Its diff would leave nothing in common.
-  const isRemovalOnly = !outlooks.some(({ total, removal }) => total > 0 && !removal);
-  const compared = outlooks.filter(({ removal }) => isRemovalOnly || !removal);
+  const isRemovalOnly = !changes.some(({ total, removal }) => total > 0 && !removal);
+  const compared = changes.filter(({ removal }) => isRemovalOnly || !removal);
   const changing = compared.filter(({ total }) => total > 0);
-  const next = outlooks.find(({ total, problem, fails }) => total > 0 || (problem && !fails)) ?? outlooks[0];
-  const reach = yield* reachOf([...new Set(compared.flatMap(({ courses }) => courses))], all);
+  const next = changes.find(({ total, problem, fails }) => total > 0 || (problem && !fails)) ?? changes[0];
+  const reach = yield* reachOf([...new Set(compared.flatMap(({ parts }) => parts))], all);
   const apart = sweeping([...reach.keys()]);
   const isCommon = (effect: Effect) =>
     isReal(effect) && !apart.has(effect) && reach.get(effect)?.length === changing.length;
@@ -129,7 +129,7 @@ export function* overviewOf(forecast: Forecast, moves: Move[]): Sliced<Overview>
     unavailable: next?.problem ?? null,
     items,
     common: isItemsCommon ? null : yield* changesOf(transitionsOf(first), isCommon, filling),
-    groups: yield* groupsOf(outlooks, all),
+    groups: yield* groupsOf(changes, all),
     ...(yield* specialOf(
       [...reach].filter(([effect]) => !isCommon(effect)),
       all,

@@ -1,4 +1,4 @@
-import type { Fact } from '@/lib/rollouts/findings/facts';
+import type { Fact } from '@/lib/rollouts/fact';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { holdingsIn, leavingIn, NOTHING, versionsHeld, type PlacementState } from '@/lib/rollouts/placements/holdings';
 import { clustersOf } from '@/lib/rollouts/runs/clusters';

@@ -1,4 +1,4 @@
-import { journeyName, labelled, leading, releaseName, type VersionLabels } from '@/lib/rollouts/releases/names';
+import { journeyName, labelledVersion, leading, versionTitle, type VersionLabels } from '@/lib/rollouts/versions/names';
 import type { Changes } from '@/lib/rollouts/views/changes';
 import { agree, count, listNames } from '@/lib/rollouts/words/wording';
 
@@ -7,12 +7,12 @@ const differ = (amount: number) =>
 
 function journey(froms: (string | null)[], to: string | null, labels: VersionLabels): string {
   const distinct = [...new Set(froms)];
-  const target = labelled(to, labels);
-  if (distinct.every((from) => from === null)) return `All of ${releaseName(target)} is new`;
-  if (distinct.every((from) => from === to)) return leading(`${releaseName(target)} again`);
+  const target = labelledVersion(to, labels);
+  if (distinct.every((from) => from === null)) return `All of ${versionTitle(target)} is new`;
+  if (distinct.every((from) => from === to)) return leading(`${versionTitle(target)} again`);
   return leading(
     journeyName(
-      distinct.map((from) => labelled(from, labels)),
+      distinct.map((from) => labelledVersion(from, labels)),
       target,
     ),
   );
@@ -21,7 +21,7 @@ function journey(froms: (string | null)[], to: string | null, labels: VersionLab
 const named = (clusters: string[]) => (clusters.length > 3 ? count(clusters.length, 'cluster') : listNames(clusters));
 
 function removalText(groups: Changes['groups'], labels: VersionLabels): string {
-  const releases = [...new Set(groups.map(({ from }) => releaseName(labelled(from, labels))))];
+  const releases = [...new Set(groups.map(({ from }) => versionTitle(labelledVersion(from, labels))))];
   const clusters = named(groups.flatMap((group) => group.clusters));
   return leading(`${listNames(releases)} ${agree(releases, 'is', 'are')} removed from ${clusters}`);
 }

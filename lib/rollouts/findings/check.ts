@@ -1,7 +1,7 @@
+import { known, type Fact } from '@/lib/rollouts/fact';
 import { groupBy } from '@/lib/rollouts/lists';
 import { FINDING_CODES, SEVERITIES, type FindingCode } from '@/lib/rollouts/states';
 import type { Finding, Findings } from '@/lib/rollouts/views/evidence';
-import { known, type Fact } from './facts';
 
 /** What some checks found, and which could not be made. */
 export type Checked = Pick<Findings, 'items' | 'unchecked'>;

@@ -1,3 +1,4 @@
+import type { Fact } from '@/lib/rollouts/fact';
 import type { Binding } from '@/lib/rollouts/objects/binding';
 import type { Member } from '@/lib/rollouts/objects/member';
 import type { Placement, Policy } from '@/lib/rollouts/objects/placement';
@@ -11,13 +12,6 @@ import type { FindApproval } from '@/lib/rollouts/runs/phase';
 import type { FindingCode } from '@/lib/rollouts/states';
 import type { EmptyStages } from '@/lib/rollouts/traits/empty-stages';
 import type { Finding } from '@/lib/rollouts/views/evidence';
-
-/** Something read from the hub, or the reason that it could not be. */
-export type Fact<T> = { known: true; value: T } | { known: false; reason: string };
-
-export const known = <T>(value: T): Fact<T> => ({ known: true, value });
-export const unknown = (reason: string): Fact<never> => ({ known: false, reason });
-export const valueOr = <T>(fact: Fact<T>, fallback: T): T => (fact.known ? fact.value : fallback);
 
 /** What the checks look at, for one placement. A null value is an object known not to exist. */
 export interface Facts {

@@ -1,3 +1,4 @@
+import { known } from '@/lib/rollouts/fact';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { computePlan } from '@/lib/rollouts/planning/plan';
 import { clustersOf } from '@/lib/rollouts/runs/clusters';
@@ -6,7 +7,7 @@ import type { FindingCode } from '@/lib/rollouts/states';
 import type { Finding, Findings } from '@/lib/rollouts/views/evidence';
 import { count, listNames } from '@/lib/rollouts/words/wording';
 import { found, summarize, together, type Checked } from './check';
-import { blocker, known, warning, type Facts } from './facts';
+import { blocker, warning, type Facts } from './facts';
 import { overtakers, runLinks } from './hazards';
 import { checkPlanChanged } from './plan-changed';
 import { checkPlacement, checkSetup, invalidStages, misfits, scheduledClusters, unlessFaulty } from './setup';

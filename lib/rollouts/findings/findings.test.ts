@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { brief, factsOf, ring, STAGES } from '@/fixtures/facts';
 import { condition, INITIALIZED, rawMember, rawRun, timeAt, UPDATED, UPDATING } from '@/fixtures/objects';
+import { known, unknown } from '@/lib/rollouts/fact';
 import { readMember } from '@/lib/rollouts/objects/member';
 import { readRun } from '@/lib/rollouts/objects/run';
-import { known, unknown } from './facts';
 import { planFindings, runFindings } from './findings';
 
 const found = (facts, run = {}) => brief(runFindings(readRun(rawRun({ stages: STAGES, ...run })), factsOf(facts)));

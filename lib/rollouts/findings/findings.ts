@@ -1,10 +1,11 @@
+import { valueOr, type Fact } from '@/lib/rollouts/fact';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { Plan } from '@/lib/rollouts/planning/plan';
 import { activeStage, approvalAt, approvalState, type FindApproval } from '@/lib/rollouts/runs/phase';
 import type { Finding, Findings } from '@/lib/rollouts/views/evidence';
 import { gateName } from '@/lib/rollouts/words/wording';
 import { check, found, summarize, together } from './check';
-import { valueOr, warning, type Fact, type Facts, type PlanFacts } from './facts';
+import { warning, type Facts, type PlanFacts } from './facts';
 import { explainFailure } from './failed-run';
 import { besideRollback, checkMembers, diffOnly, oldVersionReused, overlappingRuns, removesClusters } from './hazards';
 import { checkOverrides } from './overrides';

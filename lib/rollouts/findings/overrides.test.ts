@@ -3,12 +3,12 @@ import { replace, rule } from '@/demo/fleet/overrides';
 import { brief, factsOf, ring, STAGES } from '@/fixtures/facts';
 import { deployment, override } from '@/fixtures/forecasts';
 import { condition, rawRun } from '@/fixtures/objects';
+import { known, unknown } from '@/lib/rollouts/fact';
 import { resourcesOf } from '@/lib/rollouts/manifests/manifests';
 import { readRun } from '@/lib/rollouts/objects/run';
 import { leftOutOf } from '@/lib/rollouts/overrides/checks';
 import { overridesFor } from '@/lib/rollouts/overrides/matching';
 import { refusesCreate } from '@/lib/rollouts/planning/draft';
-import { known, unknown } from './facts';
 import { planFindings, runFindings } from './findings';
 
 const findings = (facts, run = {}) => runFindings(readRun(rawRun({ stages: STAGES, ...run })), factsOf(facts));

@@ -1,4 +1,5 @@
 import { faultText } from '@/lib/rollouts/changes/forecast';
+import { valueOr } from '@/lib/rollouts/fact';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { FaultyClusters, LeftOut } from '@/lib/rollouts/overrides/checks';
 import { isSameContent, type FindHolding } from '@/lib/rollouts/placements/holdings';
@@ -6,7 +7,7 @@ import { clustersOf } from '@/lib/rollouts/runs/clusters';
 import type { Finding } from '@/lib/rollouts/views/evidence';
 import { agree, count, listNames, withGuess } from '@/lib/rollouts/words/wording';
 import { check, found, together, unlessKnown, type Checked } from './check';
-import { blocker, valueOr, warning, type Facts } from './facts';
+import { blocker, warning, type Facts } from './facts';
 import { MOST_RESOURCES } from './stalled';
 
 const MOST_CAUSES = 3;

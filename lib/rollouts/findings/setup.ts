@@ -1,3 +1,4 @@
+import { known, valueOr, type Fact } from '@/lib/rollouts/fact';
 import type { Binding } from '@/lib/rollouts/objects/binding';
 import type { StagePlan } from '@/lib/rollouts/objects/strategy';
 import { computePlan, type Plan } from '@/lib/rollouts/planning/plan';
@@ -7,7 +8,7 @@ import type { Finding } from '@/lib/rollouts/views/evidence';
 import { parseGoDuration } from '@/lib/rollouts/words/duration';
 import { agree, listNames } from '@/lib/rollouts/words/wording';
 import { allOf, check, found, together, type Checked } from './check';
-import { blocker, known, valueOr, type Fact, type Facts, type PlanFacts } from './facts';
+import { blocker, type Facts, type PlanFacts } from './facts';
 
 /** The three things that a run is made of. */
 export interface Ingredients {

@@ -1,7 +1,7 @@
 import type { Delivery } from '@/lib/rollouts/objects/delivery';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { FindHolding } from '@/lib/rollouts/placements/holdings';
-import { labelOf } from '@/lib/rollouts/ref';
+import { fullName } from '@/lib/rollouts/ref';
 import { activeStage, currentStage } from '@/lib/rollouts/runs/phase';
 import { clusterState } from '@/lib/rollouts/runs/pipeline';
 import type { FindingCode } from '@/lib/rollouts/states';
@@ -15,7 +15,7 @@ export const MOST_RESOURCES = 50;
 type Failure = Delivery['failures'][number] & { cluster: string; startedAt: string | null };
 
 function describe(failures: Failure[]) {
-  const all = failures.map((f) => ({ cluster: f.cluster, resource: `${f.kind} ${labelOf(f)}`, error: f.message }));
+  const all = failures.map((f) => ({ cluster: f.cluster, resource: `${f.kind} ${fullName(f)}`, error: f.message }));
   const names = [...new Set(all.map(({ resource }) => resource))];
   const clusters = [...new Set(all.map(({ cluster }) => cluster))];
   return { names, clusters, resources: all.slice(0, MOST_RESOURCES) };

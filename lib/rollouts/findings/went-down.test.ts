@@ -3,8 +3,8 @@ import { SKIPS_EMPTY } from '@/fixtures/facts';
 import { ARRIVED, condition, minutes, progressing, rawBinding, rawRun, timeAt, UPDATED } from '@/fixtures/objects';
 import { BEGUN, DIFF_ONLY, DOWN, run, stateOf, SUCCESS } from '@/fixtures/placement-state';
 import { objections, recommendsRollback } from '@/lib/rollouts/approvals/objections';
+import { known, unknown } from '@/lib/rollouts/fact';
 import { readRun } from '@/lib/rollouts/objects/run';
-import { known, unknown } from './facts';
 import { checkWentDown } from './went-down';
 
 const UPDATE = run('web-2', '1', 10, { a: 'done', b: 'begun', c: 'ahead' });

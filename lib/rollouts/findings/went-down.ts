@@ -1,18 +1,19 @@
+import { valueOr } from '@/lib/rollouts/fact';
 import type { Delivery } from '@/lib/rollouts/objects/delivery';
 import type { Run, RunCluster } from '@/lib/rollouts/objects/run';
 import { isDown } from '@/lib/rollouts/placements/holdings';
 import { rivalsOf, visitsAfter, type Visit } from '@/lib/rollouts/placements/visits';
-import { labelOf } from '@/lib/rollouts/ref';
+import { fullName } from '@/lib/rollouts/ref';
 import { clustersOf } from '@/lib/rollouts/runs/clusters';
 import { applies, NO_APPROVALS } from '@/lib/rollouts/runs/phase';
 import { stageView } from '@/lib/rollouts/runs/pipeline';
-import { startReleases } from '@/lib/rollouts/runs/start';
+import { startEffectOf } from '@/lib/rollouts/runs/start';
 import { emptyStagesView } from '@/lib/rollouts/traits/empty-stages';
 import type { Finding } from '@/lib/rollouts/views/evidence';
 import { exactTime } from '@/lib/rollouts/words/duration';
 import { agree, count, listNames, withGuess } from '@/lib/rollouts/words/wording';
 import { check, found, type Checked } from './check';
-import { valueOr, warning, type Facts } from './facts';
+import { warning, type Facts } from './facts';
 import { MOST_RESOURCES } from './stalled';
 
 // The hub never looks at a cluster again once its update has succeeded. Only the binding tells what became of it.
@@ -43,7 +44,7 @@ export const mayPredateUpdate = (run: Run, { runs, holdingOf }: Pick<Facts, 'run
 function unattended(run: Run, { approvals, emptyStages, now }: DownFacts): { text: string; at: string | null } | null {
   if (run.result || run.state === 'Stop') return null;
   const stages = run.stages.map((stage) => stageView(stage, run, valueOr(approvals, NO_APPROVALS), now));
-  const { clusters, guess } = startReleases({ stages, removal: null, emptyStages: emptyStagesView(emptyStages) });
+  const { clusters, guess } = startEffectOf({ stages, removal: null, emptyStages: emptyStagesView(emptyStages) });
   if (!clusters.length)
     return guess ? { text: withGuess('The run then waits for an approval.', guess), at: null } : null;
   const more = count(clusters.length, 'more cluster');
@@ -66,7 +67,7 @@ function troublesOn(cluster: string, { failures, down }: Delivery): Trouble[] {
       cluster,
       step,
       since: since ?? down?.since ?? null,
-      resource: `${failure.kind} ${labelOf(failure)}`,
+      resource: `${failure.kind} ${fullName(failure)}`,
       error: failure.message,
     }));
   return [{ cluster, ...down, resource: 'A resource', error: 'the hub does not say which' }];

@@ -1,7 +1,7 @@
 import { groupBy, inScope, searcher } from '@/lib/rollouts/lists';
 import { reportRef, reportState, type Report } from '@/lib/rollouts/objects/report';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { labelOf } from '@/lib/rollouts/ref';
+import { fullName } from '@/lib/rollouts/ref';
 import type { ReportRow } from '@/lib/rollouts/views/fleet';
 import type { ReportFilter } from '@/lib/rollouts/views/inputs';
 
@@ -72,6 +72,6 @@ export function matchingReports(
     if (!inScope(report, filter) || report.cluster !== (filter.cluster ?? report.cluster)) return [];
     const view = viewOf(report);
     if (!view || (filter.run !== undefined && view.run?.name !== filter.run)) return [];
-    return matches(() => [view.name, view.cluster, view.run && labelOf(view.run)]) ? [view] : [];
+    return matches(() => [view.name, view.cluster, view.run && fullName(view.run)]) ? [view] : [];
   });
 }

@@ -1,10 +1,10 @@
-import type { Fact } from '@/lib/rollouts/findings/facts';
+import type { Fact } from '@/lib/rollouts/fact';
 import { invalidStages } from '@/lib/rollouts/findings/setup';
 import { inScope, pageOf, searcher } from '@/lib/rollouts/lists';
 import type { Member } from '@/lib/rollouts/objects/member';
 import type { Strategy } from '@/lib/rollouts/objects/strategy';
 import { computePlan } from '@/lib/rollouts/planning/plan';
-import { labelOf, sibling } from '@/lib/rollouts/ref';
+import { fullName, sibling } from '@/lib/rollouts/ref';
 import { plannedStageView } from '@/lib/rollouts/runs/pipeline';
 import type { StrategyDetail, StrategyList } from '@/lib/rollouts/views/fleet';
 import type { ListFilter } from '@/lib/rollouts/views/inputs';
@@ -16,7 +16,7 @@ export function strategyListOf(strategies: Strategy[], filter: ListFilter): Omit
     (strategy) =>
       !strategy.isOfRestore &&
       inScope(strategy, filter) &&
-      matches(() => [labelOf(strategy), ...strategy.stages.map(({ name }) => name)]),
+      matches(() => [fullName(strategy), ...strategy.stages.map(({ name }) => name)]),
   );
   const items = pageOf(found, filter).map(({ namespace, name, problem, createdAt, stages }) => ({
     namespace,

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { scopeOf } from '@/lib/rollouts/ref';
+import { scopeText } from '@/lib/rollouts/ref';
 import type { FindApproval } from '@/lib/rollouts/runs/phase';
 import { MINUTE, SECOND } from '@/lib/rollouts/words/duration';
 import { happeningsOf, shortUid, type EventType, type Happening } from './happenings';
@@ -21,6 +21,8 @@ const account = z.object({
 export type Account = z.infer<typeof account>;
 
 const stored = z.object({ version: z.literal(1), targets: z.record(z.string(), account) });
+export const LEDGER_ANNOTATION = 'fleet-rollouts/notified';
+
 export type Ledger = Map<string, Account>;
 
 export interface Subscription {
@@ -48,9 +50,10 @@ const endOf = ({ createdAt, result }: Run) =>
   secondsOf(Math.max(...[createdAt, result?.at].map((time) => Date.parse(time ?? '') || 0)));
 
 function concerns({ namespaces, placements }: Subscription, run: Run): boolean {
-  const names = [run.placement, `${scopeOf(run.namespace)}/${run.placement}`];
+  const names = [run.placement, `${scopeText(run.namespace)}/${run.placement}`];
   return (
-    (namespaces?.includes(scopeOf(run.namespace)) ?? true) && (placements?.some((name) => names.includes(name)) ?? true)
+    (namespaces?.includes(scopeText(run.namespace)) ?? true) &&
+    (placements?.some((name) => names.includes(name)) ?? true)
   );
 }
 

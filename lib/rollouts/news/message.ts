@@ -2,7 +2,8 @@ import { approverName } from '@/lib/rollouts/approvals/record';
 import { approvalRow } from '@/lib/rollouts/approvals/row';
 import { groupBy } from '@/lib/rollouts/lists';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { labelOf, pathOf, type Ref } from '@/lib/rollouts/ref';
+import { paths } from '@/lib/rollouts/paths';
+import { fullName, type Ref } from '@/lib/rollouts/ref';
 import { headlineAtGate } from '@/lib/rollouts/runs/headline';
 import { gateOf, type FindApproval } from '@/lib/rollouts/runs/phase';
 import { runRow } from '@/lib/rollouts/runs/row';
@@ -76,9 +77,9 @@ export function newsOf({ run, happening }: Due, find: FindApproval, emptyStages:
     type,
     time: (!isReminder && happening.at) || hubTime(now),
     run: { namespace: run.namespace, name: run.name, uid: run.uid },
-    title: brief(`${labelOf(run)} ${titles[type]}`, 3 * LONGEST_NAME),
+    title: brief(`${fullName(run)} ${titles[type]}`, 3 * LONGEST_NAME),
     lines: [brief(sentence, LONGEST_COMMENT + LONGEST_NAME), ...whoActed(run, happening)],
-    path: approval ? pathOf('approvals', approval) : pathOf('runs', run),
+    path: approval ? paths.approval(approval) : paths.run(run),
   };
 }
 
@@ -100,11 +101,11 @@ export function digestOf(all: News[]): Pick<News, 'title' | 'lines' | 'path'> {
   const byType = groupBy(all, ({ type }): string => type);
   const room = Math.min(LONGEST_LINE, LONGEST_DIGEST / byType.size);
   const lines = Object.entries(DIGEST_HEADINGS).flatMap(([type, heading]) => {
-    const names = byType.get(type)?.map(({ run }) => labelOf(run)) ?? [];
+    const names = byType.get(type)?.map(({ run }) => fullName(run)) ?? [];
     let [fitting, length] = [0, 0];
     for (const name of names) if ((length += name.length + 2) <= room - 200) fitting++;
     return names.length ? `${heading} (${names.length}): ${listNames(names, fitting)}.` : [];
   });
   const isInbox = byType.size === 1 && byType.has('approval-waiting');
-  return { title: count(all.length, 'rollout event'), lines, path: isInbox ? '/approvals' : '/runs' };
+  return { title: count(all.length, 'rollout event'), lines, path: isInbox ? paths.approvals() : paths.runs() };
 }

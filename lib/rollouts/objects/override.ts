@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { fleetKey } from '@/lib/rollouts/kinds';
-import { labelOf } from '@/lib/rollouts/ref';
+import { fullName } from '@/lib/rollouts/ref';
 import { labelSelector } from './strategy';
 import { list, optionalText, reader } from './wire';
 
@@ -67,8 +67,8 @@ export function overrideList(
   namespaced: z.infer<typeof namespacedSnapshots>,
 ): readonly string[] {
   if (!clusterScoped?.length && !namespaced?.length) return NO_OVERRIDES;
-  const labels = (namespaced ?? []).map(({ name, namespace }) => labelOf({ name, namespace: namespace ?? null }));
-  const list = [...(clusterScoped ?? []), ...labels];
+  const names = (namespaced ?? []).map(({ name, namespace }) => fullName({ name, namespace: namespace ?? null }));
+  const list = [...(clusterScoped ?? []), ...names];
   const key = list.join();
   if (lists.size >= MOST_LISTS) lists.clear();
   if (!lists.has(key)) lists.set(key, list);

@@ -57,3 +57,5 @@ export function versionGap(versions: Version[], index: string): string | null {
 
 export const isOlderVersion = (version: string | null, than: string | null): boolean =>
   version !== null && than !== null && Number(version) < Number(than);
+
+export const uidsOf = (version: Version): string[] => version.parts.map(({ uid }) => uid);

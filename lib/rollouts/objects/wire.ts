@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { hubTime } from '@/lib/rollouts/words/duration';
 import type { Ref } from '@/lib/rollouts/ref';
+import { hubTime } from '@/lib/rollouts/words/duration';
 
 /** Go writes an empty list or object as null or leaves it out. */
 export const list = <T extends z.ZodType>(item: T) =>
@@ -135,6 +135,8 @@ export function runbookOf(meta: Metadata): string | null {
 
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
+
+export const resourceVersionOf = (raw: unknown): string => envelope.parse(raw).metadata.resourceVersion;
 
 export function readIdentity(raw: unknown): Ref {
   const { namespace, name } = envelope.parse(raw).metadata;

@@ -1,8 +1,8 @@
 import { differences } from '@/lib/rollouts/changes/differences';
 import type { Manifest, Resource } from '@/lib/rollouts/manifests/manifests';
 import type { Override, OverrideRule, Patch } from '@/lib/rollouts/objects/override';
-import { labelOf } from '@/lib/rollouts/ref';
 import { labelValue } from '@/lib/rollouts/planning/selector';
+import { fullName } from '@/lib/rollouts/ref';
 import { applyPatch, segmentsOf } from './json-patch';
 import { ruleMatches } from './matching';
 import { labelsNeeded, withOpenVariables } from './variables';
@@ -66,7 +66,7 @@ export function applyRules(before: Rendered, override: Override, rules: MatchedR
   const { resource } = before;
   const failed = ({ path }: Patch, cause: string): Rendered => ({
     ...before,
-    fault: { override: override.title, resource: `${resource.kind} ${labelOf(resource)}`, path, cause },
+    fault: { override: override.title, resource: `${resource.kind} ${fullName(resource)}`, path, cause },
   });
   let { manifest } = before;
   for (const { deletes, patches } of rules) {

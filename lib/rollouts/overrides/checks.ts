@@ -1,11 +1,11 @@
-import type { FindLabels, Forecast } from '@/lib/rollouts/changes/forecast';
+import type { FindClusterLabels, Forecast } from '@/lib/rollouts/changes/forecast';
 import type { Move } from '@/lib/rollouts/changes/moves';
 import type { Sliced } from '@/lib/rollouts/changes/sliced';
 import { isEnvelope, type Identity } from '@/lib/rollouts/manifests/manifests';
 import { overrideTitle, type Override } from '@/lib/rollouts/objects/override';
-import { labelOf, refLabelled, type Ref } from '@/lib/rollouts/ref';
-import { hasUnusableScope, isMeantFor, matchesCluster, nearMiss, overridesFor, selects } from './matching';
+import { fullName, refNamed, type Ref } from '@/lib/rollouts/ref';
 import type { Fault } from './apply-rules';
+import { hasUnusableScope, isMeantFor, matchesCluster, nearMiss, overridesFor, selects } from './matching';
 
 export interface FaultyClusters {
   fault: Fault;
@@ -27,7 +27,7 @@ export function* faultsOf(forecast: Forecast, moves: Pick<Move, 'cluster' | 'aft
 
 /** The override snapshots that a run made now would fix for a cluster. `candidates` come from `overridesFor`. */
 export const pickedFor = (candidates: Override[], labels: Record<string, string>): string[] =>
-  candidates.filter((override) => matchesCluster(override, labels)).map(labelOf);
+  candidates.filter((override) => matchesCluster(override, labels)).map(fullName);
 
 export type LeftOut = { override: string; clusters: string[]; guess?: string } & (
   | { why: 'scope' | 'later' | 'selects-envelope' | 'selects-inside' }
@@ -44,13 +44,13 @@ interface Subject {
 }
 
 const isRevisionOf = (override: Override, label: string) =>
-  refLabelled(label).namespace === override.namespace && overrideTitle(label) === overrideTitle(override.name);
+  refNamed(label).namespace === override.namespace && overrideTitle(label) === overrideTitle(override.name);
 
 /** The overrides that are meant for a run's placement and clusters, but that it does not get as they stand now. */
 export function leftOutOf(
   latest: Override[],
   { placement, resources, outOfReach = [], clusters }: Subject,
-  labelsOf: FindLabels,
+  labelsOf: FindClusterLabels,
 ): LeftOut[] {
   const candidates = overridesFor(latest, placement, resources);
   return latest
@@ -64,7 +64,7 @@ export function leftOutOf(
       const wanted = named(clusters.filter(({ name }) => wants(name)));
       const miss = nearMiss(override, resources);
       const outdated = clusters.filter(({ name, overrides }) => {
-        if (!overrides || overrides.includes(labelOf(override))) return false;
+        if (!overrides || overrides.includes(fullName(override))) return false;
         return (
           overrides.some((label) => isRevisionOf(override, label)) || (candidates.includes(override) && wants(name))
         );

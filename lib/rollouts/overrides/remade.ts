@@ -2,7 +2,7 @@ import type { Move } from '@/lib/rollouts/changes/moves';
 import type { Override } from '@/lib/rollouts/objects/override';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { isSameContent } from '@/lib/rollouts/placements/holdings';
-import { labelOf } from '@/lib/rollouts/ref';
+import { fullName } from '@/lib/rollouts/ref';
 import { clustersOf } from '@/lib/rollouts/runs/clusters';
 import { agree, listNames } from '@/lib/rollouts/words/wording';
 
@@ -21,7 +21,7 @@ export function remadeOverrides(moves: Move[], overrides: Override[], runs: Run[
       const before = held.get(name);
       if (!endedAt || !before || !isSameContent(before, { version: run.version, overrides: got })) continue;
       for (const override of younger.filter(
-        (each) => got.includes(labelOf(each)) && (each.createdAt ?? '') >= endedAt,
+        (each) => got.includes(fullName(each)) && (each.createdAt ?? '') >= endedAt,
       )) {
         titles.add(override.title);
         clusters.add(name);

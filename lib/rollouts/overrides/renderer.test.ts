@@ -5,7 +5,7 @@ import { add, replace, rule } from '@/demo/fleet/overrides';
 import { comparable, deployment, forecastOf, manifest, override, overviewFor, rawOverride } from '@/fixtures/forecasts';
 import { readOverride } from '@/lib/rollouts/objects/override';
 import { readRun } from '@/lib/rollouts/objects/run';
-import { labelOf } from '@/lib/rollouts/ref';
+import { fullName } from '@/lib/rollouts/ref';
 import { applyPatch, segmentsOf } from './json-patch';
 
 const remove = (path) => ({ op: 'remove', path });
@@ -238,7 +238,7 @@ describe('for random versions, overrides and fleets', () => {
         );
         const own = special.filter((each) => each.clusters.includes(cluster)).flatMap(({ lines }) => lines);
         const said = [
-          ...(group.total ? (common ?? items) : []).map((each) => `Thing ${labelOf(each)}`),
+          ...(group.total ? (common ?? items) : []).map((each) => `Thing ${fullName(each)}`),
           ...own.filter(({ change }) => change !== 'kept').flatMap(({ resources }) => resources),
         ];
         expect([group.total, [...new Set(said)].sort()]).toEqual([differing.length, differing]);

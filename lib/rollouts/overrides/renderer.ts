@@ -8,8 +8,8 @@ import {
 } from '@/lib/rollouts/manifests/manifests';
 import { lineageOf } from '@/lib/rollouts/manifests/renames';
 import type { Override } from '@/lib/rollouts/objects/override';
-import { labelOf } from '@/lib/rollouts/ref';
 import { labelValue } from '@/lib/rollouts/planning/selector';
+import { fullName } from '@/lib/rollouts/ref';
 import { applyRules, rulesOn, type Cluster, type Fault, type MatchedRules, type Rendered } from './apply-rules';
 import { withEnvelopesOpened } from './envelopes';
 import { ruleMatches, selects } from './matching';
@@ -122,7 +122,7 @@ export class Renderer {
       overrides,
     );
     this.steppers = new Map(
-      overrides.map((each, index) => [labelOf(each), new Stepper(each, [...(reach[index] ?? [])])]),
+      overrides.map((each, index) => [fullName(each), new Stepper(each, [...(reach[index] ?? [])])]),
     );
     for (const { index, resources } of versions) {
       const parts = Array.from({ length: amount }, (): Rendered[] => []);

@@ -1,4 +1,4 @@
-import { valueOr, type Fact } from '@/lib/rollouts/findings/facts';
+import { valueOr, type Fact } from '@/lib/rollouts/fact';
 import type { Binding } from '@/lib/rollouts/objects/binding';
 import type { Delivery } from '@/lib/rollouts/objects/delivery';
 import type { Placement } from '@/lib/rollouts/objects/placement';
@@ -160,6 +160,8 @@ export const isDown = ({ delivery }: Holding): boolean =>
 
 /** The facts of a placement, with what each cluster has by them. */
 export type PlacementState = HoldingFacts & { holdingOf: FindHolding };
+
+export const stateOf = (facts: HoldingFacts): PlacementState => ({ ...facts, holdingOf: holdingsOf(facts) });
 
 export const holdingsIn = (state: PlacementState): Holding[] => placedClusters(state).map(state.holdingOf);
 

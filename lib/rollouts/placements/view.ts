@@ -1,11 +1,11 @@
-import { valueOr, type Fact } from '@/lib/rollouts/findings/facts';
+import { valueOr, type Fact } from '@/lib/rollouts/fact';
 import { toYaml } from '@/lib/rollouts/manifests/yaml';
 import type { Placement, Policy } from '@/lib/rollouts/objects/placement';
-import { refLabelled, sibling, type Ref } from '@/lib/rollouts/ref';
-import type { FindLabel } from '@/lib/rollouts/releases/names';
-import { runningLabel, type FindRunning } from '@/lib/rollouts/releases/running';
+import { refNamed, sibling, type Ref } from '@/lib/rollouts/ref';
 import { phaseOf, type FindApproval } from '@/lib/rollouts/runs/phase';
 import { runRow } from '@/lib/rollouts/runs/row';
+import type { FindVersionLabel } from '@/lib/rollouts/versions/names';
+import { runningLabel, type FindRunning } from '@/lib/rollouts/versions/running';
 import type { PlacementDetail, PlacementRow } from '@/lib/rollouts/views/fleet';
 import {
   holdersIn,
@@ -39,7 +39,7 @@ function placedClusterViews(placement: Placement, facts: PlacementFacts): Placem
       ...runningLabel(version, runningOn(cluster, holding), labels),
       awaited: arrived ? null : target.version,
       available: delivery?.available ?? false,
-      overrides: overrides.map((label) => refLabelled(label).name),
+      overrides: overrides.map((label) => refNamed(label).name),
       unwritten: delivery?.unwritten ?? null,
       failures: (delivery?.failures ?? []).map((failure) => ({ ...failure, message: mask(failure.message) })),
       differences: (differences.get(cluster) ?? []).map((each) => ({
@@ -82,7 +82,7 @@ interface PlacementFacts {
   policy: Fact<Policy | null>;
   find: FindApproval;
   labels: PlacementDetail['labels'];
-  findLabel: FindLabel;
+  findLabel: FindVersionLabel;
   runningOn: FindRunning;
   /** For a text that can repeat a Secret's value. */
   mask: (quote: string) => string;

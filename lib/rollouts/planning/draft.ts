@@ -1,6 +1,6 @@
 import { compareText, type Ref } from '@/lib/rollouts/ref';
-import { labelled, releaseName, type VersionLabels } from '@/lib/rollouts/releases/names';
 import type { FindingCode } from '@/lib/rollouts/states';
+import { labelledVersion, versionTitle, type VersionLabels } from '@/lib/rollouts/versions/names';
 import type { Finding, NewRunReply } from '@/lib/rollouts/views/evidence';
 import type { NewRunRequest } from '@/lib/rollouts/views/inputs';
 import type { RollbackAdvice } from '@/lib/rollouts/views/rollback';
@@ -94,10 +94,10 @@ export function riskOf({ findings, version }: NewRunReply): { id: string; text: 
   return { id: `${version} ${risks.map(({ message }) => message).join()}`, text: texts.join(', and ') };
 }
 
-export function submitLabel({ rollback, toStop, start, version }: DraftedRun, labels: VersionLabels = {}): string {
+export function submitText({ rollback, toStop, start, version }: DraftedRun, labels: VersionLabels = {}): string {
   const create = start
     ? rollback
-      ? `roll back${version ? ` to ${releaseName(labelled(version, labels))}` : ''}`
+      ? `roll back${version ? ` to ${versionTitle(labelledVersion(version, labels))}` : ''}`
       : 'create and start'
     : 'create the run';
   const label = toStop ? `stop ${toStop.name} and ${create}` : create;

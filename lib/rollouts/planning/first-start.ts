@@ -1,4 +1,5 @@
-import type { Fact, Facts } from '@/lib/rollouts/findings/facts';
+import type { Fact } from '@/lib/rollouts/fact';
+import type { Facts } from '@/lib/rollouts/findings/facts';
 import { oldVersionReused } from '@/lib/rollouts/findings/hazards';
 import { checkWithdrawn } from '@/lib/rollouts/findings/withdrawn';
 import type { Run } from '@/lib/rollouts/objects/run';

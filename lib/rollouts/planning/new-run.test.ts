@@ -1,9 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { factsOf } from '@/fixtures/facts';
 import { condition, rawRun, timeAt } from '@/fixtures/objects';
-import { blocker, known, unknown } from '@/lib/rollouts/findings/facts';
+import { known, unknown } from '@/lib/rollouts/fact';
+import { blocker } from '@/lib/rollouts/findings/facts';
 import { readRun } from '@/lib/rollouts/objects/run';
-import { draftedRun, refusesCreate, requestOf, riskOf, submitLabel, suggest } from './draft';
+import { draftedRun, refusesCreate, requestOf, riskOf, submitText, suggest } from './draft';
 import { doubtAboutContent, failedAtOnce } from './first-start';
 import { previewOf, runManifest } from './new-run';
 
@@ -70,8 +71,8 @@ describe('the form', () => {
   it('rolls back with the undone strategy, says all that the click does, and never without a version', () => {
     const draft = (given) => draftedRun({ rollback: 'web-4' }, suggest(runs, runs[0], given), given);
     expect(requestOf(placement, draft(advice))).toMatchObject({ strategy: 'old', ...advice });
-    expect(submitLabel(draft(advice))).toBe('Stop web-4 and roll back to version 3');
-    expect(submitLabel({ ...draft(advice), start: false })).toBe('Stop web-4 and create the run');
+    expect(submitText(draft(advice))).toBe('Stop web-4 and roll back to version 3');
+    expect(submitText({ ...draft(advice), start: false })).toBe('Stop web-4 and create the run');
     expect(requestOf(placement, draft({ ...advice, version: null }))).toBeNull();
   });
 

@@ -1,5 +1,6 @@
 import type { Obstacle } from '@/lib/rollouts/decision';
-import { blocker, valueOr, type Facts } from '@/lib/rollouts/findings/facts';
+import { valueOr } from '@/lib/rollouts/fact';
+import { blocker, type Facts } from '@/lib/rollouts/findings/facts';
 import { planFindings } from '@/lib/rollouts/findings/findings';
 import { runLinks } from '@/lib/rollouts/findings/hazards';
 import { twinOf } from '@/lib/rollouts/kinds';
@@ -33,11 +34,11 @@ export const nameTaken = (name: string): Finding =>
 export const startsAfterCheck = ({ start, version }: Pick<NewRun, 'start' | 'version'>): boolean =>
   start && version === null;
 
-export function runManifest(
-  wanted: Pick<NamedRun, keyof Ref | 'placement' | 'strategy' | 'version' | 'start'>,
-  apiVersion = 'v1beta1',
-  annotations?: Record<string, string>,
-) {
+export interface RunToWrite extends Pick<NamedRun, keyof Ref | 'placement' | 'strategy' | 'version' | 'start'> {
+  annotations?: Record<string, string>;
+}
+
+export function runManifest({ annotations, ...wanted }: RunToWrite, apiVersion = 'v1beta1') {
   return {
     apiVersion: `placement.kubernetes-fleet.io/${apiVersion}`,
     kind: twinOf('runs', wanted.namespace).kind,

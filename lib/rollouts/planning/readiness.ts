@@ -1,4 +1,4 @@
-import type { Fact } from '@/lib/rollouts/findings/facts';
+import type { Fact } from '@/lib/rollouts/fact';
 import { newContentAt, oldVersionReused } from '@/lib/rollouts/findings/hazards';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { Version } from '@/lib/rollouts/objects/snapshot';

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { condition, minutes, rawRun, timeAt } from '@/fixtures/objects';
-import { blocker, known, unknown } from '@/lib/rollouts/findings/facts';
+import { known, unknown } from '@/lib/rollouts/fact';
+import { blocker } from '@/lib/rollouts/findings/facts';
 import { readRun } from '@/lib/rollouts/objects/run';
 import { readinessOfChanges, readinessOfContent } from './readiness';
 import { prepareRelease, startsUnseen } from './release';

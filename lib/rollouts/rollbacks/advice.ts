@@ -1,4 +1,4 @@
-import { valueOr } from '@/lib/rollouts/findings/facts';
+import { valueOr } from '@/lib/rollouts/fact';
 import { scheduledClusters } from '@/lib/rollouts/findings/setup';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { isOlderVersion } from '@/lib/rollouts/objects/snapshot';

@@ -15,9 +15,9 @@ export interface Overridden {
   overrides: readonly string[];
 }
 
-const titlesOf = (labels: string[]) => [...new Set(labels.map(overrideTitle))];
-export const overridesNamed = (labels: string[]): string =>
-  `${agree(titlesOf(labels), 'override', 'overrides')} ${listNames(titlesOf(labels))}`;
+const titlesOf = (names: string[]) => [...new Set(names.map(overrideTitle))];
+export const overridesNamed = (names: string[]): string =>
+  `${agree(titlesOf(names), 'override', 'overrides')} ${listNames(titlesOf(names))}`;
 
 /** Each cluster that a run began, with what it had from the run before. */
 function stepsOf(run: Run, others: Run[]): { now: Visit; before: Visit }[] {
@@ -29,7 +29,7 @@ function stepsOf(run: Run, others: Run[]): { now: Visit; before: Visit }[] {
   });
 }
 
-const lacking = (labels: readonly string[], from: readonly string[]) => labels.filter((label) => !from.includes(label));
+const lacking = (names: readonly string[], from: readonly string[]) => names.filter((name) => !from.includes(name));
 
 /** Says so if a run changed its clusters' overrides, and not their version. */
 export function onlyOverridesChanged(run: Run, others: Run[]): string | null {
@@ -52,7 +52,7 @@ export function overridesKept(run: Run, others: Run[], targets: Overridden[]): s
   );
   return [
     ...new Set(
-      targets.flatMap(({ cluster, overrides }) => overrides.filter((label) => brought.get(cluster)?.includes(label))),
+      targets.flatMap(({ cluster, overrides }) => overrides.filter((name) => brought.get(cluster)?.includes(name))),
     ),
   ];
 }

@@ -1,6 +1,6 @@
 import type { Overview } from '@/lib/rollouts/changes/overview';
 import type { Obstacle } from '@/lib/rollouts/decision';
-import { valueOr } from '@/lib/rollouts/findings/facts';
+import { valueOr } from '@/lib/rollouts/fact';
 import { fleetKey } from '@/lib/rollouts/kinds';
 import { overrideTitle } from '@/lib/rollouts/objects/override';
 import type { Run } from '@/lib/rollouts/objects/run';

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { detailFacts } from '@/fixtures/facts';
 import { INITIALIZED, minutes, progressing } from '@/fixtures/objects';
 import { DIFF_ONLY, FIRST, rollingBack, run, SUCCESS } from '@/fixtures/placement-state';
-import { known } from '@/lib/rollouts/findings/facts';
+import { known } from '@/lib/rollouts/fact';
 import { besideRollback, overlappingRuns } from '@/lib/rollouts/findings/hazards';
 import { runDetailOf } from '@/lib/rollouts/runs/detail';
 import { runRow } from '@/lib/rollouts/runs/row';

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { timeAt } from '@/fixtures/objects';
 import { DIFF_ONLY, FIRST, rollingBack, run, stateOf, SUCCESS } from '@/fixtures/placement-state';
-import { known, unknown } from '@/lib/rollouts/findings/facts';
+import { known, unknown } from '@/lib/rollouts/fact';
 import { checkWithdrawn } from '@/lib/rollouts/findings/withdrawn';
 import { downloadList } from '@/lib/rollouts/runs/download';
 import { readRollback, rollbackAnnotation } from './record';

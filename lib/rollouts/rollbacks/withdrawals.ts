@@ -1,12 +1,12 @@
-import { valueOr, type Fact } from '@/lib/rollouts/findings/facts';
+import { valueOr, type Fact } from '@/lib/rollouts/fact';
 import { groupBy } from '@/lib/rollouts/lists';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { isOlderVersion, type Version } from '@/lib/rollouts/objects/snapshot';
 import { holdingsIn, isDown, type Holding, type PlacementState } from '@/lib/rollouts/placements/holdings';
 import { visitsOf } from '@/lib/rollouts/placements/visits';
 import { compareText } from '@/lib/rollouts/ref';
-import { isVersionOf } from '@/lib/rollouts/releases/label';
 import { applies, isLaterThan } from '@/lib/rollouts/runs/phase';
+import { isVersionOf } from '@/lib/rollouts/versions/label';
 
 /** That a version was rolled back. */
 export interface Withdrawal {

@@ -19,7 +19,7 @@ import { readApproval } from '@/lib/rollouts/objects/approval';
 import { readRun } from '@/lib/rollouts/objects/run';
 import { decideDiscard, decideState, runObstacle } from './decisions';
 import { runDetailOf } from './detail';
-import { startReleases } from './start';
+import { startEffectOf } from './start';
 import { stopEffect, stopRisks } from './stop';
 
 const run = (more) => readRun(rawRun(more));
@@ -91,7 +91,7 @@ it('a start releases the clusters up to the next approval, and an empty stage ha
     { name: 'two', clusters: { c: [] }, after: ['Approval'] },
     { name: 'three', clusters: { d: [] } },
   ];
-  expect(startReleases(detail({ ...STOPPED, stages }))).toEqual({
+  expect(startEffectOf(detail({ ...STOPPED, stages }))).toEqual({
     clusters: ['b', 'c'],
     gate: 'after two',
     guess: null,

@@ -1,8 +1,8 @@
-import { valueOr, type Fact } from '@/lib/rollouts/findings/facts';
+import { valueOr, type Fact } from '@/lib/rollouts/fact';
 import type { Run } from '@/lib/rollouts/objects/run';
-import type { FindLabel, Labelled } from '@/lib/rollouts/releases/names';
 import { takenBack } from '@/lib/rollouts/rollbacks/taken-back';
 import { emptyStagesView, type EmptyStages } from '@/lib/rollouts/traits/empty-stages';
+import type { FindVersionLabel, LabelledVersion } from '@/lib/rollouts/versions/names';
 import type { RunDetail } from '@/lib/rollouts/views/run';
 import { actionsOf, isLeftOver, NO_APPROVALS, previousRun, type FindApproval } from './phase';
 import { stageView } from './pipeline';
@@ -13,10 +13,10 @@ interface RunFacts {
   approvals: Fact<FindApproval>;
   /** The placement's runs, newest first. */
   runs: Fact<Run[]>;
-  previous: Labelled;
+  previous: LabelledVersion;
   emptyStages: EmptyStages;
   runbook: string | null;
-  findLabel: FindLabel;
+  findLabel: FindVersionLabel;
   denials: Omit<RunDetail['denials'], 'readApprovals'>;
   now: number;
 }

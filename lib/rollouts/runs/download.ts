@@ -1,5 +1,5 @@
 import { overridesNamedBy } from '@/lib/rollouts/changes/moves';
-import { valueOr } from '@/lib/rollouts/findings/facts';
+import { valueOr } from '@/lib/rollouts/fact';
 import { repeatedRun } from '@/lib/rollouts/findings/trackers';
 import { fleetKey } from '@/lib/rollouts/kinds';
 import { recordAt, type Identity, type Manifest } from '@/lib/rollouts/manifests/manifests';
@@ -8,7 +8,7 @@ import type { Run } from '@/lib/rollouts/objects/run';
 import { isRecord } from '@/lib/rollouts/objects/wire';
 import { isMeantFor, nearMiss, selects } from '@/lib/rollouts/overrides/matching';
 import type { PlacementState } from '@/lib/rollouts/placements/holdings';
-import { labelOf, sibling } from '@/lib/rollouts/ref';
+import { fullName, placementOf } from '@/lib/rollouts/ref';
 import { successfulRuns } from '@/lib/rollouts/rollbacks/advice';
 import { flawsIn, withdrawalsIn } from '@/lib/rollouts/rollbacks/withdrawals';
 import { SecretMask } from '@/lib/rollouts/secrets/mask';
@@ -48,9 +48,9 @@ export function relatedOverrides(
   const held = [...clustersOf(run), ...(run.removal?.clusters ?? [])].map(({ name }) => holdingOf(name));
   const named = overridesNamedBy([...[run, ...others].flatMap(clustersOf), ...held]);
   const meant = latest
-    .filter((override) => isMeantFor(override, sibling(run, run.placement)))
+    .filter((override) => isMeantFor(override, placementOf(run)))
     .filter((override) => nearMiss(override, resources) ?? resources.some((each) => selects(override, each)));
-  return [...new Set([...named, ...meant.map(labelOf)])].sort();
+  return [...new Set([...named, ...meant.map(fullName)])].sort();
 }
 
 const without = (record: Manifest, keys: string[]) =>

@@ -1,8 +1,8 @@
 import { byName, inScope, newestFirst, oldestFirst, Ranking, searcher, tally, type Order } from '@/lib/rollouts/lists';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { compareText, labelOf, sibling, type Ref } from '@/lib/rollouts/ref';
-import type { FindLabel } from '@/lib/rollouts/releases/names';
+import { compareText, fullName, sibling, type Ref } from '@/lib/rollouts/ref';
 import { ATTENTION, PHASES, type Phase } from '@/lib/rollouts/states';
+import type { FindVersionLabel } from '@/lib/rollouts/versions/names';
 import type { RunFilter } from '@/lib/rollouts/views/inputs';
 import { phaseOf, type FindApproval } from './phase';
 
@@ -27,7 +27,7 @@ export function surveyRuns(
   runs: Run[],
   filter: RunFilter,
   approvalsOf: (run: Run) => FindApproval,
-  findLabel?: FindLabel,
+  findLabel?: FindVersionLabel,
 ) {
   const matches = searcher(filter.q);
   const counts: Record<string, number> = {};
@@ -36,7 +36,7 @@ export function surveyRuns(
     if (!inScope(run, filter)) continue;
     if (run.placement !== (filter.placement ?? run.placement) || run.strategy !== (filter.strategy ?? run.strategy))
       continue;
-    if (!matches(() => [labelOf(run), run.placement, run.strategy, findLabel?.(run)])) continue;
+    if (!matches(() => [fullName(run), run.placement, run.strategy, findLabel?.(run)])) continue;
     const phase = phaseOf(run, approvalsOf(run));
     tally(counts, phase);
     if (filter.phase?.includes(phase) ?? true)

@@ -11,14 +11,14 @@ import {
   UPDATED,
   UPDATING,
 } from '@/fixtures/objects';
-import { parseGoDuration } from '@/lib/rollouts/words/duration';
+import { approvalEffectOf, effectSummary } from '@/lib/rollouts/approvals/effect';
 import { readApproval } from '@/lib/rollouts/objects/approval';
 import { readRun } from '@/lib/rollouts/objects/run';
+import { parseGoDuration } from '@/lib/rollouts/words/duration';
 import { actionsOf, approvalState, phaseOf } from './phase';
 import { atATime, stageView } from './pipeline';
-import { releaseOf, releaseSummary } from '@/lib/rollouts/approvals/release';
 import { runRow } from './row';
-import { startReleases } from './start';
+import { startEffectOf } from './start';
 
 const none = () => undefined;
 const APPROVED = condition('Approved', 'True', 'Approved', { observedGeneration: 1 });
@@ -98,7 +98,7 @@ describe('the pipeline', () => {
     const gates = { ...atAfterGates.gates, 'after TimedWait': [condition('WaitTimeElapsed')] };
     const run = readRun(rawRun({ conditions: WAITING, stages: [{ ...atAfterGates, gates }] }));
     expect([31, 32].map((time) => viewsOf(run, none, minutes(time))[0].gates[0].state)).toEqual(['open', 'passed']);
-    expect(Date.parse(releaseOf(run, 'after-one', SKIPS_EMPTY, minutes(31)).waitEndsAt)).toBe(minutes(32));
+    expect(Date.parse(approvalEffectOf(run, 'after-one', SKIPS_EMPTY, minutes(31)).waitEndsAt)).toBe(minutes(32));
   });
 
   it('abandons the gates of a failed run, although its status says that they wait', () => {
@@ -142,8 +142,8 @@ describe('what a click releases', () => {
 
   it('is every stage up to the next approval, and the removal if there is none', () => {
     const summary = (stages) =>
-      releaseSummary(
-        releaseOf(
+      effectSummary(
+        approvalEffectOf(
           readRun(rawRun({ stages: [atAfterGates, ...stages], removes: ['z'] })),
           'after-one',
           SKIPS_EMPTY,
@@ -162,7 +162,7 @@ describe('what a click releases', () => {
   it('on a resume, includes what an approval sent meanwhile lets through', () => {
     const run = readRun(rawRun({ state: 'Stop', stages: [atAfterGates, ...later] }));
     const approved = (name) => (name === 'after-one' ? readApproval(rawApproval(name, [APPROVED])) : undefined);
-    const released = (stages) => startReleases({ stages, emptyStages: { skipped: true, guessed: false } });
+    const released = (stages) => startEffectOf({ stages, emptyStages: { skipped: true, guessed: false } });
     expect(released(viewsOf(run))).toEqual({ clusters: [], gate: 'after one', guess: null });
     expect(released(viewsOf(run, approved))).toEqual({ clusters: ['b', 'c', 'd'], gate: null, guess: null });
   });

@@ -1,5 +1,5 @@
-import { labelOf } from '@/lib/rollouts/ref';
-import { releaseName } from '@/lib/rollouts/releases/names';
+import { fullName } from '@/lib/rollouts/ref';
+import { versionTitle } from '@/lib/rollouts/versions/names';
 import type { GateView, RunDetail, StageView } from '@/lib/rollouts/views/run';
 import { hubTime, MINUTE, SECOND } from '@/lib/rollouts/words/duration';
 import { deedsOf, deedText } from './timeline';
@@ -46,7 +46,7 @@ export function exactTimes(run: RunDetail): string {
   const entries: Entry[] = [
     [
       run.createdAt,
-      `Run ${labelOf(run)} was made, of ${releaseName(run)}${run.rollback ? `, to roll back ${run.rollback.run}` : ''}`,
+      `Run ${fullName(run)} was made, of ${versionTitle(run)}${run.rollback ? `, to roll back ${run.rollback.run}` : ''}`,
     ],
     ...deedsOf(run).map((deed): Entry => [deed.at, deedText(deed)]),
     ...run.stages.flatMap((stage) => entriesOf(stage, `stage ${stage.name}`)),

@@ -3,14 +3,14 @@ import { detailFacts, factsOf, SKIPS_EMPTY } from '@/fixtures/facts';
 import { condition, INITIALIZED, minutes, progressing, rawApproval, rawRun, UPDATED } from '@/fixtures/objects';
 import { requestToApprove } from '@/lib/rollouts/approvals/decisions';
 import { approvalRow } from '@/lib/rollouts/approvals/row';
-import { known } from '@/lib/rollouts/findings/facts';
+import { known } from '@/lib/rollouts/fact';
 import { runFindings } from '@/lib/rollouts/findings/findings';
 import { happeningsOf } from '@/lib/rollouts/news/happenings';
 import { newsOf } from '@/lib/rollouts/news/message';
 import { readApproval } from '@/lib/rollouts/objects/approval';
 import { readRun } from '@/lib/rollouts/objects/run';
 import { runDetailOf } from './detail';
-import { requestAtGate, startReleases } from './start';
+import { requestAtGate, startEffectOf } from './start';
 
 // In the shape of KubeFleet's pull request 813, whose tasks are `afterStageTaskStatus` and come before the removal.
 
@@ -80,7 +80,7 @@ describe.each(['beforeStageTaskStatus', 'afterStageTaskStatus'])('a gate in %s o
       'Updates no further cluster: the approval before the removal is next.',
     );
     const ahead = runWith(list, APPROVAL, { stage: { name: 'one', clusters: { a: [] } }, reached: false });
-    expect(startReleases(detailOf(ahead))).toMatchObject({ clusters: ['a'], gate: 'before the removal' });
+    expect(startEffectOf(detailOf(ahead))).toMatchObject({ clusters: ['a'], gate: 'before the removal' });
     const { message } = runFindings(ahead, factsOf({ rings: { a: 'one' } })).items.find(
       ({ code }) => code === 'removes-clusters',
     );

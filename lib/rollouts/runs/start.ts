@@ -25,14 +25,14 @@ function upToApproval({ stages, removal }: Startable, skipsEmpty: boolean) {
 }
 
 /** The clusters that a start or a resume updates before a person is asked again, and the gate that asks. */
-export const startReleases = (run: Startable): { clusters: string[]; gate: string | null; guess: string | null } =>
+export const startEffectOf = (run: Startable): { clusters: string[]; gate: string | null; guess: string | null } =>
   byEmptyStages({ holds: run.emptyStages.skipped, guessed: run.emptyStages.guessed }, (skipsEmpty) =>
     upToApproval(run, skipsEmpty),
   );
 
 /** With the removal, if no approval comes before it. */
 export function stagesStarted(run: Startable): string[] {
-  const { clusters, gate } = startReleases(run);
+  const { clusters, gate } = startEffectOf(run);
   const released = new Set(clusters);
   const updated = run.stages.filter((stage) => stage.clusters.some(({ name }) => released.has(name)));
   return stagesWithRemoval({ stages: updated, removal: gate ? null : run.removal }).map(({ name }) => name);

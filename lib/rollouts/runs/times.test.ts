@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { detailFacts } from '@/fixtures/facts';
 import { condition, INITIALIZED, minutes, progressing, rawRun, timeAt, UPDATING } from '@/fixtures/objects';
-import { known } from '@/lib/rollouts/findings/facts';
+import { known } from '@/lib/rollouts/fact';
 import { readRun } from '@/lib/rollouts/objects/run';
 import { runDetailOf } from './detail';
 import { exactTimes, ticksBetween } from './post-mortem';

@@ -6,7 +6,7 @@ import { identitiesIn } from '@/lib/rollouts/manifests/manifests';
 import { readRun } from '@/lib/rollouts/objects/run';
 import { emptyStageProof, envelopeProof } from './proofs';
 import { readSavedTraits, toSavedTraits } from './saved';
-import { releaseLike, traitsFrom, traitsOfRelease } from './traits';
+import { hubReleaseLike, traitsFrom, traitsOfHubRelease } from './traits';
 
 /** For empty stages and for envelopes: as main or as the tag, with `?` for a guess. */
 const brief = ({ skipsEmptyStages, patchesInsideEnvelopes }) =>
@@ -72,7 +72,7 @@ it('a download keeps what was known and what was guessed, and yields only a gues
 
 it('names the release that the traits are those of', () => {
   const between = traitsFrom({ release: 'auto', proofs: { skipsEmptyStages: proof(true) }, pattern: pattern(false) });
-  expect([traitsOfRelease('v0.2.2'), traitsOfRelease('v0.4.0'), between].map(releaseLike)).toEqual([
+  expect([traitsOfHubRelease('v0.2.2'), traitsOfHubRelease('v0.4.0'), between].map(hubReleaseLike)).toEqual([
     'v0.3.1',
     'main',
     'a build between v0.3.1 and main',

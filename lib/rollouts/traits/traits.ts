@@ -60,7 +60,7 @@ const eachTrait = (traitOf: (name: TraitName) => Trait): Traits => ({
 });
 
 /** `release` is `main`, or a version such as `v0.3.1`. */
-export function traitsOfRelease(release: string, why = `\`--hub-release\` names ${release}.`): Traits {
+export function traitsOfHubRelease(release: string, why = `\`--hub-release\` names ${release}.`): Traits {
   const [major = Infinity, minor = 0, patch = 0] = release === 'main' ? [] : (release.match(/\d+/g) ?? []).map(Number);
   if (major > 0 || minor !== 3 || patch <= 1)
     return eachTrait(() => ({ holds: major > 0 || minor > 3, guessed: false, why }));
@@ -99,7 +99,7 @@ export interface Clues {
 
 /** From the flag. Without one, from what runs prove, then from the CRD's pattern, and else those of main. */
 export function traitsFrom({ release, told, proofs, pattern }: Clues): Traits {
-  if (release !== 'auto') return traitsOfRelease(release);
+  if (release !== 'auto') return traitsOfHubRelease(release);
   const proven = TRAIT_NAMES.flatMap((change): Sign[] => {
     const proof = proofs[change];
     if (!proof || isFromBeforeUpgrade(proof, pattern)) return [];
@@ -119,7 +119,7 @@ export function traitsFrom({ release, told, proofs, pattern }: Clues): Traits {
 }
 
 /** The release whose behaviour these are. */
-export function releaseLike(traits: Traits): string {
+export function hubReleaseLike(traits: Traits): string {
   const amount = TRAIT_NAMES.filter((name) => traits[name].holds).length;
   return amount === 0 ? NEWEST_TAG : amount === TRAIT_NAMES.length ? 'main' : `a build between ${NEWEST_TAG} and main`;
 }

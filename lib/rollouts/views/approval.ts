@@ -13,7 +13,7 @@ const release = z.object({
   removes: z.array(z.string()),
   guess,
 });
-export type Release = z.infer<typeof release>;
+export type ApprovalEffect = z.infer<typeof release>;
 
 const approvalRow = ref.extend({
   uid: z.string(),

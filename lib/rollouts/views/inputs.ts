@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { namespaceOf, type Ref } from '@/lib/rollouts/ref';
+import { parseScope, type Ref } from '@/lib/rollouts/ref';
 import {
   APPROVAL_STATES,
   MAX_COMMENT_LENGTH,
@@ -36,7 +36,7 @@ export const objectPath = z.object({ scope, name: segment });
 export const namePath = z.object({ name: segment });
 
 export const refOf = (path: z.infer<typeof objectPath>): Ref => ({
-  namespace: namespaceOf(path.scope),
+  namespace: parseScope(path.scope),
   name: path.name,
 });
 
@@ -55,7 +55,7 @@ const limit = (fallback: number) =>
 const offset = wholeNumber('must be a whole number').default(0);
 
 export const searchQuery = z.object({ q: text });
-export const scopeQuery = z.object({ namespace: scope.optional() });
+export const scopeQuery = z.object({ namespace: scope.transform(parseScope).optional() });
 export const pageQuery = z.object({ limit: limit(PAGE_SIZE), offset });
 export const listQuery = pageQuery.extend({ ...searchQuery.shape, ...scopeQuery.shape });
 
@@ -74,6 +74,7 @@ export const matrixQuery = listQuery.extend({
   by,
   placement: text.describe('Only the placement of this very name, with the names of its clusters'),
   cells: z.stringbool().default(true).describe('With `false`, only the rows and columns'),
+  arrived: z.stringbool().optional().describe('With `true`, only the rows whose bindings have been read already'),
 });
 export const optionQuery = pageQuery.extend({ q: text, source: text, group: text, key: text });
 
@@ -126,7 +127,7 @@ export const decisionBody = actionBody.extend({
 const namespace = z
   .union([scope, z.literal('')], 'must be a namespace')
   .nullish()
-  .transform((given) => (given ? namespaceOf(given) : null));
+  .transform((given) => parseScope(given ?? undefined));
 
 export const stopsBody = z.strictObject({
   runs: z
@@ -169,6 +170,7 @@ export const newRunBody = z.strictObject({
 });
 
 export type Paging = z.output<typeof pageQuery>;
+export type ScopeFilter = z.infer<typeof scopeQuery>;
 export type ListFilter = z.output<typeof listQuery>;
 export type RunFilter = z.output<typeof runQuery>;
 export type ApprovalFilter = z.output<typeof approvalQuery>;

@@ -1,7 +1,7 @@
 import { redirect } from 'next/navigation';
 import { segmentAt, type Address } from '@/app/(dashboard)/_page/address';
-import { withQuery } from '@/lib/rollouts/ref';
+import { paths } from '@/lib/rollouts/paths';
 
 export default async function Page(address: Address<'source'>) {
-  redirect(withQuery('/options', { source: await segmentAt(address, 'source') }));
+  redirect(paths.options({ source: await segmentAt(address, 'source') }));
 }

@@ -1,4 +1,4 @@
-import { viewerRoute } from '@/lib/http/route';
+import { viewerRoute } from '@/lib/http/replies';
 import { runtime } from '@/lib/http/runtime';
 
 export const GET = viewerRoute(

@@ -7,6 +7,7 @@ import { Page } from '@/components/ui/page';
 import { runtime } from '@/lib/http/runtime';
 import { findGroup } from '@/lib/options/model';
 import { revisionOf } from '@/lib/options/revision';
+import { paths } from '@/lib/rollouts/paths';
 
 export default async function OptionGroup(address: Address<'source' | 'group'>) {
   if ((await identifyViewer()).failure) return null;
@@ -23,7 +24,7 @@ export default async function OptionGroup(address: Address<'source' | 'group'>) 
       {source && group ? (
         <GroupPage source={source} group={group} />
       ) : (
-        <Page title={id} parent={{ label: 'Options', path: '/options' }}>
+        <Page title={id} parent={{ label: 'Options', path: paths.options() }}>
           <Notices notices={[absence, ...(source?.problems ?? [])]} />
         </Page>
       )}

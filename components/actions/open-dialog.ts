@@ -1,0 +1,12 @@
+import { useKeptDraft } from '@/lib/client/drafts';
+import type { Ref } from '@/lib/rollouts/ref';
+import type { RunDetail, RunRow } from '@/lib/rollouts/views/run';
+
+/** An action's dialog, with the very object that it was opened for. */
+export type OpenDialog =
+  | { action: 'approve'; request: Ref & { uid: string } }
+  | { action: 'start' | 'stop' | 'discard' | 'roll back'; seen: RunDetail }
+  | { action: 'stop many'; runs: RunRow[] };
+
+/** Has the dialog opened again if the sign-in must be renewed while it is open. */
+export const useKeptDialog = (dialog: OpenDialog): void => useKeptDraft('dialog', dialog);

@@ -1,0 +1,75 @@
+'use client';
+
+import { useState } from 'react';
+import { Button, Denial } from '@/components/ui/button';
+import { Alert, Callout, Notices } from '@/components/ui/callout';
+import { Checkbox } from '@/components/ui/checkbox';
+import { CommentField, isTooLong } from '@/components/ui/comment-field';
+import { useKeptText } from '@/lib/client/drafts';
+import { useIsReady } from '@/lib/client/early-fields';
+import { useSession } from '@/lib/client/live';
+import { refusesCreate, riskOf, submitText } from '@/lib/rollouts/planning/draft';
+import type { Submission } from './use-submission';
+
+/** What the person says besides the draft. It is not in the address, since a link must not choose it for them. */
+export function useConsent() {
+  const [comment, setComment] = useKeptText('new run', useSession().viewer);
+  const [unseen, setUnseen] = useState(false);
+  const [accepted, setAccepted] = useState<string>();
+  return { comment, setComment, unseen, setUnseen, accepted, setAccepted };
+}
+
+type Props = Submission & ReturnType<typeof useConsent>;
+
+export function SubmitPanel({ draft, preview, sending, failure, create, ...consent }: Props) {
+  const { comment, setComment, unseen, setUnseen, accepted, setAccepted } = consent;
+  const { hub } = useSession();
+  const plan = preview.data;
+  const blocked = plan?.findings.some(refusesCreate);
+  const risk = plan && riskOf(plan);
+  const labels = Object.fromEntries(
+    draft.versions.data?.items.map(({ version, versionLabel }) => [version, versionLabel]) ?? [],
+  );
+  const isPreviewed = plan && !preview.lagging && !preview.failure;
+  const releaseText = unseen ? 'Prepare and start' : 'Prepare the release';
+  return (
+    <fieldset disabled={!useIsReady()} className="min-w-0 space-y-3">
+      {draft.rollback && (
+        <Callout>
+          {`${draft.toStop ? `Run ${draft.toStop.name} is stopped first. ` : ''}A rollback is a new run of an earlier version, and passes every gate again. It takes today's overrides, so it does not undo a change of an override.`}
+        </Callout>
+      )}
+      {risk && !blocked && (
+        <Checkbox
+          data-tone="danger"
+          className="tinted rounded-lg border px-3 py-2"
+          checked={risk.id === accepted}
+          onChange={(checked) => setAccepted(checked ? risk.id : undefined)}
+        >
+          Make the run anyway, although {risk.text}.
+        </Checkbox>
+      )}
+      {draft.isRelease && draft.placement && (
+        <>
+          <Notices notices={plan?.gaps ?? []} tone="attention" />
+          <Checkbox checked={unseen} onChange={setUnseen}>
+            Start it without showing me the diff
+          </Checkbox>
+        </>
+      )}
+      <CommentField value={comment} onChange={setComment} />
+      <Alert text={failure?.message} />
+      <Button
+        variant="primary"
+        denial={plan?.denial}
+        disabled={!isPreviewed || blocked || (risk && risk.id !== accepted) || sending || isTooLong(comment)}
+        className="w-full"
+        onClick={() => plan && create(plan.run.name, comment)}
+      >
+        {sending ? 'Sending…' : draft.isRelease ? releaseText : submitText(draft, labels)}
+      </Button>
+      <p className="text-xs text-muted">{blocked ? 'A blocker stands in the way.' : `On hub ${hub.name}.`}</p>
+      <Denial denial={plan?.denial ?? null} />
+    </fieldset>
+  );
+}

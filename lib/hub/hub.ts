@@ -1,0 +1,67 @@
+import { setMaxListeners } from 'node:events';
+import { Access } from '@/lib/auth/access';
+import { DerivedResults } from '@/lib/hub/caches/derived-results';
+import { PlacementCache } from '@/lib/hub/caches/placement-cache';
+import { PreviousVersions } from '@/lib/hub/caches/previous-versions';
+import { SharedReads } from '@/lib/hub/caches/shared-reads';
+import { TraitStore } from '@/lib/hub/caches/trait-store';
+import { VersionLabelStore } from '@/lib/hub/caches/version-label-store';
+import { Catalog } from '@/lib/hub/watch/catalog';
+import { FleetIndex } from '@/lib/hub/watch/fleet-index';
+import type { KubeClient } from '@/lib/kube/client';
+import { emptyStageProof } from '@/lib/rollouts/traits/proofs';
+import type { Traits } from '@/lib/rollouts/traits/traits';
+import type { Settings } from '@/lib/settings/definitions';
+import type { Log } from '@/lib/telemetry/log';
+import type { Metrics } from '@/lib/telemetry/metrics';
+
+interface HubOptions {
+  client: KubeClient;
+  settings: Pick<Settings, 'command' | 'auth' | 'access' | 'readOnly' | 'hubRelease'>;
+  log: Log;
+  metrics: Metrics;
+  /** For saved files, whose clock stands still. */
+  frozenAt?: number;
+  /** The hub's traits, where a download or the simulator tells them. */
+  told?: Traits;
+}
+
+/** One hub, and all that is known of it. It knows no viewer: what people see goes through a `Viewpoint`. */
+export class Hub {
+  readonly client: KubeClient;
+  readonly settings: HubOptions['settings'];
+  readonly log: Log;
+  readonly metrics: Metrics;
+  readonly catalog: Catalog;
+  readonly index: FleetIndex;
+  readonly access: Access;
+  readonly traits: TraitStore;
+  readonly sharedReads = new SharedReads();
+  readonly derived = new DerivedResults();
+  readonly placements = new PlacementCache();
+  readonly versionLabels = new VersionLabelStore((run) => this.index.announce(run));
+  readonly previousVersions = new PreviousVersions((run) => this.index.announce(run));
+  private readonly stopping = new AbortController();
+
+  constructor({ client, settings, log, metrics, frozenAt, told }: HubOptions) {
+    [this.client, this.settings, this.log, this.metrics] = [client, settings, log, metrics];
+    this.catalog = new Catalog(client);
+    this.index = new FleetIndex(this.catalog, log, frozenAt);
+    this.access = new Access(client, settings.auth === 'local');
+    this.traits = new TraitStore(client, this.catalog, { release: settings.hubRelease, told });
+    this.index.on('run', (run) => this.traits.prove('skipsEmptyStages', emptyStageProof(run)));
+  }
+
+  start(): void {
+    const { signal } = this.stopping;
+    setMaxListeners(0, signal);
+    void this.catalog.keepCurrent(signal);
+    void this.traits.keepCurrent(signal);
+    this.index.watch(this.client, signal);
+  }
+
+  stop(): void {
+    this.stopping.abort();
+    this.client.credentials.close();
+  }
+}

@@ -1,0 +1,53 @@
+import { describeRight } from '@/lib/auth/access';
+import { Refusal } from '@/lib/auth/refusal';
+import type { Viewpoint, Visibility } from '@/lib/hub/viewpoint';
+import { KINDS, type Kind, type WatchedKind } from '@/lib/rollouts/kinds';
+import { ALL_NAMESPACES } from '@/lib/rollouts/ref';
+import type { ScopeFilter } from '@/lib/rollouts/views/inputs';
+
+export function forbiddenList(kind: Kind): Refusal {
+  const rights = KINDS[kind].twins.map(({ group, plural }) => describeRight({ verb: 'list', group, resource: plural }));
+  return new Refusal(403, 'forbidden', `You may not list any ${KINDS[kind].noun}. That needs ${rights.join(' or ')}.`);
+}
+
+/** A namespace that was asked for counts even if it is empty, and so does the kubeconfig's own. */
+export function candidateNamespaces({ hub }: Viewpoint, holding: string[], filter: ScopeFilter): string[] {
+  const own = hub.settings.auth === 'local' ? hub.client.credentials.namespace : [];
+  return [...new Set(holding.concat(filter.namespace ?? [], own))];
+}
+
+function gapsOf(viewpoint: Viewpoint, kind: WatchedKind, visible: Visibility): string[] {
+  const { noun } = KINDS[kind];
+  const { feeds } = viewpoint.index[kind];
+  if (feeds.every(({ state }) => state === 'absent')) return [viewpoint.absence(kind)];
+  return feeds.flatMap(({ twin, state, onlyNamespace, failure }) => {
+    const scope = feeds.length === 1 ? noun : `${twin.namespaced ? 'namespaced' : 'cluster-scoped'} ${noun}`;
+    if (state === 'absent') return [viewpoint.absence(kind, twin.namespaced ? ALL_NAMESPACES : null)];
+    if (state === 'forbidden')
+      return [`No ${scope} are shown: the dashboard's credentials may not list and watch \`${twin.plural}\`.`];
+    if (state === 'loading') return [`No ${scope} are shown yet. ${failure?.reason ?? 'They are being loaded.'}`];
+    if (onlyNamespace) return [`The dashboard's credentials may list ${scope} only in namespace ${onlyNamespace}.`];
+    if (visible.has(twin.namespaced ? ALL_NAMESPACES : null)) return [];
+    return [
+      twin.namespaced ? `Only namespaces in which you may list ${noun} are shown.` : `You may not list ${scope}.`,
+    ];
+  });
+}
+
+/** Where the viewer may list a watched kind, and what the list must say that it leaves out. */
+export async function openList(viewpoint: Viewpoint, kind: WatchedKind, filter: ScopeFilter) {
+  viewpoint.requireLoaded();
+  const collection = viewpoint.index[kind];
+  const namespaced = collection.feedFor(ALL_NAMESPACES) !== undefined;
+  const visible = await viewpoint.visibility(kind, () =>
+    namespaced ? candidateNamespaces(viewpoint, collection.namespaces(), filter) : [],
+  );
+  const unshown = kind === 'runs' || kind === 'approvals' ? viewpoint.hub.catalog.unshownRuns() : [];
+  const notices = [...gapsOf(viewpoint, kind, visible), ...unshown];
+  if (collection.feeds.some(({ state }) => state !== 'absent')) {
+    if (!visible.anywhere) throw forbiddenList(kind);
+    if (!collection.feeds.some(({ state }) => state === 'following'))
+      throw new Refusal(503, 'not-followed', notices.join(' '));
+  }
+  return { visible, notices };
+}

@@ -1,0 +1,58 @@
+import pLimit from 'p-limit';
+import type { Viewpoint } from '@/lib/hub/viewpoint';
+import { isKubeError } from '@/lib/kube/errors';
+import { byName, inScope, searcher } from '@/lib/rollouts/lists';
+import { readIdentity } from '@/lib/rollouts/objects/wire';
+import { ALL_NAMESPACES, fullName, scopeText, type Ref, type Scope } from '@/lib/rollouts/ref';
+import type { ListFilter } from '@/lib/rollouts/views/inputs';
+import { revisionOf } from './kept';
+import { candidateNamespaces, forbiddenList } from './listing';
+import { fetchList } from './objects';
+
+export type ListedPlacement = Ref & { revision: string };
+
+/** Null where the credentials in use may not list. */
+function namesIn(viewpoint: Viewpoint, scope: Scope): Promise<ListedPlacement[] | null> {
+  if (!viewpoint.resource('placements', scope)) return Promise.resolve([]);
+  const read = (raw: unknown) => ({ ...readIdentity(raw), revision: revisionOf(viewpoint, raw) });
+  return viewpoint.shared(`placement names in ${scopeText(scope)}`, () =>
+    fetchList(viewpoint, 'placements', scope, { metadataOnly: true, read }).catch((error: unknown) =>
+      isKubeError(error, 403) ? null : Promise.reject(error),
+    ),
+  );
+}
+
+/** Those that match, from metadata alone: the placements of a large fleet are hundreds of megabytes. */
+export async function placementNames(
+  viewpoint: Viewpoint,
+  filter: Pick<ListFilter, 'namespace' | 'q'>,
+): Promise<{ refs: ListedPlacement[]; notices: string[] }> {
+  viewpoint.requireLoaded();
+  if (!viewpoint.resource('placements', null) && !viewpoint.resource('placements', ALL_NAMESPACES)) {
+    return { refs: [], notices: [viewpoint.absence('placements')] };
+  }
+  const { runs, strategies } = viewpoint.index;
+  const wide = await viewpoint.visibility('placements', () => []);
+  const [everywhere, clusterScoped] = await Promise.all([
+    wide.has(ALL_NAMESPACES) || !viewpoint.impersonates ? namesIn(viewpoint, ALL_NAMESPACES) : null,
+    wide.has(null) ? namesIn(viewpoint, null) : [],
+  ]);
+  // Without a list over all namespaces, those that hold runs or strategies are the ones to try.
+  const holding = everywhere?.flatMap(({ namespace }) => namespace ?? []) ?? [
+    ...runs.namespaces(),
+    ...strategies.namespaces(),
+  ];
+  const candidates = candidateNamespaces(viewpoint, holding, filter);
+  const visible = await viewpoint.visibility('placements', () => candidates);
+  if (!visible.anywhere) throw forbiddenList('placements');
+
+  const scopes = everywhere ? [] : candidates.filter(visible.has);
+  const lists = [clusterScoped, ...(await pLimit(8).map(scopes, (namespace) => namesIn(viewpoint, namespace)))];
+  const refs = [everywhere, ...lists].flatMap((list) => list ?? []).filter(({ namespace }) => visible.has(namespace));
+  const notices = [
+    ...(visible.has(null) && visible.has(ALL_NAMESPACES) ? [] : ['Only placements that you may list are shown.']),
+    ...(lists.includes(null) ? ["Some placements are not shown: the dashboard's credentials may not list them."] : []),
+  ];
+  const matches = searcher(filter.q);
+  return { refs: refs.filter((ref) => inScope(ref, filter) && matches(() => [fullName(ref)])).sort(byName), notices };
+}
