@@ -17,6 +17,8 @@ export interface Call {
   query?: Record<string, string | undefined>;
   body?: unknown;
   accept?: string;
+  /** Has a large reply sent with gzip, unless the kubeconfig disables that. */
+  compress?: boolean;
   as?: Impersonation;
   /** The longest silence, both before the reply and within it. */
   timeoutMs?: number;
@@ -125,6 +127,7 @@ export class KubeClient {
     const body = call.body === undefined ? undefined : exactJson(call.body);
     const { method = 'GET', timeoutMs = TIMEOUT_MS, signal } = call;
     const headers = headersFor(call, prepared, body);
+    if (call.compress && this.credentials.mayCompress) headers['accept-encoding'] = 'gzip';
     const repeatable = method === 'GET' || call.repeatable === true;
     // With a string as the body, Node would encode the headers as UTF-8 a second time.
     const bytes = body === undefined ? undefined : Buffer.from(body);

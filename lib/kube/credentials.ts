@@ -49,6 +49,10 @@ export class Credentials {
     return proxy ? `${this.server.origin} through the proxy ${proxyName(proxy)}` : this.server.origin;
   }
 
+  get mayCompress(): boolean {
+    return !this.login.context.cluster['disable-compression'];
+  }
+
   async get(): Promise<Prepared> {
     if (this.current && Date.now() < this.current.validUntil) return this.current;
     return (this.pending ??= this.prepare().finally(() => (this.pending = null)));

@@ -10,6 +10,8 @@ import { Agent as HttpsAgent, request as httpsRequest, type RequestOptions } fro
 import { isIP } from 'node:net';
 import { finished } from 'node:stream/promises';
 import { checkServerIdentity, createSecureContext, type ConnectionOptions, type SecureContextOptions } from 'node:tls';
+import { promisify } from 'node:util';
+import { gunzip } from 'node:zlib';
 import { HttpProxyAgent } from 'http-proxy-agent';
 import { HttpsProxyAgent } from 'https-proxy-agent';
 import { SocksProxyAgent } from 'socks-proxy-agent';
@@ -61,7 +63,8 @@ export const silence = (timeoutMs: number): Error => new Error(`it sent nothing 
 export async function bodyOf(response: IncomingMessage): Promise<string> {
   const chunks: Buffer[] = [];
   await finished(response.on('data', (chunk: Buffer) => chunks.push(chunk)));
-  return Buffer.concat(chunks).toString();
+  const body = Buffer.concat(chunks);
+  return (response.headers['content-encoding'] === 'gzip' ? await promisify(gunzip)(body) : body).toString();
 }
 
 /** The library waits for a silent proxy for ever, and would keep a socket for each try. */

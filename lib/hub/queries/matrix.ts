@@ -1,9 +1,10 @@
 import pLimit from 'p-limit';
 import { runsOf } from '@/lib/hub/reads/indexed';
+import type { ListedPlacement } from '@/lib/hub/reads/kept';
 import { labelVersionsLater, unlabelledVersions } from '@/lib/hub/reads/labelling';
 import { bindingsOfMany, keptBindings, snapshotPartsOfMany } from '@/lib/hub/reads/owned-by-many';
 import { membersFact, placementFact } from '@/lib/hub/reads/placement-facts';
-import { placementNames, type ListedPlacement } from '@/lib/hub/reads/placement-names';
+import { placementNames } from '@/lib/hub/reads/placement-names';
 import { runningFinder } from '@/lib/hub/reads/running';
 import { approvalsIn } from '@/lib/hub/reads/runs';
 import { labelScopes, versionLabels } from '@/lib/hub/reads/version-labels';

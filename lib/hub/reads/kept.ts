@@ -2,11 +2,13 @@ import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { isKubeError } from '@/lib/kube/errors';
 import { acceptAs } from '@/lib/kube/list';
 import type { Kind } from '@/lib/rollouts/kinds';
-import { readIdentity, resourceVersionOf } from '@/lib/rollouts/objects/wire';
+import { readMetadata } from '@/lib/rollouts/objects/wire';
 import { keyOf, type Ref } from '@/lib/rollouts/ref';
 import { indexedRunsOf } from './indexed';
 
 // A placement and its bindings are large, so an open page reads them again only when the placement's revision is new.
+
+export type ListedPlacement = Ref & { revision: string };
 
 export const keptKey = ({ reader }: Viewpoint, kind: Kind, placement: Ref): string =>
   `${reader} ${kind} of ${keyOf(placement)}`;
@@ -15,15 +17,18 @@ export const keptKey = ({ reader }: Viewpoint, kind: Kind, placement: Ref): stri
  * The hub repeats each selected cluster's binding in the placement's status. That a cluster was removed shows only in
  * the run that removed it, so the runs count too.
  */
-export const revisionOf = ({ index }: Viewpoint, raw: unknown): string =>
-  [resourceVersionOf(raw), ...indexedRunsOf(index, readIdentity(raw)).map((run) => run.resourceVersion)].join();
+export function withRevision({ index }: Viewpoint, raw: unknown): ListedPlacement {
+  const { namespace, name, resourceVersion } = readMetadata(raw);
+  const runs = indexedRunsOf(index, { namespace: namespace || null, name }).map((run) => run.resourceVersion);
+  return { namespace: namespace || null, name, revision: `${resourceVersion} ${runs.join()}` };
+}
 
 /** Null if the placement is gone, or may not be read. */
 async function fetchRevision(viewpoint: Viewpoint, { namespace, name }: Ref): Promise<string | null> {
   if (!name || !viewpoint.resource('placements', namespace)) return null;
   const call = { ...viewpoint.callFor('placements', namespace, name), accept: acceptAs('PartialObjectMetadata') };
   return viewpoint.client.json(call).then(
-    (raw) => revisionOf(viewpoint, raw),
+    (raw) => withRevision(viewpoint, raw).revision,
     (error: unknown) => (isKubeError(error, 403, 404) ? null : Promise.reject(error)),
   );
 }

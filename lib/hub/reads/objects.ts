@@ -61,6 +61,8 @@ export const narrowed = (call: Call, { labels, metadataOnly }: Selection<unknown
   ...call,
   query: { labelSelector: labels, limit: String(PAGE_ITEMS) },
   accept: metadataOnly ? acceptAs('PartialObjectMetadataList') : undefined,
+  // An open page asks for these at every refresh, and they are mostly the same field names.
+  compress: metadataOnly,
   timeoutMs: 8000,
 });
 

@@ -9,10 +9,9 @@ import { chunked, groupBy } from '@/lib/rollouts/lists';
 import { readBinding, type Binding } from '@/lib/rollouts/objects/binding';
 import { isLabelValue } from '@/lib/rollouts/planning/selector';
 import { ALL_NAMESPACES, keyOf, placementOf, scopeText, type Ref, type Scope } from '@/lib/rollouts/ref';
-import { keptKey } from './kept';
+import { keptKey, type ListedPlacement } from './kept';
 import { factOf, fetchList, narrowed, PAGE_ITEMS, type Selection } from './objects';
 import { SNAPSHOT_PARTS } from './owned';
-import type { ListedPlacement } from './placement-names';
 
 // What belongs to many placements, in lists with a set-based selector.
 

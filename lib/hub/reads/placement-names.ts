@@ -2,19 +2,16 @@ import pLimit from 'p-limit';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { isKubeError } from '@/lib/kube/errors';
 import { byName, inScope, searcher } from '@/lib/rollouts/lists';
-import { readIdentity } from '@/lib/rollouts/objects/wire';
-import { ALL_NAMESPACES, fullName, scopeText, type Ref, type Scope } from '@/lib/rollouts/ref';
+import { ALL_NAMESPACES, fullName, scopeText, type Scope } from '@/lib/rollouts/ref';
 import type { ListFilter } from '@/lib/rollouts/views/inputs';
-import { revisionOf } from './kept';
+import { withRevision, type ListedPlacement } from './kept';
 import { candidateNamespaces, forbiddenList } from './listing';
 import { fetchList } from './objects';
-
-export type ListedPlacement = Ref & { revision: string };
 
 /** Null where the credentials in use may not list. */
 function namesIn(viewpoint: Viewpoint, scope: Scope): Promise<ListedPlacement[] | null> {
   if (!viewpoint.resource('placements', scope)) return Promise.resolve([]);
-  const read = (raw: unknown) => ({ ...readIdentity(raw), revision: revisionOf(viewpoint, raw) });
+  const read = (raw: unknown) => withRevision(viewpoint, raw);
   return viewpoint.shared(`placement names in ${scopeText(scope)}`, () =>
     fetchList(viewpoint, 'placements', scope, { metadataOnly: true, read }).catch((error: unknown) =>
       isKubeError(error, 403) ? null : Promise.reject(error),

@@ -136,9 +136,9 @@ export function runbookOf(meta: Metadata): string | null {
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-export const resourceVersionOf = (raw: unknown): string => envelope.parse(raw).metadata.resourceVersion;
+export const readMetadata = (raw: unknown): Metadata => envelope.parse(raw).metadata;
 
 export function readIdentity(raw: unknown): Ref {
-  const { namespace, name } = envelope.parse(raw).metadata;
+  const { namespace, name } = readMetadata(raw);
   return { namespace: namespace || null, name };
 }
