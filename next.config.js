@@ -14,6 +14,8 @@ export default function config(phase) {
     // A Link header would have the styles fetched, which are in the page.
     reactMaxHeadersLength: 0,
     experimental: {
+      // Fewer files compress better, and over HTTP/1.1 a browser fetches only six at a time.
+      turbopackChunking: { minChunkSize: 70_000 },
       optimizePackageImports: ['lucide'],
       // Loading every page at the start would stall the hub's first lists, which arrive meanwhile.
       preloadEntriesOnStart: false,

@@ -49,6 +49,21 @@ test('over a slow link React is asked for at once', async ({ page }) => {
   expect(code.some((text) => text.includes('rendererPackageName:"react-dom"'))).toBe(true);
 });
 
+test('rows far below follow the first frame without the scripts, and a reload has them at once', async ({ page }) => {
+  await page.addInitScript(() =>
+    addEventListener('DOMContentLoaded', () => {
+      window.shownAtFirst = [...document.querySelectorAll('tbody tr')].filter((row) => row.checkVisibility()).length;
+    }),
+  );
+  const release = await beforeScripts(page, '/clusters');
+  await expect(rows(page).last()).toBeVisible();
+  const all = await rows(page).count();
+  expect([await page.evaluate(() => window.shownAtFirst), all > 30]).toEqual([12, true]);
+  release();
+  await page.reload();
+  expect(await page.evaluate(() => window.shownAtFirst)).toBe(all);
+});
+
 test('the last tap before the scripts looks busy, and is then carried out once', async ({ page, world }) => {
   const run = await addWaitingRun(world.hub);
   const release = await beforeScripts(page, run.path);

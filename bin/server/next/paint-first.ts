@@ -16,7 +16,14 @@ function startAfterPaint(framework: string[], others: string[]): void {
   }
   // A page that took this long is on a slow link, where the framework arrives well after the paint.
   if (performance.now() >= 170) fetchAll(framework, 'high');
-  const start = () => (fetchAll(framework, 'high'), fetchAll(others, 'low'));
+  // Rows far below wait for the second frame, unless the page returns to where it was or opens at an anchor.
+  const [visit] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[];
+  document.documentElement.toggleAttribute('data-unpainted', visit?.type === 'navigate' && !location.hash);
+  function start() {
+    document.documentElement.removeAttribute('data-unpainted');
+    fetchAll(framework, 'high');
+    fetchAll(others, 'low');
+  }
   addEventListener('DOMContentLoaded', () => new PerformanceObserver(start).observe({ type: 'paint', buffered: true }));
   // A hidden tab paints nothing.
   setTimeout(start, document.hidden ? 0 : 1000);
