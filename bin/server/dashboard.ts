@@ -2,7 +2,7 @@ import type { Server } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { loadWebApp } from '#web-app';
-import { setPageStatus } from '@/bin/server/next/whole-pages';
+import { rendersDocument, setPageStatus } from '@/bin/server/next/whole-pages';
 import { createAuthenticator } from '@/lib/auth/identify';
 import { EventStreams } from '@/lib/http/event-streams';
 import { installRuntime, type HubInfo, type Runtime } from '@/lib/http/runtime';
@@ -59,6 +59,7 @@ function createRuntime({ settings, credentials, hubInfo, frozenAt, told }: Start
     writeLimit: new WriteLimit(settings.writeLimit),
     log,
     setPageStatus,
+    rendersDocument,
   };
 }
 

@@ -5,6 +5,13 @@ const shortPath = (path: string) => path.replace(/^(spec\.template\.spec|spec|me
 
 const WHOLE = { added: 'added', removed: 'removed', kept: 'not placed there', changed: '', set: '', reordered: '' };
 
+const Aside = ({ word, value }: { word: string; value: string }) => (
+  <>
+    {` (${word} `}
+    <code>{value}</code>)
+  </>
+);
+
 function Values({ field: { change, path, from, to } }: { field: FieldChange }) {
   if (!path) return <strong>{WHOLE[change]}</strong>;
   const now = <code className="font-semibold">{to}</code>;
@@ -23,23 +30,13 @@ function Values({ field: { change, path, from, to } }: { field: FieldChange }) {
       {change === 'removed' && (
         <>
           <strong>removed</strong>
-          {from !== null && (
-            <>
-              {' '}
-              (was <code>{from}</code>)
-            </>
-          )}
+          {from !== null && <Aside word="was" value={from} />}
         </>
       )}
       {change === 'kept' && (
         <>
           <strong>stays as it is</strong>
-          {to !== null && (
-            <>
-              {' '}
-              (not <code>{to}</code>)
-            </>
-          )}
+          {to !== null && <Aside word="not" value={to} />}
         </>
       )}
     </>

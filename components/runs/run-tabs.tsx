@@ -1,5 +1,6 @@
 'use client';
 
+import { useDeferredValue } from 'react';
 import { ChangesPanel } from '@/components/changes/changes-panel';
 import { HealthPanel } from '@/components/evidence/health';
 import { Callout } from '@/components/ui/callout';
@@ -8,6 +9,7 @@ import { Chip, Chips } from '@/components/ui/filter-bar';
 import { FilterLink } from '@/components/ui/link';
 import { Loaded } from '@/components/ui/loaded';
 import { Empty } from '@/components/ui/page';
+import { useIsReady } from '@/lib/client/early-fields';
 import { sources } from '@/lib/client/sources';
 import { useFilters } from '@/lib/client/use-filters';
 import { useSource } from '@/lib/client/use-source';
@@ -73,6 +75,8 @@ const TABS = [
 export function RunTabs({ run }: Props) {
   const filters = useFilters();
   const current = TABS.find(({ tab }) => tab === filters.tab) ?? CLUSTERS;
+  // After a click the panel follows the top of the page. Its room is kept, for a return to where the page was.
+  const hasPanel = useDeferredValue(true, !useIsReady());
   const changes = useSource(sources.changeCount(run)).data;
   return (
     <section id="run-details" aria-label="Details" className="space-y-3">
@@ -92,7 +96,7 @@ export function RunTabs({ run }: Props) {
         ))}
       </nav>
       <h2 className="sr-only">{current.label}</h2>
-      <current.Panel run={run} />
+      {hasPanel ? <current.Panel run={run} /> : <div className="h-screen" />}
     </section>
   );
 }

@@ -64,6 +64,18 @@ test('rows far below follow the first frame without the scripts, and a reload ha
   expect(await page.evaluate(() => window.shownAtFirst)).toBe(all);
 });
 
+test("a run's page comes with its findings, and after a click they and its table follow", async ({ page }) => {
+  await open(page, '/runs');
+  const release = await hold(page, '**/findings');
+  const [checks, stuck] = [page.getByRole('region', { name: 'Checks' }), page.getByRole('list', { name: 'Findings' })];
+  await page.getByRole('link', { name: 'search-2' }).click();
+  await expect(page.getByRole('table', { name: 'Clusters' })).toBeVisible();
+  await expect(checks).toContainText('Loading');
+  await page.reload();
+  await expect(stuck).toBeVisible();
+  release();
+});
+
 test('the last tap before the scripts looks busy, and is then carried out once', async ({ page, world }) => {
   const run = await addWaitingRun(world.hub);
   const release = await beforeScripts(page, run.path);

@@ -77,15 +77,16 @@ export function useLive(): Live {
 }
 
 /** Takes over what the server read for a page. The cache compares times by this browser's clock, which may be off. */
-export function Preloaded({ state, children }: { state: DehydratedState; children: ReactNode }) {
+export function Preloaded({ json, children }: { json: string; children: ReactNode }) {
   const { connection } = useLive();
   const local = useMemo(() => {
+    const state = JSON.parse(json) as DehydratedState;
     const queries = state.queries.map((query) => {
       const dataUpdatedAt = connection.localTime(query.state.dataUpdatedAt);
       return { ...query, dehydratedAt: dataUpdatedAt, state: { ...query.state, dataUpdatedAt } };
     });
     return { ...state, queries };
-  }, [connection, state]);
+  }, [connection, json]);
   return <HydrationBoundary state={local}>{children}</HydrationBoundary>;
 }
 

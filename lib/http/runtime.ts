@@ -27,6 +27,8 @@ export interface Runtime {
   log: Log;
   /** Next.js lets a page set no status but 404, and then not with content that can recover by itself. */
   setPageStatus(status: number): void;
+  /** False after a click within the dashboard. */
+  rendersDocument(): boolean;
 }
 
 // The command, the routes and the pages each have their own copy of every module.

@@ -8,6 +8,7 @@ import { queryKeyOf, type Source } from '@/lib/client/api-urls';
 import { Preloaded } from '@/lib/client/live';
 import { failureOf, viewpointOf } from '@/lib/http/replies';
 import { runtime } from '@/lib/http/runtime';
+import { exactJson } from '@/lib/text/exact-json';
 
 const PATIENCE_MS = 1000;
 
@@ -48,5 +49,6 @@ export async function Preload<R extends Route>({ main, beside, children }: Props
   runtime().setPageStatus(answer.failure?.status ?? 200);
   if (!answer.failure && beside)
     await Promise.race([Promise.all(beside(answer.data).map((source) => source && load(source))), sleep(PATIENCE_MS)]);
-  return <Preloaded state={dehydrate(queries)}>{children}</Preloaded>;
+  // As text, since React takes several times as long to hand over the objects.
+  return <Preloaded json={exactJson(dehydrate(queries))}>{children}</Preloaded>;
 }

@@ -4,7 +4,7 @@ import type { Handler } from '@/bin/server/web-app';
 
 type Chunk = string | Uint8Array;
 
-const pages = new AsyncLocalStorage<{ status: number }>();
+const pages = new AsyncLocalStorage<{ status: number; isDocument: boolean }>();
 
 /**
  * Lets the page that is being rendered choose its status, so that a link checker sees a deleted run as 404. With
@@ -14,6 +14,8 @@ export function setPageStatus(status: number): void {
   const page = pages.getStore();
   if (page) page.status = status;
 }
+
+export const rendersDocument = (): boolean => pages.getStore()?.isDocument === true;
 
 /** False for what the router of an open page asks. */
 export const isDocument = ({ headers }: IncomingMessage): boolean => !headers.rsc;
@@ -43,11 +45,11 @@ function heldResponse(request: IncomingMessage, response: ServerResponse, send: 
 export const wholePages =
   (render: Handler, rearrange: (html: Buffer) => Buffer): Handler =>
   (request, response) => {
-    const page = { status: 200 };
+    const page = { status: 200, isDocument: isDocument(request) };
     const held: ServerResponse = heldResponse(request, response, (written) => {
       const isHtml = String(held.getHeader('content-type')).startsWith('text/html');
       // The router's own requests must keep status 200, or it loads the whole page again.
-      response.statusCode = held.statusCode === 200 && isDocument(request) ? page.status : held.statusCode;
+      response.statusCode = held.statusCode === 200 && page.isDocument ? page.status : held.statusCode;
       for (const [name, value = ''] of Object.entries(held.getHeaders())) {
         // A renewed session may have set cookies already.
         if (name === 'set-cookie') response.appendHeader(name, [value].flat().map(String));

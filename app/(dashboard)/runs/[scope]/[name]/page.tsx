@@ -2,6 +2,7 @@ import { filtersAt, refAt, type ObjectAddress } from '@/app/(dashboard)/_page/ad
 import { Preload } from '@/app/(dashboard)/_page/preload';
 import { RunPage } from '@/components/runs/run-page';
 import { diffChoiceIn, sources } from '@/lib/client/sources';
+import { runtime } from '@/lib/http/runtime';
 import { WIDE_RUN } from '@/lib/rollouts/states';
 import type { RunDetail } from '@/lib/rollouts/views/run';
 
@@ -9,8 +10,8 @@ export default async function Page(address: ObjectAddress) {
   const [ref, filters] = await Promise.all([refAt(address), filtersAt(address)]);
   const { tab } = filters;
   const beside = (run: RunDetail) => [
-    // The checks read a binding for each cluster.
-    run.progress.total < WIDE_RUN ? sources.findings(ref) : null,
+    // The checks read a binding for each cluster, which a click does not wait for either.
+    run.progress.total < WIDE_RUN && runtime().rendersDocument() ? sources.findings(ref) : null,
     sources.runHealth(ref),
     tab === 'changes' ? sources.changes(ref, diffChoiceIn(filters)) : null,
     tab === 'yaml' ? sources.runYaml(ref) : null,
