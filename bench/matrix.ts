@@ -80,7 +80,6 @@ export async function measureMatrix(bench: Bench) {
   await bench.addPlacements();
   await addBindings(bench);
   await settle(20_000);
-  await compareFirstRows(bench, 'the matrix', '/placements', 2000);
   const cells = (url: string) => inColdPage(bench, (page) => timeToRows(page, url, LAST_CELLS));
   await twoLoads(bench, 'Matrix: the second `GET /api/matrix`', (url) =>
     timed(() => download(`${url}/api/matrix`, bench.headers)),
@@ -96,4 +95,6 @@ export async function measureMatrix(bench: Bench) {
     '15%',
     now <= 0.15 * before,
   );
+  // Last, when the API server has had time to take in the bindings.
+  await compareFirstRows(bench, 'the matrix', '/placements', 2000);
 }
