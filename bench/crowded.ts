@@ -69,7 +69,7 @@ export async function measureCrowded(bench: Bench) {
   await besideRelease(
     bench,
     'First list of a viewer of 5 in 500 namespaces',
-    { path: '/api/runs', times: 9 },
+    { path: '/api/runs', times: 21 },
     firstList,
   );
   compare('that viewer', await runList(member()), withoutTeams);

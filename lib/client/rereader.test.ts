@@ -33,6 +33,18 @@ it('reads again at once, and only for a change that the source follows', async (
   expect(page.reads).toEqual([1000, 2000]);
 });
 
+it('gives what the page is about a head start on what is shown beside it', async () => {
+  const page = pageReadIn(10);
+  const beside = { queryKey: ['findings'], queryFn: () => page.reads.push('beside'), meta: { follows: () => true } };
+  const observer = new QueryObserver(page.queries, { ...beside, initialData: 0, refetchOnMount: false });
+  onTestFinished(observer.subscribe(() => undefined));
+  page.reread([RUN]);
+  await page.pass(39);
+  expect(page.reads).toEqual([0]);
+  await page.pass(1);
+  expect(page.reads).toEqual([0, 'beside']);
+});
+
 it.each([
   [10, 60],
   [300, 600],

@@ -2,6 +2,7 @@ import type { Query, QueryClient } from '@tanstack/react-query';
 import type { StreamEvent } from '@/lib/rollouts/views/status';
 import type { Follows } from './api-urls';
 
+const HEAD_START_MS = 40;
 const LEAST_GAP_MS = 50;
 const LONGEST_GAP_MS = 2000;
 
@@ -12,8 +13,10 @@ export function rereader(queries: QueryClient): (changes: StreamEvent['changes']
   const due = new Set<Query>();
   const busy = new Set<Query>();
 
-  async function drain(query: Query): Promise<void> {
+  async function drain(query: Query, isFirst: boolean): Promise<void> {
     busy.add(query);
+    // The first is what the page is about, and would otherwise share the server with what is shown beside it.
+    if (!isFirst) await pause(HEAD_START_MS);
     while (due.delete(query) && query.isActive()) {
       // A read that is under way may have begun before the change.
       if (query.state.fetchStatus === 'fetching') await query.promise?.catch(() => undefined);
@@ -34,7 +37,7 @@ export function rereader(queries: QueryClient): (changes: StreamEvent['changes']
       });
     for (const query of concerned) {
       due.add(query);
-      if (!busy.has(query)) void drain(query);
+      if (!busy.has(query)) void drain(query, query === concerned[0]);
     }
   };
 }
