@@ -24,6 +24,26 @@ test('keeps filters, order and page in the URL', async ({ page }) => {
   await expect(rows(page).first()).toBeVisible();
 });
 
+test('a filter is kept when the next is set while the router is a step behind', async ({ page }) => {
+  await open(page, '/runs');
+  await page.evaluate(() => {
+    const [scope, order] = document.querySelectorAll('main select');
+    const choose = (select, value) =>
+      Object.assign(select, { value }).dispatchEvent(new Event('change', { bubbles: true }));
+    [...document.querySelectorAll('a')].find(({ textContent }) => textContent.startsWith('Succeeded')).click();
+    const first = location.href;
+    choose(order, 'name');
+    // What the router does when it reaches the first address, which on a busy machine can be this late.
+    history.replaceState(history.state, '', first);
+    choose(scope, '_');
+  });
+  await expect(page).toHaveURL('/runs?namespace=_&phase=succeeded&sort=name');
+  await page.getByRole('link', { name: 'Runs', exact: true }).click();
+  await expect(page).toHaveURL('/runs');
+  await page.getByRole('searchbox').fill('orders');
+  await expect(page).toHaveURL('/runs?q=orders');
+});
+
 test('opens a stage or a cluster from the URL, and copies links to them', async ({ page, context, world }) => {
   await context.grantPermissions(['clipboard-read', 'clipboard-write']);
   await open(page, '/runs/_/checkout-2?stage=canary');

@@ -1,4 +1,5 @@
 import { usePathname, useSearchParams } from 'next/navigation';
+import { useEffect } from 'react';
 import { withQuery } from '@/lib/rollouts/ref';
 import { BASE_PATH } from './api';
 import { filtersOf, type Filters } from './filters';
@@ -6,14 +7,25 @@ import { filtersOf, type Filters } from './filters';
 /** Any change but paging goes back to the first page. */
 const changed = (filters: Filters, changes: Filters): Filters => ({ ...filters, offset: undefined, ...changes });
 
+// The router reaches each new query a little later, and then writes it back over any newer one.
+let unreached: string[] = [];
+
 /** Changes the URL without asking the server for the page again. */
 export function setFilters(changes: Filters, history: 'pushState' | 'replaceState' = 'pushState'): void {
-  const filters = changed(filtersOf(new URLSearchParams(location.search)), changes);
-  window.history[history](null, '', withQuery(location.pathname, filters));
+  // A link or the back button has led elsewhere.
+  if (!unreached.includes(location.search.slice(1))) unreached = [];
+  const query = withQuery('', changed(filtersOf(new URLSearchParams(unreached.at(-1) ?? location.search)), changes));
+  unreached.push(query.slice(1));
+  window.history[history](null, '', location.pathname + query);
 }
 
-export const useFilters = (): Filters => filtersOf(useSearchParams());
-
-export function useFilterHref(changes: Filters): string {
-  return BASE_PATH + withQuery(usePathname(), changed(useFilters(), changes));
+export function useFilters(): Filters {
+  const query = useSearchParams();
+  useEffect(() => {
+    if (unreached.at(-1) === String(query)) unreached = [];
+  }, [query]);
+  return filtersOf(query);
 }
+
+export const useFilterHref = (changes: Filters): string =>
+  BASE_PATH + withQuery(usePathname(), changed(useFilters(), changes));
