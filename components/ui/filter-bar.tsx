@@ -101,30 +101,26 @@ interface ChipProps {
   children: ReactNode;
 }
 
-export function Chip({ set, current, look, count, children }: ChipProps) {
-  return (
-    <FilterLink
-      set={set}
-      aria-current={current || undefined}
-      className="inline-flex shrink-0 gap-1.5 rounded-md border border-line bg-surface px-2 py-1 hover:border-edge aria-[current]:border-ink aria-[current]:bg-sunken"
-    >
-      {look && <StateIcon look={look} />}
-      {children} {count !== undefined && <span className="text-muted">{withCommas(count)}</span>}
-    </FilterLink>
-  );
-}
+export const Chip = ({ set, current, look, count, children }: ChipProps) => (
+  <FilterLink
+    set={set}
+    aria-current={current || undefined}
+    className="inline-flex shrink-0 gap-1.5 rounded-md border border-line bg-surface px-2 py-1 hover:border-edge aria-[current]:border-ink aria-[current]:bg-sunken"
+  >
+    {look && <StateIcon look={look} />}
+    {children} {count !== undefined && <span className="text-muted">{withCommas(count)}</span>}
+  </FilterLink>
+);
 
-export function Chips({ label, children }: { label: string; children: ReactNode }) {
-  return (
-    <div
-      role="group"
-      aria-label={label}
-      className="flex items-center gap-1.5 max-sm:-m-1 max-sm:mb-3 max-sm:overflow-x-auto max-sm:p-1 sm:flex-wrap"
-    >
-      {children}
-    </div>
-  );
-}
+export const Chips = ({ label, children }: { label: string; children: ReactNode }) => (
+  <div
+    role="group"
+    aria-label={label}
+    className="flex items-center gap-1.5 max-sm:-m-1 max-sm:mb-3 max-sm:overflow-x-auto max-sm:p-1 sm:flex-wrap"
+  >
+    {children}
+  </div>
+);
 
 interface StateChipsProps {
   name: string;

@@ -48,11 +48,9 @@ export function FilterLink({ set, onClick, ...props }: { set: Filters } & Compon
   return <a href={useFilterHref(set)} onClick={follow} {...props} />;
 }
 
-export function RunbookLink({ url }: { url: string }) {
-  return (
-    <a href={url} target="_blank" rel="noreferrer" className="link inline-flex min-h-6 items-center gap-1">
-      Runbook
-      <Icon of={ExternalLink} className="size-3" />
-    </a>
-  );
-}
+export const RunbookLink = ({ url }: { url: string }) => (
+  <a href={url} target="_blank" rel="noreferrer" className="link inline-flex min-h-6 items-center gap-1">
+    Runbook
+    <Icon of={ExternalLink} className="size-3" />
+  </a>
+);

@@ -41,27 +41,23 @@ export function Page({ title, version, parent, path, actions, children }: Props)
   );
 }
 
-export function Section({ title, children }: { title: string; children: ReactNode }) {
-  return (
-    <section aria-label={title} className="min-w-0 space-y-2">
-      <h2 className="font-semibold">{title}</h2>
-      {children}
-    </section>
-  );
-}
+export const Section = ({ title, children }: { title: string; children: ReactNode }) => (
+  <section aria-label={title} className="min-w-0 space-y-2">
+    <h2 className="font-semibold">{title}</h2>
+    {children}
+  </section>
+);
 
 /** Short facts in a line that wraps. */
-export function Facts({ children }: { children: ReactNode }) {
-  return (
-    <ul className="flex flex-wrap items-center gap-x-5 gap-y-1 text-muted">
-      {Children.toArray(children).map((fact, index) => (
-        <li key={index} className="min-w-0">
-          {fact}
-        </li>
-      ))}
-    </ul>
-  );
-}
+export const Facts = ({ children }: { children: ReactNode }) => (
+  <ul className="flex flex-wrap items-center gap-x-5 gap-y-1 text-muted">
+    {Children.toArray(children).map((fact, index) => (
+      <li key={index} className="min-w-0">
+        {fact}
+      </li>
+    ))}
+  </ul>
+);
 
 export const Empty = ({ children }: { children: ReactNode }) => (
   <p className="card px-4 py-8 text-center text-muted">{children}</p>

@@ -8,13 +8,12 @@ import type { RunDetail } from '@/lib/rollouts/views/run';
 
 export default async function Page(address: ObjectAddress) {
   const [ref, filters] = await Promise.all([refAt(address), filtersAt(address)]);
-  const { tab } = filters;
   const beside = (run: RunDetail) => [
     // The checks read a binding for each cluster, which a click does not wait for either.
     run.progress.total < WIDE_RUN && runtime().rendersDocument() ? sources.findings(ref) : null,
     sources.runHealth(ref),
-    tab === 'changes' ? sources.changes(ref, diffChoiceIn(filters)) : null,
-    tab === 'yaml' ? sources.runYaml(ref) : null,
+    filters.tab === 'changes' ? sources.changes(ref, diffChoiceIn(filters)) : null,
+    filters.tab === 'yaml' ? sources.runYaml(ref) : null,
   ];
   return (
     <Preload main={sources.run(ref)} beside={beside}>
