@@ -123,10 +123,10 @@ export function overridesOn(
     if (!byList.get(overrides)?.push(cluster)) byList.set(overrides, [cluster]);
   const found = new Map<string, string[][]>();
   for (const [overrides, names] of byList)
-    for (const label of overrides) if (!found.get(label)?.push(names)) found.set(label, [names]);
+    for (const named of overrides) if (!found.get(named)?.push(names)) found.set(named, [names]);
   return [...found]
-    .map(([label, [first = [], ...more]]) => ({
-      name: refNamed(label).name,
+    .map(([named, [first = [], ...more]]) => ({
+      name: refNamed(named).name,
       clusters: more.length ? [...new Set(first.concat(...more))] : first,
     }))
     .sort((a, b) => compareText(a.name, b.name));

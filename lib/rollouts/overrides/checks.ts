@@ -43,8 +43,8 @@ interface Subject {
   clusters: { name: string; overrides: readonly string[] | null }[];
 }
 
-const isRevisionOf = (override: Override, label: string) =>
-  refNamed(label).namespace === override.namespace && overrideTitle(label) === overrideTitle(override.name);
+const isRevisionOf = (override: Override, named: string) =>
+  refNamed(named).namespace === override.namespace && overrideTitle(named) === overrideTitle(override.name);
 
 /** The overrides that are meant for a run's placement and clusters, but that it does not get as they stand now. */
 export function leftOutOf(
@@ -66,7 +66,7 @@ export function leftOutOf(
       const outdated = clusters.filter(({ name, overrides }) => {
         if (!overrides || overrides.includes(fullName(override))) return false;
         return (
-          overrides.some((label) => isRevisionOf(override, label)) || (candidates.includes(override) && wants(name))
+          overrides.some((named) => isRevisionOf(override, named)) || (candidates.includes(override) && wants(name))
         );
       });
       const isSelected = (each: Identity) => selects(override, each);

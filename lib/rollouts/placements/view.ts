@@ -39,7 +39,7 @@ function placedClusterViews(placement: Placement, facts: PlacementFacts): Placem
       ...runningLabel(version, runningOn(cluster, holding), labels),
       awaited: arrived ? null : target.version,
       available: delivery?.available ?? false,
-      overrides: overrides.map((label) => refNamed(label).name),
+      overrides: overrides.map((named) => refNamed(named).name),
       unwritten: delivery?.unwritten ?? null,
       failures: (delivery?.failures ?? []).map((failure) => ({ ...failure, message: mask(failure.message) })),
       differences: (differences.get(cluster) ?? []).map((each) => ({

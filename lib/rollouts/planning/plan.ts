@@ -11,7 +11,7 @@ export interface Plan {
   unsortable: { cluster: string; stage: string; label: string }[];
 }
 
-type LabelledVersion = Pick<Member, 'name' | 'labels'>;
+type LabelledCluster = Pick<Member, 'name' | 'labels'>;
 
 /** As Go's Atoi reads it: a sign and digits, within 64 bits. */
 function orderOf(value: string | undefined): bigint | null {
@@ -24,7 +24,7 @@ function orderOf(value: string | undefined): bigint | null {
 export function computePlan(
   plans: StagePlan[],
   scheduled: string[],
-  find: (name: string) => LabelledVersion | undefined,
+  find: (name: string) => LabelledCluster | undefined,
 ): Plan {
   const names = [...new Set(scheduled)].sort(compareText);
   const members = names.flatMap((name) => find(name) ?? []);
