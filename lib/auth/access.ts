@@ -71,7 +71,7 @@ export class Rights {
 
   /** Answers at once from the cache, and renews a decision shortly before it expires, so that no page waits. */
   allows(right: Right): boolean | Promise<boolean> {
-    const key = `${right.verb} ${right.resource}.${right.group}/${right.subresource} ${right.namespace} ${right.name}`;
+    const key = [right.verb, right.group, right.resource, right.subresource, right.namespace, right.name].join(' ');
     let decision = this.decisions.get(key);
     if (!decision) {
       if (this.decisions.size >= MOST_DECISIONS) this.decisions.clear();

@@ -3,6 +3,7 @@ import { createServer, get } from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { startSimulation } from '@/demo/demo-hub';
+import { hubAt } from '@/fixtures/hub';
 import { anonymousViewer } from '@/lib/auth/viewer';
 import { Hub } from '@/lib/hub/hub';
 import { Viewpoint } from '@/lib/hub/viewpoint';
@@ -55,3 +56,22 @@ it('holds a bounded backlog for a browser that has stopped reading, and then tel
   hub.stop();
   close();
 }, 30_000);
+
+it('tells someone with rights in the namespace "null" nothing about objects that have no namespace', async () => {
+  const { index, viewerWho } = await hubAt('overrides');
+  const viewpoint = viewerWho(({ namespace }) => namespace === 'null');
+  const streams = new EventStreams(index, 1);
+  const server = createServer((_, response) => streams.open(viewpoint, response));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const [reply] = await once(get(`http://127.0.0.1:${server.address().port}`), 'response');
+  let text = '';
+  reply.on('data', (chunk) => (text += chunk));
+  index.emit('changes', [
+    { kind: 'runs', namespace: null, name: 'of-the-fleet' },
+    { kind: 'runs', namespace: 'null', name: 'of-the-team' },
+  ]);
+  await expect.poll(() => text).toContain('of-the-team');
+  expect(text).not.toContain('of-the-fleet');
+  reply.destroy();
+  server.close();
+});

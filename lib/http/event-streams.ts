@@ -17,7 +17,7 @@ interface News {
   heartbeat?: boolean;
 }
 
-const scopeKey = ({ kind, namespace }: Change) => `${kind} ${namespace}`;
+const scopeKey = ({ kind, namespace }: Change) => `${kind} ${namespace ?? ''}`;
 
 /** One tab's stream. While its reader lags, changes are dropped for a single "all", so memory stays bounded. */
 class Stream {

@@ -4,7 +4,7 @@ import { choices, sources } from '@/lib/client/sources';
 import { setFilters, useFilters } from '@/lib/client/use-filters';
 import { isSettled, useSource } from '@/lib/client/use-source';
 import { draftedRun, requestOf, suggest, type Suggestion } from '@/lib/rollouts/planning/draft';
-import { parseScope, sibling } from '@/lib/rollouts/ref';
+import { parseScope, scopeText, sibling } from '@/lib/rollouts/ref';
 
 /** The form is filled from its URL, and keeps that current. What the URL leaves open is suggested from the placement's runs. */
 export function useDraft() {
@@ -23,7 +23,7 @@ export function useDraft() {
   const advice = useSource(rolledBack && sources.rollback(rolledBack));
 
   // A suggestion is made once. It must not change under someone who has reviewed it.
-  const subject = `${namespace} ${filters.placement} ${filters.rollback}`;
+  const subject = `${scopeText(namespace)} ${filters.placement} ${filters.rollback}`;
   const [suggested, setSuggested] = useState<Suggestion & { subject: string }>();
   const informed =
     isSettled(versions) && isSettled(runs) && (!filters.rollback || (isSettled(undone) && isSettled(advice)));

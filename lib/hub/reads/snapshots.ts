@@ -8,7 +8,7 @@ import { known, unknown, type Fact } from '@/lib/rollouts/fact';
 import { identitiesIn, type Identities, type Identity, type Manifest } from '@/lib/rollouts/manifests/manifests';
 import { readOverride, type Override } from '@/lib/rollouts/objects/override';
 import { readSnapshotContent, uidsOf, type Version } from '@/lib/rollouts/objects/snapshot';
-import { refNamed, type Scope } from '@/lib/rollouts/ref';
+import { refNamed, scopeText, type Scope } from '@/lib/rollouts/ref';
 import { factOf, fetchList, fetchObject } from './objects';
 
 // Reads of resource and override snapshots. Both can hold Secrets, so only what `materialOf` gives may be shown.
@@ -48,7 +48,7 @@ export const materialOf = (viewpoint: Viewpoint, versions: Version[], overrides:
 
 /** Every revision in one list: the hub allows 100 overrides of each scope, and keeps ten revisions of each. */
 const overridesIn = (viewpoint: Viewpoint, namespace: string | null, expected = '') =>
-  viewpoint.shared(`overrides in ${namespace} with ${expected}`, () =>
+  viewpoint.shared(`overrides in ${scopeText(namespace)} with ${expected}`, () =>
     fetchList(viewpoint, 'overrides', namespace, { read: readOverride }),
   );
 
