@@ -20,6 +20,8 @@ const IMPORTS = {
   'lib/hub': ['lib/rollouts', 'lib/options', 'lib/kube', 'lib/auth', ...SERVER],
   'lib/http': ['lib/auth', 'lib/hub', ...SERVER],
   'lib/leader': ['lib/kube', ...SERVER],
+  'lib/prometheus': SERVER,
+  'lib/guard': ['lib/hub', 'lib/rollouts', ...SERVER],
   'lib/notify': ['lib/hub', 'lib/kube', 'lib/rollouts', ...SERVER],
   'lib/api': ['lib/http', 'lib/hub', 'lib/options', 'lib/rollouts'],
   'lib/client': ['lib/rollouts'],

@@ -11,12 +11,13 @@ Usage:
   fleet-rollouts view FILE...          read-only, on saved kubectl output; - is standard input
   fleet-rollouts options generate DIR  write option files from comments
   fleet-rollouts notify test FILE      send a sample to each target of --notify
+  fleet-rollouts crds                  print the CRD of RolloutPolicy
 
 For pipelines and alert handlers, straight from a kubeconfig:
   fleet-rollouts list                  the runs, those that need a person first
   fleet-rollouts release PLACEMENT     make a run, check it and start it
   fleet-rollouts wait RUN              until it has succeeded, or needs an approval
-  fleet-rollouts status RUN            its sentence, stages and findings
+  fleet-rollouts status RUN            its sentence, stages, findings and checks
   fleet-rollouts approve RUN           the gate where it stands
   fleet-rollouts stop RUN...           one run or many
   fleet-rollouts resume RUN            a run that was stopped
@@ -43,6 +44,13 @@ Sends a sample to each target in FILE. Exits with 1 if one fails, and with 2 for
   --hub-name NAME   the hub that the sample names
   --public-url URL  where its link leads`;
 
+const CRDS = `Usage: fleet-rollouts crds | kubectl apply -f -
+
+Prints the CRD of RolloutPolicy, which the chart installs with policies.enabled.`;
+
+const SOURCES = `  --metric-sources FILE
+                     as for serve; without it, the verdict of a policy's checks is unknown`;
+
 const PIPELINE: Partial<Record<string, string>> = {
   list: `list [flags]
 
@@ -53,14 +61,16 @@ const PIPELINE: Partial<Record<string, string>> = {
 
   --gate WHEN-STAGE  only this gate, such as before-canary, so that a repeat approves no other
   --comment TEXT     for the approval's record
-  --despite CODE     approve despite this objection, with a comment; may be repeated`,
+  --despite CODE     approve despite this objection, with a comment; may be repeated
+${SOURCES}`,
   stop: `stop RUN... [flags]
 
   --comment TEXT     for each run's history`,
   resume: `resume RUN [flags]
 
   --comment TEXT     for the run's history
-  --despite CODE     resume despite this objection, with a comment; may be repeated`,
+  --despite CODE     resume despite this objection, with a comment; may be repeated
+${SOURCES}`,
   rollback: `rollback RUN [--now] [flags]
 
   --now              restore the affected clusters at once, with no gate; needs --comment
@@ -69,7 +79,7 @@ const PIPELINE: Partial<Record<string, string>> = {
   --strategy NAME    without --now: instead of the run's own
   --despite CODE     without --now: go on despite this blocker; may be repeated
   --dry-run          check and write nothing`,
-  status: 'status RUN [flags]\n',
+  status: `status RUN [flags]\n\n${SOURCES}`,
   dump: 'dump RUN [flags]\n',
   wait: `wait RUN [flags]
 
@@ -113,6 +123,7 @@ function serverHelp(command: string): string {
 export function helpText(command: string | undefined): string {
   if (command === 'options') return GENERATE;
   if (command === 'notify') return NOTIFY;
+  if (command === 'crds') return CRDS;
   if (command && Object.hasOwn(PIPELINE, command)) return `Usage: fleet-rollouts ${PIPELINE[command]}\n${PIPELINE_END}`;
   return command && ['serve', 'doctor', 'demo', 'view'].includes(command) ? serverHelp(command) : OVERVIEW;
 }

@@ -16,6 +16,7 @@ async function main([command, ...args]: string[]): Promise<void> {
     return print(helpText(command === 'help' ? args[0] : command));
   }
   if (command === 'options') return (await import('./commands/options')).options(args);
+  if (command === 'crds') return (await import('./commands/crds')).crds(args);
   if (command === 'doctor') return (await import('./commands/doctor')).doctor(args);
   if (command !== 'serve' && command !== 'demo' && command !== 'view')
     return (await import('./commands/pipeline')).runForExitCode(command, args);

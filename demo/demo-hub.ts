@@ -2,18 +2,20 @@ import { KubeClient } from '@/lib/kube/client';
 import { Credentials } from '@/lib/kube/credentials';
 import type { HubRelease } from '@/lib/stand-in/crds';
 import { SERVED_KINDS } from '@/lib/stand-in/kinds';
-import { startStandIn } from '@/lib/stand-in/server';
+import { startStandIn, type OwnCrd } from '@/lib/stand-in/server';
 import { Store } from '@/lib/stand-in/store';
 import { runController } from './controller/controller';
 import { Mirror } from './controller/mirror';
+import { addCheckedReleases, SAMPLE_POLICIES } from './fleet/checked-releases';
 import { Clock } from './fleet/player';
 import { addSampleFleet } from './fleet/sample-fleet';
+import { startSampleMetrics } from './metrics';
 
 /** An empty stand-in server, and a controller's view of it. */
-export async function startSimulation(now: () => number = Date.now, release: HubRelease = 'main') {
+export async function startSimulation(now: () => number = Date.now, release: HubRelease = 'main', crds: OwnCrd[] = []) {
   const store = new Store(now);
   const identity = { name: 'fleet-rollouts-demo', user: 'demo-operator' };
-  const server = await startStandIn({ store, kinds: SERVED_KINDS, release, ...identity });
+  const server = await startStandIn({ store, kinds: SERVED_KINDS, crds, release, ...identity });
   const mirror = new Mirror(new KubeClient(new Credentials(() => server.kubeconfig)), now, release);
   await mirror.start();
   const close = () => {
@@ -24,10 +26,14 @@ export async function startSimulation(now: () => number = Date.now, release: Hub
 }
 
 /** The sample fleet, moving until the process ends. */
-export async function startDemoHub(release: HubRelease) {
+export async function startDemoHub(release: HubRelease, policyCrd: OwnCrd) {
   const clock = new Clock();
-  const { kubeconfig, mirror } = await startSimulation(clock.now, release);
+  const { kubeconfig, store, mirror } = await startSimulation(clock.now, release, [policyCrd]);
   await addSampleFleet(mirror, clock);
+  await addCheckedReleases(mirror, clock);
+  const { group, names } = policyCrd.spec;
+  for (const [name, spec] of Object.entries(SAMPLE_POLICIES))
+    store.create(names.plural, { apiVersion: `${group}/v1`, kind: names.kind, metadata: { name }, spec }, false);
   void runController(mirror, new AbortController().signal);
-  return { kubeconfig };
+  return { kubeconfig, metricsUrl: await startSampleMetrics(mirror) };
 }

@@ -3,6 +3,7 @@ import { BarePage } from '@/components/shell/bare-page';
 import { Shell } from '@/components/shell/shell';
 import { LiveProvider } from '@/lib/client/live';
 import { runtime } from '@/lib/http/runtime';
+import { mayListPolicies } from '@/lib/hub/queries/policies';
 import { getStatus } from '@/lib/hub/queries/status';
 import { identifyViewer } from './_page/preload';
 
@@ -11,9 +12,17 @@ export default async function DashboardLayout({ children }: { children: ReactNod
   if (!viewpoint) return <BarePage title="The dashboard does not know who you are">{failure.message}</BarePage>;
   const { hubInfo, settings } = runtime();
   const { command, auth } = settings;
+  const hasPolicies = await mayListPolicies(viewpoint);
   return (
     <LiveProvider
-      session={{ hub: hubInfo, command, auth, viewer: viewpoint.viewer.name, readOnly: viewpoint.readOnly }}
+      session={{
+        hub: hubInfo,
+        command,
+        auth,
+        viewer: viewpoint.viewer.name,
+        readOnly: viewpoint.readOnly,
+        hasPolicies,
+      }}
       status={await getStatus(viewpoint)}
     >
       <Shell>{children}</Shell>

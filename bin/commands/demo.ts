@@ -1,7 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { startDashboard } from '@/bin/server/dashboard';
 import { startDemoHub } from '@/demo/demo-hub';
+import { SAMPLE_SOURCE } from '@/demo/fleet/checked-releases';
 import { Credentials } from '@/lib/kube/credentials';
+import { MetricSource } from '@/lib/prometheus/source';
+import { policyCrd } from '@/lib/rollouts/policies/crd';
 import { traitsOfHubRelease } from '@/lib/rollouts/traits/traits';
 import type { Settings } from '@/lib/settings/definitions';
 import { kubeconfigText } from '@/lib/stand-in/server';
@@ -10,7 +13,7 @@ import { codeOf, fileErrorFrom } from '@/lib/text/file-error';
 export async function demo(settings: Settings): Promise<void> {
   const { holds: isMain } = traitsOfHubRelease(settings.hubRelease.replace('auto', 'main')).skipsEmptyStages;
   const played = isMain ? 'main' : 'v0.3.1';
-  const { kubeconfig } = await startDemoHub(played);
+  const { kubeconfig, metricsUrl: url } = await startDemoHub(played, policyCrd());
   const file = settings.saveKubeconfig;
   try {
     if (file) writeFileSync(file, kubeconfigText(kubeconfig), { flag: 'wx', mode: 0o600 });
@@ -22,5 +25,7 @@ export async function demo(settings: Settings): Promise<void> {
   // The context keeps a command that is copied from the demo away from a real hub.
   const hubInfo = { name: 'demo', context: kubeconfig.name };
   const told = traitsOfHubRelease(played, `The simulator plays ${played}.`);
-  await startDashboard({ settings, credentials: new Credentials(() => kubeconfig), hubInfo, told });
+  const source = { name: SAMPLE_SOURCE, url, clusterLabel: 'cluster', clusterNameFrom: null, headers: {} };
+  const sources = [new MetricSource({ ...source, login: { type: 'none' } })];
+  await startDashboard({ settings, credentials: new Credentials(() => kubeconfig), hubInfo, told, sources });
 }

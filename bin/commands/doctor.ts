@@ -1,20 +1,24 @@
 import { missing, note, printed, type Check } from '@/bin/doctor/check';
+import { checkPolicies, checkSource } from '@/bin/doctor/checks';
 import { checkConnection, checkKinds, checkUser } from '@/bin/doctor/hub';
 import { checkHubRelease } from '@/bin/doctor/hub-release';
 import { checkLease, checkTargets } from '@/bin/doctor/notifications';
 import { checkProvider } from '@/bin/doctor/provider';
 import { checkRights } from '@/bin/doctor/rights';
 import { print, requireWholeOutput } from '@/bin/output';
-import { Catalog } from '@/lib/hub/watch/catalog';
+import { Hub } from '@/lib/hub/hub';
 import { KubeClient } from '@/lib/kube/client';
 import { credentialsFor } from '@/lib/kube/credentials';
+import { sourcesIn, type MetricSource } from '@/lib/prometheus/source';
 import type { Settings } from '@/lib/settings/definitions';
 import { parseSettings } from '@/lib/settings/parse';
+import { noLog } from '@/lib/telemetry/log';
+import { Metrics } from '@/lib/telemetry/metrics';
 import { messageOf } from '@/lib/text/file-error';
 
 const NOT_CHECKED = note('Kinds and rights', 'Not checked, since they need a working connection and user.');
 
-async function* checkHub(settings: Settings): AsyncGenerator<Check, void, void> {
+async function* checkHub(settings: Settings, sources: MetricSource[]): AsyncGenerator<Check, void, void> {
   const client = new KubeClient(credentialsFor(settings));
   try {
     const reached = await checkConnection(client);
@@ -22,13 +26,17 @@ async function* checkHub(settings: Settings): AsyncGenerator<Check, void, void> 
     const user = reached.check.result === 'ok' ? await checkUser(client) : null;
     if (user) yield user;
     if (!user || user.result === 'missing') return yield NOT_CHECKED;
-    const catalog = new Catalog(client);
+    const hub = new Hub({ client, settings, log: noLog(), metrics: new Metrics(), sources });
+    const { catalog } = hub;
     await catalog.refresh();
+    hub.index.loaded = true;
     yield* checkKinds(catalog);
     yield* catalog.unshownRuns().map((text) => note('Runs', text));
     if (!catalog.failure) yield* await checkHubRelease(settings);
-    yield* await checkRights({ client, catalog, settings, minor: reached.minor });
-    if (settings.notify) yield await checkLease(client, settings);
+    const { checks, isGuarded } = await checkPolicies(hub, settings);
+    yield* await checkRights({ client, catalog, settings, minor: reached.minor, isGuarded });
+    yield* checks;
+    if (settings.notify || isGuarded) yield await checkLease(client, settings);
   } finally {
     client.credentials.close();
   }
@@ -45,11 +53,19 @@ export async function doctor(args: string[]): Promise<void> {
     print(printed(check));
   };
   const provider = settings.auth === 'oidc' ? checkProvider(settings) : null;
+  let sources: MetricSource[] = [];
   try {
-    for await (const check of checkHub(settings)) report(check);
+    sources = sourcesIn(settings.metricSources);
+  } catch (error) {
+    report(missing('Metric sources', messageOf(error)));
+  }
+  const tried = Promise.all(sources.map(checkSource));
+  try {
+    for await (const check of checkHub(settings, sources)) report(check);
   } catch (error) {
     report(missing('Hub', messageOf(error)));
   }
+  for (const check of await tried) report(check);
   if (settings.notify) report(checkTargets(settings.notify));
   if (provider) report(await provider);
   const summary = faults ? `${faults} ${faults === 1 ? 'check' : 'checks'} failed.` : 'All that is needed is there.';

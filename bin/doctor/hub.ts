@@ -61,16 +61,20 @@ export const ALL_KINDS = Object.keys(KINDS) as Kind[];
 export function checkKinds(catalog: Catalog): Check[] {
   if (catalog.failure)
     return [missing('Kinds', `The hub did not list them: ${causeOf(catalog.failure.error)}. Allow get on /apis.`)];
-  return twinsOf(ALL_KINDS).map((twin) => {
-    const subject = `Kind ${twin.kind}`;
-    const used = catalog.find(twin)?.version;
-    const served = catalog.resources?.filter(({ group, kind }) => group === twin.group && kind === twin.kind) ?? [];
-    if (used) return ok(subject, `served as ${served.map(({ version }) => version).join(', ')}; ${used} is used`);
-    if (isAddOn(twin.of)) return note(subject, "Not served. Install KubeFleet's metric add-on to see health.");
-    if (twin.namespaced) return note(subject, 'Not served. Upgrade KubeFleet for rollouts within a namespace.');
-    return missing(
-      subject,
-      "Not served. Use the context of the hub, or install KubeFleet's hub agent with staged updates.",
-    );
-  });
+  // Policies are for those who want them.
+  const isWorthALine = (twin: Twin & { of: Kind }) => twin.of !== 'rolloutPolicies' || catalog.find(twin);
+  return twinsOf(ALL_KINDS)
+    .filter(isWorthALine)
+    .map((twin) => {
+      const subject = `Kind ${twin.kind}`;
+      const used = catalog.find(twin)?.version;
+      const served = catalog.resources?.filter(({ group, kind }) => group === twin.group && kind === twin.kind) ?? [];
+      if (used) return ok(subject, `served as ${served.map(({ version }) => version).join(', ')}; ${used} is used`);
+      if (isAddOn(twin.of)) return note(subject, "Not served. Install KubeFleet's metric add-on to see health.");
+      if (twin.namespaced) return note(subject, 'Not served. Upgrade KubeFleet for rollouts within a namespace.');
+      return missing(
+        subject,
+        "Not served. Use the context of the hub, or install KubeFleet's hub agent with staged updates.",
+      );
+    });
 }

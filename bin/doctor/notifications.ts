@@ -29,7 +29,7 @@ export async function checkLease(client: KubeClient, { lease }: Settings): Promi
   );
   const lacks = verbs.filter((_, index) => !allowed[index]);
   const line = `Right to get, update the Lease ${fullName(lease)}`;
-  if (lacks.length) return missing(line, `Grant the user ${lacks.join(', ')} in a Role, to send notifications.`);
+  if (lacks.length) return missing(line, `Grant the user ${lacks.join(', ')} in a Role, to notify and to guard.`);
   try {
     return ok(
       line,
@@ -39,7 +39,7 @@ export async function checkLease(client: KubeClient, { lease }: Settings): Promi
     const cure = 'Grant the user create on that name, or make the Lease. Argo CD leaves out the one in the chart.';
     return missing(
       `Lease ${fullName(lease)}`,
-      `It is not there, so nothing would be sent: ${messageOf(error)}. ${cure}`,
+      `It is not there, so no replica would lead: ${messageOf(error)}. ${cure}`,
     );
   }
 }

@@ -25,6 +25,8 @@ interface Subject {
   catalog: Catalog;
   settings: Settings;
   minor: number | undefined;
+  /** A policy asks the guard to act, and it is on. */
+  isGuarded: boolean;
 }
 
 function onKinds(
@@ -54,6 +56,18 @@ function onDemand({ catalog, settings }: Subject): Need[] {
     ...onKinds(catalog, PLAIN_KINDS, ['get', 'list'], 'to read them on demand'),
     ...(settings.auth === 'anonymous' ? [] : diffs),
     ...(writes(settings) ? actions : []),
+  ];
+}
+
+/** The guard acts as the dashboard itself, also where people's actions need no right of that. */
+function guardNeeds({ catalog, settings, isGuarded }: Subject): Need[] {
+  if (!isGuarded || (settings.access === 'review' && writes(settings))) return [];
+  const purpose = 'for the guard';
+  return [
+    ...(settings.access === 'review' ? [] : onKinds(catalog, PLAIN_KINDS, ['get', 'list'], purpose)),
+    ...onKinds(catalog, ['approvals'], ['patch'], purpose, { subresource: 'status' }),
+    ...onKinds(catalog, ['runs'], ['create', 'patch', 'delete'], purpose),
+    ...onKinds(catalog, ['strategies'], ['create', 'delete'], purpose),
   ];
 }
 
@@ -123,7 +137,11 @@ export async function checkRights(subject: Subject): Promise<Check[]> {
     impersonates &&
     minor >= CONSTRAINED_SINCE &&
     !(await own.review({ verb: 'impersonate', group: '', resource: 'users' }));
-  const needs = [...ownNeeds(subject), ...(impersonates ? impersonation(subject, constrained) : onDemand(subject))];
+  const needs = [
+    ...ownNeeds(subject),
+    ...guardNeeds(subject),
+    ...(impersonates ? impersonation(subject, constrained) : onDemand(subject)),
+  ];
   const checks = [
     ...(await Promise.all(needs.map((need) => check(need)))),
     ...(constrained ? bareExtras(settings) : []),

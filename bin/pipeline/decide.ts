@@ -41,7 +41,7 @@ async function begin(
 ): Promise<Decision> {
   const [comment, despite] = [commentFrom(values.comment), despiteFrom(values.despite)];
   if (despite.length && !saysSomething(comment)) throw new Error('--despite needs --comment, with the reason.');
-  const viewpoint = await connect(hub);
+  const viewpoint = await connect(hub, true);
   return { viewpoint, run: await focusOnRun(viewpoint, ref, true), asJson, comment, despite };
 }
 

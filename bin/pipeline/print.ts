@@ -12,6 +12,7 @@ import { fullName } from '@/lib/rollouts/ref';
 import { tallyOf } from '@/lib/rollouts/runs/tiles';
 import { deedText, type Deed } from '@/lib/rollouts/runs/timeline';
 import type { Changes } from '@/lib/rollouts/views/changes';
+import type { Checks } from '@/lib/rollouts/views/checks';
 import type { Findings, Health } from '@/lib/rollouts/views/evidence';
 import type { RunRow, StageView } from '@/lib/rollouts/views/run';
 import { count, listNames, oneLine } from '@/lib/rollouts/words/wording';
@@ -109,6 +110,18 @@ export const printLines = (lines: (string | false | null)[]): void => print(line
 export function healthLines({ overall, summary, caveat, earlier }: Health): string[] {
   const parts = caveat ? [earlier?.summary, summary, caveat] : [summary, earlier?.summary];
   return overall === 'untracked' ? [] : [`health ${coloured(overall)}: ${oneLine(parts.filter(Boolean).join(' '))}`];
+}
+
+/** Says nothing of a run to which no policy applies. */
+export function checkLines({ verdict, items, guard: { did } }: Checks): string[] {
+  return [
+    ...(verdict === 'untracked' ? [] : [`checks ${coloured(verdict)}`]),
+    ...items.map(({ name, verdict: own, summary, comparison, knownAt }) => {
+      const said = [summary, comparison, knownAt && `It will be known at ${knownAt}.`].filter(Boolean).join(' ');
+      return `  - ${oneLine(name)} ${coloured(own)}: ${oneLine(said)}`;
+    }),
+    ...(did ? [oneLine(`${did.at} ${did.summary} Policy ${did.policy}: ${did.evidence}`)] : []),
+  ];
 }
 
 export const deedLine = (deed: Deed): string => oneLine(`${deed.at ?? 'At an unknown time'} ${deedText(deed)}`);

@@ -9,6 +9,7 @@ import { KubeClient } from '@/lib/kube/client';
 import { credentialsFor } from '@/lib/kube/credentials';
 import { causeOf } from '@/lib/kube/errors';
 import type { HubChoice } from '@/lib/kube/kubeconfig';
+import { sourcesIn } from '@/lib/prometheus/source';
 import { scopeText, type Ref } from '@/lib/rollouts/ref';
 import { FINDING_CODES } from '@/lib/rollouts/states';
 import { actionBody, objectPath, refOf } from '@/lib/rollouts/views/inputs';
@@ -26,6 +27,7 @@ const SHARED = {
   kubeconfig: { type: 'string' },
   context: { type: 'string' },
   'hub-release': { type: 'string' },
+  'metric-sources': { type: 'string' },
   output: { type: 'string', short: 'o' },
 } as const;
 
@@ -42,13 +44,14 @@ export function parseOptions<const Own extends Flags>(command: string, args: str
     context,
     output,
     'hub-release': release,
+    'metric-sources': sources,
   } = values as Partial<Record<keyof typeof SHARED, string>>;
   if (output !== undefined && output !== 'json') throw new Error('-o takes only json.');
   // An empty value is most likely a variable that was not set, and must not choose the default.
   const empty = Object.entries(values).find(([, value]) => value === '');
   if (empty) throw new Error(`--${empty[0]} needs a value.`);
 
-  const { ROLLOUTS_KUBECONFIG, ROLLOUTS_CONTEXT, ROLLOUTS_HUB_RELEASE } = process.env;
+  const { ROLLOUTS_KUBECONFIG, ROLLOUTS_CONTEXT, ROLLOUTS_HUB_RELEASE, ROLLOUTS_METRIC_SOURCES } = process.env;
   const named = hubRelease.safeParse(release ?? (ROLLOUTS_HUB_RELEASE?.trim() || 'auto'));
   if (!named.success)
     throw new Error(`${release ? '--hub-release' : 'ROLLOUTS_HUB_RELEASE'} ${named.error.issues[0]?.message}.`);
@@ -56,6 +59,7 @@ export function parseOptions<const Own extends Flags>(command: string, args: str
     kubeconfig: kubeconfig ?? (ROLLOUTS_KUBECONFIG || undefined),
     context: context ?? (ROLLOUTS_CONTEXT || undefined),
     hubRelease: named.data,
+    metricSources: sources ?? (ROLLOUTS_METRIC_SOURCES || undefined),
   };
   return { values, positionals, hub, asJson: output === 'json' };
 }
@@ -100,13 +104,17 @@ export function versionFrom(
   return versionLabelled(viewpoint, placement, given);
 }
 
-export type HubFlags = HubChoice & { hubRelease: string };
+export type HubFlags = HubChoice & { hubRelease: string; metricSources?: string };
 
-/** The kubeconfig's own user, with an index that is empty until it is focused. */
-export async function connect({ hubRelease, ...choice }: HubFlags): Promise<Viewpoint> {
+/**
+ * The kubeconfig's own user, with an index that is empty until it is focused. Only a command that `judges` a run reads
+ * the sources, so that a fault in their file cannot stand in the way of a stop.
+ */
+export async function connect({ hubRelease, metricSources, ...choice }: HubFlags, judges = false): Promise<Viewpoint> {
+  const sources = judges ? sourcesIn(metricSources) : [];
   const client = new KubeClient(credentialsFor(choice));
   const settings = { command: 'serve', auth: 'local', access: 'review', readOnly: false, hubRelease } as const;
-  const hub = new Hub({ client, settings, log: noLog(), metrics: new Metrics() });
+  const hub = new Hub({ client, settings, log: noLog(), metrics: new Metrics(), sources });
   await hub.catalog.refresh();
   const error = hub.catalog.failure?.error;
   if (error) throw new Error(`Cannot use the hub at ${client.credentials.address}: ${causeOf(error)}.`);

@@ -1,4 +1,5 @@
 import { print, write } from '@/bin/output';
+import { checksViewFor } from '@/lib/hub/queries/checks';
 import { downloadRun } from '@/lib/hub/queries/download';
 import { detailOf } from '@/lib/hub/queries/runs';
 import { findingsOf } from '@/lib/hub/reads/findings';
@@ -12,19 +13,20 @@ import { hasUpdated } from '@/lib/rollouts/runs/tiles';
 import { deedsOf } from '@/lib/rollouts/runs/timeline';
 import { versionTitle } from '@/lib/rollouts/versions/names';
 import { HUB_LAGS, oneLine } from '@/lib/rollouts/words/wording';
-import { deedLine, findingLines, healthLines, printJson, runLine, stageLines } from './print';
+import { checkLines, deedLine, findingLines, healthLines, printJson, runLine, stageLines } from './print';
 import { connect, EXIT, parseCommand } from './session';
 
 export async function status(args: string[]): Promise<number> {
   const { ref, hub, asJson } = parseCommand('status', 'run', args, {});
-  const viewpoint = await connect(hub);
+  const viewpoint = await connect(hub, true);
   const read = await focusOnRun(viewpoint, ref, true);
-  const [run, findings, health] = await Promise.all([
+  const [run, findings, health, checks] = await Promise.all([
     detailOf(viewpoint, read),
     findingsOf(viewpoint, read),
     healthOfRun(viewpoint, read),
+    checksViewFor(viewpoint, read),
   ]);
-  if (asJson) printJson({ ...run, findings: findings.items, unchecked: findings.unchecked, health });
+  if (asJson) printJson({ ...run, findings: findings.items, unchecked: findings.unchecked, health, checks });
   else {
     const lines = findingLines(findings);
     const isWell = !lines.length && health.overall !== 'unhealthy';
@@ -35,6 +37,7 @@ export async function status(args: string[]): Promise<number> {
       [
         ...lines,
         ...healthLines(health),
+        ...checkLines(checks),
         ...(isWell ? [`${nothingFound(health, 'The checks')}${hasUpdated(run) ? ` ${HUB_LAGS}` : ''}`] : []),
       ],
       deedsOf(run).map(deedLine),

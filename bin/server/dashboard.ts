@@ -14,10 +14,8 @@ import { keepSweeping } from '@/lib/hub/sweeper';
 import { KubeClient } from '@/lib/kube/client';
 import type { Credentials } from '@/lib/kube/credentials';
 import { causeOf } from '@/lib/kube/errors';
-import { Lease } from '@/lib/kube/lease';
-import { Leadership } from '@/lib/leader/leadership';
-import { Notifier } from '@/lib/notify/notifier';
 import { readTargets } from '@/lib/notify/targets';
+import { sourcesIn, type MetricSource } from '@/lib/prometheus/source';
 import type { Traits } from '@/lib/rollouts/traits/traits';
 import configuration from '@/lib/settings/configuration.yaml';
 import type { Settings } from '@/lib/settings/definitions';
@@ -28,6 +26,7 @@ import { frontDoor } from './front-door';
 import { listen } from './listen';
 import { logSilence } from './log-silence';
 import { answerProbe, sendText } from './probes';
+import { unattendedWork } from './unattended';
 
 const SHUTDOWN_MS = 1200;
 const HEAD_START_MS = 500;
@@ -38,13 +37,16 @@ interface Start {
   hubInfo: HubInfo;
   frozenAt?: number;
   told?: Traits;
+  /** Beside those of `--metric-sources`. */
+  sources?: MetricSource[];
 }
 
-function createRuntime({ settings, credentials, hubInfo, frozenAt, told }: Start): Runtime {
+function createRuntime({ settings, credentials, hubInfo, frozenAt, told, sources: own = [] }: Start): Runtime {
   const log = createLog(settings.logLevel);
   const metrics = new Metrics();
   const client = new KubeClient(credentials);
-  const hub = new Hub({ client, settings, log, metrics, frozenAt, told });
+  const sources = [...sourcesIn(settings.metricSources), ...own];
+  const hub = new Hub({ client, settings, log, metrics, frozenAt, told, sources });
   const streams = new EventStreams(hub.index, settings.maxStreams);
   metrics.observeProcess();
   observeFleet(hub);
@@ -93,7 +95,7 @@ function stopOnSignal({ streams }: Runtime, server: Server, handOver: () => Prom
 }
 
 export async function startDashboard(start: Start): Promise<void> {
-  const { host, basePath, opsAddress, publicUrl, notify, lease } = start.settings;
+  const { host, basePath, opsAddress, publicUrl, notify } = start.settings;
   const targets = notify === undefined ? undefined : readTargets(notify, process.env);
   const runtime = createRuntime(start);
   const { hub } = runtime;
@@ -104,12 +106,8 @@ export async function startDashboard(start: Start): Promise<void> {
   const { server, port } = await listen(host, start.settings.port, { host: '--host', port: '--port' });
   const hostname = /^(0\.0\.0\.0|::)$/.test(host) ? 'localhost' : host.includes(':') ? `[${host}]` : host;
   const url = (publicUrl ? new URL(publicUrl).origin : `http://${hostname}:${port}`) + basePath;
-  const leadership = new Leadership(lease ? new Lease(hub.client, lease) : null);
-  const notifier = targets && new Notifier(hub, leadership, targets, { hub: runtime.hubInfo.name, url });
-  stopOnSignal(runtime, server, async () => {
-    await notifier?.stop(SHUTDOWN_MS / 2);
-    await leadership.stop();
-  });
+  const unattended = unattendedWork(hub, start.settings, targets, { hub: runtime.hubInfo.name, url });
+  stopOnSignal(runtime, server, () => unattended.handOver(SHUTDOWN_MS / 2));
 
   // On a large machine V8 lets garbage grow to several times the live heap before it collects.
   setFlagsFromString('--heap-growing-percent=40');
@@ -131,13 +129,7 @@ export async function startDashboard(start: Start): Promise<void> {
   for (const problem of runtime.options.files.sources().flatMap(({ problems }) => problems))
     runtime.log.warn({ problem }, 'option file');
   await hub.index.whenLoaded();
-  // A replica with nothing to lead must not keep the Lease from one that has.
-  if (notifier) {
-    // A notification cannot be corrected once the hub's traits are known.
-    await hub.traits.read();
-    notifier.start();
-    void leadership.run();
-  }
+  await unattended.start();
   if (!whyReadOnly(start.settings)) void keepSweeping(hub);
   console.log(`Fleet Rollouts is ready at ${url}`);
 }

@@ -3,7 +3,7 @@
 import { ChangesPanel } from '@/components/changes/changes-panel';
 import { EffectPanel } from '@/components/evidence/approval-effect';
 import { findingsTitle, RunFindings } from '@/components/evidence/findings';
-import { HealthPanel } from '@/components/evidence/health';
+import { HealthWithChecks } from '@/components/evidence/health';
 import { RollBackButton } from '@/components/runs/rollback/roll-back-dialog';
 import { Message } from '@/components/ui/message';
 import { Section } from '@/components/ui/page';
@@ -28,6 +28,11 @@ export function useEvidence(approval: ApprovalDetail | undefined) {
 /** What an approver needs before the click. The page and the dialog show the same, the page in two columns. */
 export function Evidence({ approval, roomy }: { approval: ApprovalDetail; roomy?: boolean }) {
   const { findings, health } = useEvidence(approval);
+  const healthy = (
+    <Section title="Whether it is healthy">
+      <HealthWithChecks reading={health} run={approval.hasPolicy ? sibling(approval, approval.run) : null} />
+    </Section>
+  );
   return (
     <div className={`grid items-start gap-x-8 gap-y-5 ${roomy ? 'lg:grid-cols-2' : ''}`}>
       <div className="min-w-0 space-y-5">
@@ -38,6 +43,7 @@ export function Evidence({ approval, roomy }: { approval: ApprovalDetail; roomy?
             rollBack={<RollBackButton run={sibling(approval, approval.run)} />}
           />
         </Section>
+        {approval.hasPolicy && healthy}
         <Section title={approval.state === 'accepted' ? 'What it released' : 'What it releases'}>
           {approval.release && approval.state !== 'obsolete' ? (
             <EffectPanel effect={approval.release} />
@@ -47,9 +53,7 @@ export function Evidence({ approval, roomy }: { approval: ApprovalDetail; roomy?
             </p>
           )}
         </Section>
-        <Section title="Whether it is healthy">
-          <HealthPanel reading={health} />
-        </Section>
+        {!approval.hasPolicy && healthy}
       </div>
       <Section title="What changes">
         <ChangesPanel sourceOf={(chosen) => changesAtGate(approval, chosen)} isMain={roomy} />

@@ -13,7 +13,14 @@ import { count, listNames } from '@/lib/rollouts/words/wording';
 // Each one reads a placement and its bindings from the hub.
 const RECHECK_MS = 15_000;
 
-function Words({ glance: { health, ofOldVersion, wentDown, blockers, warnings: all, complete } }: { glance: Glance }) {
+function Checks({ checks, failing }: Pick<Glance, 'checks' | 'failing'>) {
+  if (!checks || checks === 'untracked') return null;
+  const labels = { healthy: 'Checks pass', unknown: 'Checks unknown', unhealthy: `Check fails: ${listNames(failing)}` };
+  return <State look={VERDICT_LOOK[checks]} label={labels[checks]} />;
+}
+
+function Words({ glance }: { glance: Glance }) {
+  const { health, ofOldVersion, wentDown, checks, blockers, warnings: all, ofChecks, complete } = glance;
   const look = VERDICT_LOOK[health ?? 'unknown'];
   const isJudged = health === 'healthy' || health === 'unhealthy';
   const label = !isJudged
@@ -21,12 +28,16 @@ function Words({ glance: { health, ofOldVersion, wentDown, blockers, warnings: a
     : ofOldVersion
       ? `${look.label} on the old version`
       : look.label;
-  const warnings = all - Number(wentDown.length > 0);
+  const warnings = all - Number(wentDown.length > 0) - ofChecks;
+  const isChecked = checks !== null && checks !== 'untracked';
   return (
     <>
       {wentDown.length > 0 && <State look={TILE_LOOK.down} label={`Went down: ${listNames(wentDown)}`} />}
+      <Checks {...glance} />
       {/* The old version's health says nothing for the new one, so it is never green. */}
-      <State look={ofOldVersion && health === 'healthy' ? VERDICT_LOOK.untracked : look} label={label} />
+      {(health !== 'untracked' || !isChecked) && (
+        <State look={ofOldVersion && health === 'healthy' ? VERDICT_LOOK.untracked : look} label={label} />
+      )}
       {blockers.length > 0 && (
         <State
           look={SEVERITY_LOOK.blocker}

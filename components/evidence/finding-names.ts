@@ -16,6 +16,8 @@ export const FINDING_NAMES = {
   'rollback-exists': 'a rollback that exists',
   'hub-refuses': 'a refusal by the hub',
   'went-down': 'clusters that went down',
+  'check-failing': 'a failing check',
+  'check-unknown': 'a check with no verdict',
   'version-withdrawn': 'a withdrawn version',
   'run-failed': 'a failed run',
   'override-fails': 'a failing override',

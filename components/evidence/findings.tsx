@@ -69,6 +69,11 @@ function FindingItem({ finding, besideRun, below, rollBack }: { finding: Finding
             )}
           </p>
         )}
+        {finding.knownAt && (
+          <p className="font-medium">
+            It should be known in <Countdown until={finding.knownAt} />.
+          </p>
+        )}
         {finding.resources && <Resources resources={finding.resources} />}
         {finding.clusters.length > MOST_NAMED && (
           <Disclosure summary={`${count(finding.clusters.length, 'cluster')} by name`}>

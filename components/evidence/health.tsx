@@ -1,6 +1,7 @@
 'use client';
 
 import { useState } from 'react';
+import { ChecksPanel } from '@/components/checks/late';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Link } from '@/components/ui/link';
@@ -11,6 +12,7 @@ import { State } from '@/components/ui/state';
 import { Ago } from '@/components/ui/time';
 import type { Reading } from '@/lib/client/use-source';
 import { paths } from '@/lib/rollouts/paths';
+import type { Ref } from '@/lib/rollouts/ref';
 import { VERDICTS } from '@/lib/rollouts/states';
 import type { Health, Judgement } from '@/lib/rollouts/views/evidence';
 
@@ -97,6 +99,16 @@ function Groups({ health }: { health: Health }) {
       <Judged of={earlier} title={caveat ? 'Updated so far' : 'Earlier stages'} />
       {caveat && own}
     </div>
+  );
+}
+
+/** Beside checks, that the add-on tracks nothing is no news. */
+export function HealthWithChecks({ reading, run }: { reading: Reading<Health>; run: Ref | null }) {
+  return (
+    <>
+      {run && <ChecksPanel run={run} withGuard />}
+      {(!run || reading.data?.overall !== 'untracked') && <HealthPanel reading={reading} />}
+    </>
   );
 }
 

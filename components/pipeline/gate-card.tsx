@@ -1,5 +1,6 @@
 import { ApproveButton } from '@/components/approvals/approve-dialog';
 import { SafeChoices } from '@/components/approvals/safe-choices';
+import { ChecksAtGate } from '@/components/checks/late';
 import { despiteText } from '@/components/evidence/finding-names';
 import { FieldHelp } from '@/components/options/field-help';
 import { Link, RunbookLink } from '@/components/ui/link';
@@ -69,6 +70,7 @@ export function GateCard({ gate, stage, namespace, run, objected }: Props) {
         <span className="text-muted across:block">{gateName(gate.when, stage)}</span>
       </div>
       {look && <State look={look} />}
+      {run?.hasPolicy && isOpen && (type === 'approval' || !hasApprovalBeside) && <ChecksAtGate run={run} />}
       {gate.endsAt && run?.state !== 'Stop' && <TimeLeft endsAt={gate.endsAt} />}
       {approval?.record && approval.state !== 'ignored' && (
         <p className="text-muted">

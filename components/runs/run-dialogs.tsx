@@ -6,7 +6,7 @@ import { useKeptDialog } from '@/components/actions/open-dialog';
 import { ChangesPanel } from '@/components/changes/changes-panel';
 import { overriddenText } from '@/components/evidence/finding-names';
 import { FindingList, findingsTitle, RunFindings } from '@/components/evidence/findings';
-import { HealthPanel } from '@/components/evidence/health';
+import { HealthWithChecks } from '@/components/evidence/health';
 import { useRunEvidence } from '@/components/evidence/run-evidence';
 import { Callout } from '@/components/ui/callout';
 import { Loaded } from '@/components/ui/loaded';
@@ -88,7 +88,7 @@ export function StartDialog({ seen }: { seen: RunDetail }) {
       </Section>
       {run.state === 'Stop' && (
         <Section title="Whether it is healthy">
-          <HealthPanel reading={health} />
+          <HealthWithChecks reading={health} run={run.hasPolicy ? run : null} />
         </Section>
       )}
       {stages && (

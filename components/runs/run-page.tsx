@@ -1,5 +1,6 @@
 'use client';
 
+import { ChecksSummary } from '@/components/checks/late';
 import { RunFindings } from '@/components/evidence/findings';
 import { useRunEvidence } from '@/components/evidence/run-evidence';
 import { FieldHelp } from '@/components/options/field-help';
@@ -126,6 +127,7 @@ function Trouble({ run, evidence }: { run: RunDetail; evidence: ReturnType<typeo
         besideRun={(other) => other.discardable && <DiscardButton run={other} />}
         below={({ code }) => code === 'old-version-reused' && again}
       />
+      {run.hasPolicy && <ChecksSummary run={run} />}
       {run.failure && (
         <Disclosure summary="The hub's own message">
           <CodeBlock label="the hub's message" text={run.failure} />

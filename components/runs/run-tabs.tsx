@@ -2,6 +2,7 @@
 
 import { useDeferredValue } from 'react';
 import { ChangesPanel } from '@/components/changes/changes-panel';
+import { ChecksPanel } from '@/components/checks/late';
 import { HealthPanel } from '@/components/evidence/health';
 import { Callout } from '@/components/ui/callout';
 import { CodeBlock } from '@/components/ui/copy';
@@ -26,7 +27,7 @@ interface Props {
 
 const RunChanges = ({ run }: Props) => <ChangesPanel isMain sourceOf={(choice) => sources.changes(run, choice)} />;
 
-function RunHealth({ run }: Props) {
+function AddOnHealth({ run }: Props) {
   const gates = stagesWithRemoval(run).flatMap((stage) =>
     stage.gates.flatMap(({ approval, request, when }) =>
       approval && request ? [{ request, name: gateName(when, stage.name) }] : [],
@@ -38,11 +39,13 @@ function RunHealth({ run }: Props) {
   const hasReached = stagesWithRemoval(run).some((stage) =>
     stage.gates.some(({ type, state }) => type === 'approval' && state !== 'upcoming' && state !== 'skipped'),
   );
+  if (run.hasPolicy && (!chosen || health.data?.overall === 'untracked')) return null;
   if (run.denials.readApprovals && hasReached)
     return <Callout>{`Health cannot be shown. ${run.denials.readApprovals}`}</Callout>;
   if (!chosen) return <Empty>Health is reported at approvals, and this run has reached none.</Empty>;
   return (
     <>
+      {run.hasPolicy && <h3 className="font-semibold">The metric add-on</h3>}
       <Chips label="Approval">
         {gates.map(({ request, name }) => (
           <Chip key={request} set={{ gate: request }} current={request === chosen.request}>
@@ -54,6 +57,13 @@ function RunHealth({ run }: Props) {
     </>
   );
 }
+
+const RunHealth = ({ run }: Props) => (
+  <>
+    {run.hasPolicy && <ChecksPanel run={run} />}
+    <AddOnHealth run={run} />
+  </>
+);
 
 function RunYaml({ run }: Props) {
   return (

@@ -12,13 +12,15 @@ import { Palette } from './palette';
 
 const FIRST = ['runs', 'approvals', 'placements'] as const;
 // A phone has these in a menu.
-const OTHERS = ['strategies', 'clusters', 'reports', 'options'] as const;
+const OTHERS = ['strategies', 'policies', 'clusters', 'reports', 'options'] as const;
 type Section = (typeof FIRST | typeof OTHERS)[number];
 const MENU = 'more-sections';
 
 function Navigation() {
   const current = usePathname().split('/')[1];
   const { waitingApprovals } = useConnection();
+  const { hasPolicies } = useSession();
+  const others = OTHERS.filter((section) => section !== 'policies' || hasPolicies);
   const linkTo = (section: Section) => ({
     href: paths[section](),
     'aria-current': section === current ? ('page' as const) : undefined,
@@ -27,10 +29,14 @@ function Navigation() {
   return (
     <nav
       aria-label="Sections"
-      className="flex max-xl:order-last max-xl:-mx-2 max-xl:w-full max-xl:grow max-xl:flex-wrap"
+      className="order-last -mx-2 flex w-full flex-wrap one-row:order-none one-row:mx-0 one-row:w-auto one-row:flex-nowrap"
     >
-      {[...FIRST, ...OTHERS].map((section) => (
-        <Link key={section} {...linkTo(section)} className={`tab xl:h-12 ${isInMenu(section) ? 'max-sm:hidden' : ''}`}>
+      {[...FIRST, ...others].map((section) => (
+        <Link
+          key={section}
+          {...linkTo(section)}
+          className={`tab one-row:h-12 ${isInMenu(section) ? 'max-sm:hidden' : ''}`}
+        >
           {section.replace(/./, (first) => first.toUpperCase())}
           {section === 'approvals' && waitingApprovals > 0 && (
             <span
@@ -57,7 +63,7 @@ function Navigation() {
         className="popover mt-22 mr-2 w-48 p-1.5 sm:hidden"
         onClick={({ currentTarget }) => currentTarget.hidePopover()}
       >
-        {OTHERS.map((section) => (
+        {others.map((section) => (
           <Link
             key={section}
             {...linkTo(section)}
@@ -81,21 +87,25 @@ function padScrolling(header: HTMLElement) {
 }
 
 export function Header() {
-  const { hub, viewer } = useSession();
+  const { hub, viewer, hasPolicies } = useSession();
   const { open } = useOverlays();
   return (
-    <header ref={padScrolling} className="sticky top-0 z-30 border-b border-line bg-surface">
-      <div className="mx-auto flex max-w-384 flex-wrap items-center gap-x-4 px-4 sm:px-6 xl:flex-nowrap">
-        <div className="flex h-11 min-w-0 items-center gap-3 max-xl:flex-1">
+    <header
+      ref={padScrolling}
+      data-crowded={hasPolicies || undefined}
+      className="sticky top-0 z-30 border-b border-line bg-surface"
+    >
+      <div className="mx-auto flex max-w-384 flex-wrap items-center gap-x-4 px-4 sm:px-6 one-row:flex-nowrap">
+        <div className="flex h-11 min-w-0 items-center flex-1 gap-3 one-row:flex-initial">
           <Link href={paths.runs()} className="shrink-0 font-semibold max-sm:hidden">
             Fleet Rollouts
           </Link>
-          <p title={hub.name} className="truncate rounded-md border border-edge px-2 py-0.5 xl:max-w-72">
+          <p title={hub.name} className="truncate rounded-md border border-edge px-2 py-0.5 one-row:max-w-72">
             <span className="text-muted">Hub</span> <span className="font-mono font-semibold">{hub.name}</span>
           </p>
         </div>
         <Navigation />
-        <div className="flex shrink-0 items-center gap-3 xl:ml-auto">
+        <div className="flex shrink-0 items-center gap-3 one-row:ml-auto">
           <Freshness />
           <button
             type="button"

@@ -15,6 +15,7 @@ const GROUPS = {
   approval: 'Approvals',
   placement: 'Placements',
   strategy: 'Strategies',
+  policy: 'Policies',
   cluster: 'Clusters',
   report: 'Reports',
   option: 'Options',

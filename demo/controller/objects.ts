@@ -150,6 +150,8 @@ export const SIMULATE = {
   crashesOn: 'demo.fleet-rollouts/crashes-on',
   /** On a placement: a cluster with an unhealthy pod. */
   unhealthyOn: 'demo.fleet-rollouts/unhealthy-on',
+  /** On a placement: a metric that rises, the version that makes it, after how many seconds, and a prefix of the clusters. */
+  degrades: 'demo.fleet-rollouts/degrades',
   /** On a placement: the image that is on the hub now. */
   hubImage: 'demo.fleet-rollouts/hub-image',
   /** On a member: it sends no heartbeat. On a run: the controller never gets to it. */

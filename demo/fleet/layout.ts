@@ -34,6 +34,8 @@ const STANDARD = [
   production(),
 ];
 
+export const CANARY_FIRST = [stage('staging'), stage('canary', { afterStageTasks: [APPROVAL] }), production()];
+
 const CLUSTER_STRATEGIES: Record<string, Stage[]> = {
   guarded: GUARDED,
   standard: STANDARD,

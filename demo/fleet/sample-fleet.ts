@@ -1,53 +1,13 @@
 import { tick } from '@/demo/controller/controller';
 import type { Mirror } from '@/demo/controller/mirror';
 import { SIMULATE, timestamp } from '@/demo/controller/objects';
-import { addApplication, addOverride, addVersion, type Application } from './builder';
+import { addOverride } from './builder';
 import { addLayout, EUROPE, EVERYWHERE, SILENT_CLUSTER } from './layout';
 import { add, GATEWAY, overrideOf, replace, rule, SETTINGS, WEB } from './overrides';
-import { Player, type Clock } from './player';
+import type { Clock } from './player';
+import { DAY, Story } from './story';
 
-const DAY = 24 * 60;
-const OWNER = 'sample-owner';
 const RUNBOOK = { 'fleet-rollouts/runbook': 'https://runbooks.example/checkout' };
-
-class Story {
-  constructor(
-    readonly mirror: Mirror,
-    readonly clock: Clock,
-  ) {}
-
-  async application(name: string, tag: string, more: Partial<Application> = {}): Promise<Application> {
-    const application = { name, clusters: EUROPE, tags: [tag], ...more };
-    this.clock.setBack(6 * DAY);
-    await addApplication(this.mirror, application);
-    return application;
-  }
-
-  /** A run made so many minutes ago, of a new version if a tag is given. */
-  async run(
-    application: Application,
-    number: number,
-    strategy: string,
-    minutesAgo: number,
-    tag?: string,
-    annotations = {},
-  ): Promise<Player> {
-    this.clock.setBack(minutesAgo);
-    const resourceSnapshotIndex = tag && (await addVersion(this.mirror, application, tag));
-    const place = { name: `${application.name}-${number}`, namespace: application.namespace };
-    const spec = { placementName: application.name, stagedRolloutStrategyName: strategy, resourceSnapshotIndex };
-    return new Player(this.mirror, this.clock, place).create(spec, annotations);
-  }
-
-  async started(...run: Parameters<Story['run']>): Promise<Player> {
-    return (await this.run(...run)).set('Run', OWNER);
-  }
-
-  async track(name: string, workloadNamespace: string, namespace?: string): Promise<void> {
-    const workloads = [{ namespace: workloadNamespace, name: 'web', kind: 'Deployment', healthyReplicas: 2 }];
-    await this.mirror.create('StagedWorkloadTracker', { metadata: { name, namespace }, workloads });
-  }
-}
 
 async function atGates(story: Story): Promise<void> {
   const checkout = await story.application('checkout', '2.13.0', { clusters: EVERYWHERE });

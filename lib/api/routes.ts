@@ -6,6 +6,7 @@ import { DASHBOARD_ROUTES } from './dashboard';
 import { FLEET_ROUTES } from './fleet';
 import { OPTION_ROUTES } from './options';
 import { PLACEMENT_ROUTES } from './placements';
+import { POLICY_ROUTES } from './policies';
 import { RUN_ROUTES } from './runs';
 
 /** Every JSON route. The handler, OpenAPI, the pages' first data and the browser's types all come from here. */
@@ -13,6 +14,7 @@ export const ROUTES = {
   ...RUN_ROUTES,
   ...APPROVAL_ROUTES,
   ...PLACEMENT_ROUTES,
+  ...POLICY_ROUTES,
   ...FLEET_ROUTES,
   ...OPTION_ROUTES,
   ...DASHBOARD_ROUTES,

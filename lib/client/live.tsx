@@ -24,6 +24,8 @@ export interface Session {
   auth: Settings['auth'];
   viewer: string;
   readOnly: string | null;
+  /** The hub serves rollout policies, and the viewer may list them. */
+  hasPolicies: boolean;
 }
 
 interface Live {

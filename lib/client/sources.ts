@@ -58,6 +58,8 @@ export const sources = {
   newestRuns: () => source('GET /api/runs', {}, { limit: 5, sort: 'newest' }, any('runs')),
   run: (run: Ref) => source('GET /api/runs/{scope}/{name}', at(run), {}, runAndGates(run)),
   runHealth: (run: Ref) => source('GET /api/runs/{scope}/{name}/health', at(run), {}, runAndGates(run)),
+  checks: (run: Ref) => source('GET /api/runs/{scope}/{name}/checks', at(run), { clusters: 20 }, runAndGates(run)),
+  charts: (run: Ref) => source('GET /api/runs/{scope}/{name}/charts', at(run), {}, only('runs', run)),
   runYaml: (run: Ref) => source('GET /api/runs/{scope}/{name}/yaml', at(run), {}, only('runs', run)),
   findings: (run: Ref) => source('GET /api/runs/{scope}/{name}/findings', at(run), {}, runAndGates(run)),
   changes: (run: Ref, { from, cluster }: DiffChoice = {}, stages: string[] = []) =>
@@ -88,6 +90,9 @@ export const sources = {
   strategies: list('GET /api/strategies', ['namespace'], any('strategies')),
   strategy: (strategy: Ref) =>
     source('GET /api/strategies/{scope}/{name}', at(strategy), {}, only('strategies', strategy)),
+  policies: list('GET /api/policies', [], any('rolloutPolicies')),
+  policy: (name: string) =>
+    source('GET /api/policies/{name}', { name }, {}, only('rolloutPolicies', { namespace: null, name })),
   placements: list('GET /api/placements', ['namespace', 'summaries']),
   matrix: list('GET /api/matrix', ['namespace', 'by', 'placement', 'cells', 'arrived']),
   placement: (placement: Ref) => source('GET /api/placements/{scope}/{name}', at(placement), {}),

@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { Access } from '@/lib/auth/access';
+import { CheckFeeds } from '@/lib/hub/caches/check-feeds';
 import { DerivedResults } from '@/lib/hub/caches/derived-results';
 import { PlacementCache } from '@/lib/hub/caches/placement-cache';
 import { PreviousVersions } from '@/lib/hub/caches/previous-versions';
@@ -9,6 +10,8 @@ import { VersionLabelStore } from '@/lib/hub/caches/version-label-store';
 import { Catalog } from '@/lib/hub/watch/catalog';
 import { FleetIndex } from '@/lib/hub/watch/fleet-index';
 import type { KubeClient } from '@/lib/kube/client';
+import type { MetricSource } from '@/lib/prometheus/source';
+import type { Run } from '@/lib/rollouts/objects/run';
 import { emptyStageProof } from '@/lib/rollouts/traits/proofs';
 import type { Traits } from '@/lib/rollouts/traits/traits';
 import type { Settings } from '@/lib/settings/definitions';
@@ -25,6 +28,7 @@ interface HubOptions {
   frozenAt?: number;
   /** The hub's traits, where a download or the simulator tells them. */
   told?: Traits;
+  sources?: MetricSource[];
 }
 
 /** One hub, and all that is known of it. It knows no viewer: what people see goes through a `Viewpoint`. */
@@ -37,6 +41,10 @@ export class Hub {
   readonly index: FleetIndex;
   readonly access: Access;
   readonly traits: TraitStore;
+  readonly checks: CheckFeeds;
+  /** Why no guard can act, at all or on one run, as a sentence, or null. A server puts its own answer here. */
+  whyUnguarded: (run?: Run) => string | null = () =>
+    "A command cannot tell whether one is on: the run's page says what it will do.";
   readonly sharedReads = new SharedReads();
   /** The manifests of versions are too large to keep many of. */
   readonly sharedContents = new SharedReads({ most: 6 });
@@ -48,12 +56,14 @@ export class Hub {
   readonly previousVersions = new PreviousVersions((run) => this.index.announce(run));
   private readonly stopping = new AbortController();
 
-  constructor({ client, settings, log, metrics, frozenAt, told }: HubOptions) {
+  constructor({ client, settings, log, metrics, frozenAt, told, sources = [] }: HubOptions) {
     [this.client, this.settings, this.log, this.metrics] = [client, settings, log, metrics];
     this.catalog = new Catalog(client);
     this.index = new FleetIndex(this.catalog, log, frozenAt);
     this.access = new Access(client, settings.auth === 'local');
     this.traits = new TraitStore(client, this.catalog, { release: settings.hubRelease, told });
+    this.checks = new CheckFeeds(sources, log, this.stopping.signal);
+    this.checks.on('answer', (run, isFirst) => isFirst && this.index.announce(run));
     this.index.on('run', (run) => this.traits.prove('skipsEmptyStages', emptyStageProof(run)));
   }
 

@@ -74,7 +74,9 @@ export class Viewpoint {
   }
 
   get readOnly(): string | null {
-    return whyReadOnly(this.hub.settings);
+    const { settings } = this.hub;
+    // That nobody is signed in binds only people.
+    return whyReadOnly(this.mode.isNobody ? { ...settings, auth: 'local' } : settings);
   }
 
   get client(): KubeClient {
@@ -146,6 +148,7 @@ export class Viewpoint {
   absence(kind: Kind, namespace?: Scope): string {
     const scope = namespace === undefined ? '' : namespace === null ? 'cluster-scoped ' : 'namespaced ';
     if (this.hub.settings.command === 'view') return `The files hold no ${scope}${KINDS[kind].noun}.`;
+    if (kind === 'rolloutPolicies') return 'This hub has no rollout policies. `fleet-rollouts crds` prints their CRD.';
     if (kind === 'reports' || kind === 'trackers') return 'The metric add-on is not installed on this hub.';
     return `This hub serves no ${scope}${KINDS[kind].noun}${scope ? '.' : '. Is it a KubeFleet hub?'}`;
   }

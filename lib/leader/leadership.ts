@@ -11,7 +11,8 @@ const RETRY_MS = 1000;
 export class Leadership extends EventEmitter<{ change: []; problem: [problem: string] }> {
   /** As last heard. Only `mayAct` says that no other replica can have taken over since. */
   isLeader: boolean;
-  private problem: string | null = null;
+  /** Why the Lease cannot be used, as a clause. */
+  problem: string | null = null;
   private readonly records = new Map<string, () => string>();
   private readonly inTurn = pLimit(1);
   private readonly stopping = new AbortController();

@@ -1,8 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Lookout } from '@/lib/guard/lookout';
 import type { Hub } from '@/lib/hub/hub';
 import { approvalsBeside } from '@/lib/hub/reads/indexed';
 import type { Feed } from '@/lib/hub/watch/feed';
 import type { Leadership } from '@/lib/leader/leadership';
+import { isWatched, WATCH_FINISHED_MS } from '@/lib/rollouts/guard/condition';
+import { openSpellOf } from '@/lib/rollouts/guard/decide';
 import { oldestFirst } from '@/lib/rollouts/lists';
 import {
   LEDGER_ANNOTATION,
@@ -38,11 +41,14 @@ export class Notifier {
   constructor(
     private readonly hub: Hub,
     private readonly leadership: Leadership,
+    private readonly lookout: Lookout,
     targets: Target[],
     sender: Sender,
   ) {
     const { log, metrics } = hub;
     leadership.store(LEDGER_ANNOTATION, () => writeLedger(this.ledger));
+    const tellsOfHealth = targets.some(({ events }) => events.includes('run-unhealthy'));
+    lookout.needDown(() => tellsOfHealth && leadership.isLeader);
     leadership.on('change', () => this.changeSender());
     leadership.on('problem', (problem) =>
       log.error({ problem }, 'no notification is sent until the Lease can be used'),
@@ -85,6 +91,7 @@ export class Notifier {
     const { signal } = this.stopping;
     const scanSoon = () => (this.soon ??= setTimeout(() => this.scan(), AFTER_CHANGE_MS));
     this.hub.index.on('changes', (_, moved) => moved && scanSoon());
+    this.lookout.on('standing', scanSoon);
     setInterval(scanSoon, EVERY_MS).unref();
     this.scan();
     this.running = Promise.all(this.outboxes.map((outbox) => outbox.run(signal)));
@@ -122,8 +129,17 @@ export class Notifier {
       runs: index.runs.sorted('oldest', oldestFirst).filter((run) => knows('runs', run)),
       isWhole: index.runs.feeds.every((feed) => feed.state === 'absent' || (feed.isCurrent && !feed.onlyNamespace)),
       approvalsOf: (run) => (knows('approvals', run) ? approvalsBeside(index, run) : null),
+      healthOf: (run) => this.healthOf(run),
       now: index.now(),
     };
+  }
+
+  private healthOf(run: Run): ReturnType<Fleet['healthOf']> {
+    const now = this.hub.index.now();
+    if (!isWatched(run, now)) return null;
+    // The guard can have taken the release back before a message has gone out.
+    const isActedOn = now - Date.parse(openSpellOf(run)?.at ?? '') < WATCH_FINISHED_MS;
+    return isActedOn ? 'unhealthy' : this.lookout.healthOf(run);
   }
 
   private logUnfollowed(): void {

@@ -1,5 +1,6 @@
 import { Connector, isTlsError, networkCause } from '@/lib/net/connector';
 import { proxyFor } from '@/lib/net/proxy-choice';
+import { retryAfterOf } from '@/lib/net/retry-after';
 import { codeOf } from '@/lib/text/file-error';
 import type { Payload } from './formats';
 
@@ -11,11 +12,6 @@ export interface Posted {
   status: number;
   problem: string | null;
   retryAfterMs: number;
-}
-
-function retryAfterOf(header = ''): number {
-  const wait = /^\d+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now();
-  return Math.min(Math.max(wait || 0, 0), LONGEST_RETRY_AFTER_MS);
 }
 
 /** One POST, on a connection of its own. It never throws, follows no redirect, and reads no reply's body. */
@@ -36,7 +32,7 @@ export async function post(url: URL, { body, headers }: Payload): Promise<Posted
     const { statusCode: status = 0 } = reply;
     const redirect = status >= 300 && status < 400 ? ', and a redirect is not followed' : '';
     const problem = status >= 200 && status < 300 ? null : `it answers with status ${status}${redirect}`;
-    return { status, problem, retryAfterMs: retryAfterOf(reply.headers['retry-after']) };
+    return { status, problem, retryAfterMs: retryAfterOf(reply.headers['retry-after'], LONGEST_RETRY_AFTER_MS) };
   } catch (error) {
     // The message of a TLS error lists host names.
     const cause = isTlsError(error) ? `TLS failed (${codeOf(error)})` : networkCause(error);

@@ -27,7 +27,7 @@ const read = (content) =>
 it.each(Object.entries({ nothing: (text) => text, ...SAVED_AS }))('reads a file with %s', (_, save) => {
   expect(read(save(FILE))).toMatchObject([
     { url: new URL('https://chat.example/sample-secret'), namespaces: ['payments', '_'], remindAfterMs: 1_800_000 },
-    { format: 'json', key: Buffer.from('sample'), events: { length: 6 } },
+    { format: 'json', key: Buffer.from('sample'), events: { length: 8 } },
   ]);
 });
 

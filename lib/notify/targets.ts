@@ -2,10 +2,15 @@ import { z } from 'zod';
 import { EVENTS } from '@/lib/rollouts/news/happenings';
 import type { Subscription } from '@/lib/rollouts/news/ledger';
 import { parseGoDuration } from '@/lib/rollouts/words/duration';
-import { parseDocuments } from '@/lib/text/documents';
-import { FileError } from '@/lib/text/file-error';
-import { readText } from '@/lib/text/files';
-import { lineOf } from '@/lib/text/yaml-lines';
+import {
+  addressOf,
+  readSettingsFile,
+  valueOfVariable,
+  variable,
+  words,
+  type Environment,
+  type Fail,
+} from '@/lib/text/settings-file';
 
 const FORMATS = ['slack', 'teams', 'json'] as const;
 const MOST_TARGETS = 50;
@@ -20,13 +25,8 @@ export interface Target extends Subscription {
   releaseLabels: boolean;
 }
 
-// No message repeats a value, since any of them may be a URL in the wrong place.
-
-const words = (pattern: RegExp, error: string) =>
-  z.union([z.string(), z.number().transform(String)], error).pipe(z.string().trim().regex(pattern, error));
 const listOfSome = <Item extends z.ZodType>(item: Item) =>
   z.array(item, 'must be a list, such as [a, b]').min(1, 'is empty. Leave it out to get all');
-const variable = words(/^[A-Za-z_]\w{0,99}$/, 'must be the name of an environment variable');
 const duration = z
   .string('must be a duration, such as 30m')
   .transform((text) => parseGoDuration(text.trim()))
@@ -66,23 +66,6 @@ const schema = z.strictObject(
   'must begin with `targets:`',
 );
 
-type Environment = Record<string, string | undefined>;
-type Fail = (field: string, fault: string) => never;
-
-function valueOf(name: string, environment: Environment, fail: (fault: string) => never): string {
-  // A Secret that was made from a file ends in a line break.
-  return environment[name]?.trim() || fail(`names the variable ${name}, which is not set`);
-}
-
-function addressOf({ url, urlEnv }: z.output<typeof entry>, environment: Environment, fail: Fail): URL {
-  if ((url === undefined) === (urlEnv === undefined)) fail('url', 'or `urlEnv` must be given, and not both');
-  const text = urlEnv ? valueOf(urlEnv, environment, (fault) => fail('urlEnv', fault)) : (url?.trim() ?? '');
-  if (/^https?:\/\/\S+$/i.test(text) && URL.canParse(text)) return new URL(text);
-  return urlEnv
-    ? fail('urlEnv', `names the variable ${urlEnv}, which holds no http or https URL`)
-    : fail('url', 'must be an http or https URL');
-}
-
 function keyOfTarget(
   { format, secretEnv }: z.output<typeof entry>,
   environment: Environment,
@@ -90,7 +73,7 @@ function keyOfTarget(
 ): Buffer | undefined {
   if (!secretEnv) return undefined;
   if (format !== 'json') fail('secretEnv', 'is only for the format json');
-  const secret = valueOf(secretEnv, environment, (fault) => fail('secretEnv', fault)).replace(/^whsec_/, '');
+  const secret = valueOfVariable(secretEnv, environment, (fault) => fail('secretEnv', fault)).replace(/^whsec_/, '');
   if (!z.base64().min(4).safeParse(secret).success)
     fail('secretEnv', `names the variable ${secretEnv}, which must hold whsec_ and a key in base64`);
   return Buffer.from(secret, 'base64');
@@ -98,38 +81,9 @@ function keyOfTarget(
 
 /** The one place that targets come from. */
 export function readTargets(file: string, environment: Environment): Target[] {
-  const text = readText(file, 1);
-  const documents = parseDocuments(text, file);
-  if (documents.length > 1)
-    throw new FileError(file, null, 'it has several YAML documents. Put all targets into one list');
-  const failAt = (path: PropertyKey[], fault: string): never => {
-    throw new FileError(file, lineOf(text, path), fault);
-  };
-  const parsed = schema.safeParse(documents[0]);
-  if (!parsed.success) {
-    // A misspelt key also makes one missing, and is the better clue.
-    const issue = parsed.error.issues.find(({ code }) => code === 'unrecognized_keys') ?? parsed.error.issues[0];
-    const path = issue?.path ?? [];
-    if (issue?.code !== 'unrecognized_keys')
-      return failAt(path, `${path.length ? `\`${z.core.toDotPath(path)}\`` : 'the file'} ${issue?.message}`);
-    const [key = ''] = issue.keys;
-    const keys = Object.keys(path.length ? entry.shape : schema.shape).join(', ');
-    return failAt(
-      [...path, key],
-      `${/^\w{1,20}$/.test(key) ? `\`${key}\`` : 'this'} is no key here. The keys are ${keys}`,
-    );
-  }
-
-  return parsed.data.targets.map((given, index, all) => {
-    const {
-      name,
-      format,
-      events,
-      namespaces,
-      placements,
-      releaseLabels,
-      remindAfter = parsed.data.remindAfter,
-    } = given;
+  const { content, failAt } = readSettingsFile(file, schema, 'targets');
+  return content.targets.map((given, index, all) => {
+    const { name, format, events, namespaces, placements, releaseLabels, remindAfter = content.remindAfter } = given;
     const fail: Fail = (field, fault) =>
       failAt(['targets', index, field], `in the target ${name}, \`${field}\` ${fault}`);
     if (all.findIndex((other) => other.name === name) < index) fail('name', 'is that of an earlier target');

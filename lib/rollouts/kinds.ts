@@ -3,6 +3,7 @@ import type { Scope } from './ref';
 const PLACEMENT_GROUP = 'placement.kubernetes-fleet.io';
 const CLUSTER_GROUP = 'cluster.kubernetes-fleet.io';
 const ADD_ON_GROUP = 'autoapprove.kubernetes-fleet.io';
+export const OWN_GROUP = 'fleet-rollouts.internal';
 
 /** The hub's own kinds come in twins that the dashboard treats as one. */
 export interface Twin {
@@ -30,13 +31,22 @@ export const KINDS = {
   clusters: { noun: 'clusters', twins: [twin(CLUSTER_GROUP, 'MemberCluster', false)] },
   trackers: { noun: 'workload trackers', twins: twins(ADD_ON_GROUP, 'StagedWorkloadTracker') },
   reports: { noun: 'metric reports', twins: [twin(ADD_ON_GROUP, 'MetricCollectorReport', true)] },
+  rolloutPolicies: { noun: 'rollout policies', twins: [twin(OWN_GROUP, 'RolloutPolicy', false)] },
 } satisfies Record<string, { noun: string; twins: Twin[] }>;
 
 export type Kind = keyof typeof KINDS;
 
 export const holdsManifests = (kind: Kind): boolean => kind === 'snapshots' || kind === 'overrides';
 
-export const WATCHED_KINDS = ['runs', 'approvals', 'strategies', 'clusters', 'trackers', 'reports'] as const;
+export const WATCHED_KINDS = [
+  'runs',
+  'approvals',
+  'strategies',
+  'clusters',
+  'trackers',
+  'reports',
+  'rolloutPolicies',
+] as const;
 export type WatchedKind = (typeof WATCHED_KINDS)[number];
 
 /** The twin that holds objects of this scope. */

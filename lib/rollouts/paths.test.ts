@@ -10,9 +10,10 @@ it('has the pages that Next.js serves, and no other', () => {
     .filter((file) => /page\.tsx$|^auth.*route\.ts$/.test(file))
     .map((file) => `/${file}`.replace(/\/\(\w+\)|\/\w+\.tsx?$/g, '').replace(/\[\w+\]/g, '*'));
   const any = { namespace: '*', name: '*' };
-  const { cluster, optionGroup, ...others } = paths;
+  const { cluster, policy, optionGroup, ...others } = paths;
   const linked = [
     cluster('*'),
+    policy('*'),
     optionGroup('*', '*'),
     ...Object.values(others).map((path) => (path.length ? path(any) : path())),
   ];

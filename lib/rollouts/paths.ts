@@ -23,6 +23,8 @@ export const paths = {
   placement: objectPage('placements'),
   strategies: page('/strategies'),
   strategy: objectPage('strategies'),
+  policies: page('/policies'),
+  policy: (name: string) => join('policies', name),
   clusters: page('/clusters'),
   cluster: (name: string) => join('clusters', name),
   reports: page('/reports'),

@@ -81,6 +81,8 @@ export const FINDING_CODES = [
   'run-failed',
   'override-fails',
   'went-down',
+  'check-failing',
+  'check-unknown',
   'version-withdrawn',
   'sync-failed',
   'apply-failed',

@@ -151,8 +151,8 @@ export const settingsSchema = z.object({
   notify: text.optional(),
 
   // gendoc:generate(group=notifications, key=lease)
-  // The leader sends the notifications, and the Lease records what has been sent. Without it, every replica sends, and
-  // a restart repeats what needs a person and misses what ended meanwhile.
+  // The leader sends the notifications and is the guard, and the Lease records what has been sent. Without it there is
+  // no guard, every replica sends, and a restart repeats what needs a person and misses what ended meanwhile.
   // ---
   //  type: namespace/name
   //  commands: serve
@@ -165,6 +165,24 @@ export const settingsSchema = z.object({
   //  commands: serve
   //  shortdesc: Another name for `--lease`
   notifyLease: lease,
+
+  // gendoc:generate(group=checks, key=metric-sources)
+  // It is read once, at the start. A policy's check can only name one of these. `doctor` tries each.
+  // ---
+  //  type: path
+  //  commands: serve, demo
+  //  shortdesc: A file of the servers with Prometheus's API that checks may ask
+  metricSources: text.optional(),
+
+  // gendoc:generate(group=checks, key=guard)
+  // With `auto`, the holder of {config:option}`notifications:lease` stops, restores and approves as policies ask, unless
+  // the dashboard is {config:option}`access:read-only`. With `off`, checks are only shown.
+  // ---
+  //  type: mode
+  //  default: `auto`
+  //  commands: serve, demo
+  //  shortdesc: Whether the dashboard acts on policies with no person: `auto` or `off`
+  guard: oneOf(['auto', 'off']).default('auto'),
 
   // gendoc:generate(group=access, key=auth)
   // | Value | The viewer is |
@@ -225,6 +243,8 @@ export const ONLY_FOR: Partial<Record<keyof GivenSettings, Command[]>> = {
   at: ['view'],
   saveKubeconfig: ['demo'],
   notify: ['serve', 'demo'],
+  metricSources: ['serve', 'demo'],
+  guard: ['serve', 'demo'],
   lease: ['serve'],
   notifyLease: ['serve'],
 };

@@ -49,7 +49,6 @@ export function parseSettings(
   }
 
   const { notifyLease, lease = notifyLease, ...others } = parsed.data;
-  if (notifyLease && !others.notify) throw new Error('--notify-lease is of no use without --notify FILE.');
   if (notifyLease && !isDeepStrictEqual(lease, notifyLease))
     throw new Error('--lease and --notify-lease name different Leases. Give only --lease.');
   const settings = { ...others, lease, command, basePath: basePathOf(parsed.data) };

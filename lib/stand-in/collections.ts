@@ -1,11 +1,11 @@
 import { once } from 'node:events';
+import type { ApiResource } from '@/lib/kube/discovery';
 import type { ServerResponse } from 'node:http';
-import type { Served } from './kinds';
 import { exactJson } from '@/lib/text/exact-json';
 import type { Store, Stored, StoreEvent } from './store';
 
 export interface Selection {
-  kind: Served;
+  kind: ApiResource;
   namespace: string | undefined;
   query: URLSearchParams;
 }

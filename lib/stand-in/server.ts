@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
+import { crdPath, type ApiResource } from '@/lib/kube/discovery';
 import { kubeContextFor, type KubeContext } from '@/lib/kube/kubeconfig';
 import { exactJson, parseExactJson } from '@/lib/text/exact-json';
 import { listReply, serveWatch } from './collections';
@@ -10,9 +11,16 @@ import { crdOf, type HubRelease } from './crds';
 import type { Served } from './kinds';
 import { isJson, mergePatch, StatusError, type Json, type Store, type Stored } from './store';
 
+export interface OwnCrd {
+  metadata: { name: string };
+  spec: { group: string; scope: string; names: { kind: string; plural: string }; versions: { name: string }[] };
+}
+
 export interface StandIn {
   store: Store;
   kinds: Served[];
+  /** Further kinds, each with a CRD of its own. */
+  crds?: OwnCrd[];
   /** The name of its context, and of its one user, who may do everything. */
   name: string;
   user: string;
@@ -21,8 +29,16 @@ export interface StandIn {
   release?: HubRelease;
 }
 
-function discovery({ kinds }: StandIn, [group, version]: string[]): Json {
-  const entry = (kind: Served) => ({ groupVersion: `${kind.group}/${kind.version}`, version: kind.version });
+function resourcesOf({ kinds, crds = [] }: StandIn): ApiResource[] {
+  const own = crds.flatMap(({ spec: { group, scope, names, versions } }) =>
+    versions.map(({ name: version }) => ({ group, version, ...names, namespaced: scope === 'Namespaced' })),
+  );
+  return [...kinds, ...own];
+}
+
+function discovery(standIn: StandIn, [group, version]: string[]): Json {
+  const kinds = resourcesOf(standIn);
+  const entry = (kind: ApiResource) => ({ groupVersion: `${kind.group}/${kind.version}`, version: kind.version });
   if (!group) {
     const groups = new Map(
       kinds.map((kind) => [kind.group, { name: kind.group, versions: [entry(kind)], preferredVersion: entry(kind) }]),
@@ -39,13 +55,13 @@ function discovery({ kinds }: StandIn, [group, version]: string[]): Json {
 }
 
 /** What is not a KubeFleet object: identity, access, CRDs, and the Events and Namespaces that nothing here reads. */
-function builtIn({ kinds, user, release }: StandIn, path: string, body: unknown): unknown {
+function builtIn({ kinds, crds, user, release }: StandIn, path: string, body: unknown): unknown {
   if (path.endsWith('/selfsubjectreviews')) return { status: { userInfo: { username: user, groups: [] } } };
   if (path.endsWith('subjectaccessreviews')) return { status: { allowed: true } };
   if (path === '/api') return { kind: 'APIVersions', versions: [] };
   if (path.startsWith('/api/v1/')) return body;
   const described = kinds.find(({ plural, group }) => path.endsWith(`/customresourcedefinitions/${plural}.${group}`));
-  return described && crdOf(described, release);
+  return described ? crdOf(described, release) : crds?.find(({ metadata }) => path === crdPath(metadata.name));
 }
 
 /** The one rule of the real CRDs that the dashboard's actions can meet. */
@@ -69,7 +85,7 @@ async function answer(standIn: StandIn, request: IncomingMessage, response: Serv
 
   const namespace = rest[0] === 'namespaces' ? rest[1] : undefined;
   const [plural = '', name, subresource] = rest.slice(namespace ? 2 : 0);
-  const kind = standIn.kinds.find((served) => served.group === group && served.plural === plural);
+  const kind = resourcesOf(standIn).find((served) => served.group === group && served.plural === plural);
   if (!kind) throw new StatusError(404, 'the server could not find the requested resource');
   const { store } = standIn;
   if (request.method === 'GET') {

@@ -1,6 +1,7 @@
 import { toApprove, toGet } from '@/lib/hub/needs';
 import { objectionsTo } from '@/lib/hub/reads/findings';
 import { fetchExisting, fetchRun } from '@/lib/hub/reads/objects';
+import { requirePolicies } from '@/lib/hub/reads/policies';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import type { Call } from '@/lib/kube/client';
 import { APPROVAL_SENT, decideApproval } from '@/lib/rollouts/approvals/decisions';
@@ -8,6 +9,7 @@ import { unseenObjections } from '@/lib/rollouts/approvals/objections';
 import { approvalCondition, readApprovalRecord } from '@/lib/rollouts/approvals/record';
 import { havingOverridden, notTheOneSeen } from '@/lib/rollouts/decision';
 import { readApproval, type Approval } from '@/lib/rollouts/objects/approval';
+import type { Run } from '@/lib/rollouts/objects/run';
 import { sibling, type Ref } from '@/lib/rollouts/ref';
 import type { DecisionInput } from '@/lib/rollouts/views/inputs';
 import type { ActionResult } from '@/lib/rollouts/views/run';
@@ -29,7 +31,13 @@ function statusPatch(viewpoint: Viewpoint, approval: Approval, condition: Condit
   return { ...viewpoint.callFor('approvals', approval.namespace, approval.name, 'status'), method: 'PATCH', body };
 }
 
-export function approve(viewpoint: Viewpoint, ref: Ref, { uid, comment, saw }: DecisionInput): Promise<ActionResult> {
+/** `judge` gives the objections at this moment, or refuses. */
+export function approve(
+  viewpoint: Viewpoint,
+  ref: Ref,
+  { uid, comment, saw }: DecisionInput,
+  judge = (run: Run, approval: Approval) => objectionsTo(viewpoint, run, approval),
+): Promise<ActionResult> {
   const sent: Condition[] = [];
   let overrode: string[] | undefined;
 
@@ -45,7 +53,8 @@ export function approve(viewpoint: Viewpoint, ref: Ref, { uid, comment, saw }: D
     await viewpoint.requireForWrite(toGet('runs', runRef));
     const run = await fetchRun(viewpoint, runRef);
     return stepFor(decideApproval(approval, run, comment), async () => {
-      overrode ??= run ? await objectionsTo(viewpoint, run, approval) : [];
+      await requirePolicies(viewpoint);
+      overrode ??= run ? await judge(run, approval) : [];
       refuseOn(saw && unseenObjections(overrode, saw, 'approved'));
       const { generation } = approval;
       const condition = approvalCondition({

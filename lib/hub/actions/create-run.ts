@@ -2,6 +2,7 @@ import { Refusal } from '@/lib/auth/refusal';
 import { asRefusal, notFound } from '@/lib/hub/errors';
 import { toCreate, toGet } from '@/lib/hub/needs';
 import { fetchRun } from '@/lib/hub/reads/objects';
+import { requirePolicies } from '@/lib/hub/reads/policies';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { objections } from '@/lib/rollouts/approvals/objections';
 import { notTheOneSeen } from '@/lib/rollouts/decision';
@@ -75,6 +76,7 @@ async function explainTakenName(viewpoint: Viewpoint, wanted: NamedRun, error: u
 /** All that comes before the run is written. Nothing is stopped until the run is known to be possible. */
 async function prepare(viewpoint: Viewpoint, given: NewRun) {
   await viewpoint.requireForWrite(...toCreate(given));
+  if (given.start) await requirePolicies(viewpoint);
   const plan = await planRun(viewpoint.afresh(), given);
   const wanted = { ...given, name: plan.run.name };
   await viewpoint.requireForWrite(...needsBeyondCreate(wanted));

@@ -4,6 +4,8 @@ import { fetchRun } from '@/lib/hub/reads/objects';
 import { runsIn, situationOf, type RestorePlan, type Situation } from '@/lib/hub/reads/restore-plan';
 import { requireRestorer } from '@/lib/hub/reads/restore-rights';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
+import type { Obstacle } from '@/lib/rollouts/decision';
+import type { RestoreScope } from '@/lib/rollouts/guard/restore-limits';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { rollbackExists } from '@/lib/rollouts/planning/new-run';
 import type { Made } from '@/lib/rollouts/planning/release';
@@ -45,6 +47,9 @@ import { writeRun } from './write-run';
 
 const MOST_TRIES = 4;
 
+/** For one who may do less than a person. It is asked of the plan, and again of the run as the hub has fixed it. */
+type Limit = (scope: RestoreScope) => Obstacle | null;
+
 class Restore {
   private readonly stops: string[] = [];
   /** Runs that the hub failed, or that would have done too much or too little. None was started. */
@@ -58,6 +63,7 @@ class Restore {
     private readonly writer: Viewpoint,
     private readonly ref: Ref,
     private readonly input: RestoreInput,
+    private readonly limit: Limit | undefined,
   ) {}
 
   async complete(): Promise<RestoreReply> {
@@ -87,6 +93,10 @@ class Restore {
 
     const { plan, obstacle } = choice;
     if (obstacle) throw refusalOf(obstacle);
+    const beyond = this.limit?.({ ...situation, ...plan });
+    const { newest } = situation.unstarted;
+    if (beyond && newest?.rollback?.by === this.viewpoint.viewer.name) this.unfit.set(newest.uid, newest);
+    refuseOn(beyond);
     const made = await this.make(situation, plan);
     if (!made) return null;
 
@@ -167,6 +177,16 @@ class Restore {
       this.learnt = run;
       return null;
     }
+    const restored = targetsAmong(targetsOf(run), reach.restores);
+    const beyond = this.limit?.({
+      run: (await fetchRun(this.writer, before.run)) ?? before.run,
+      state,
+      version: run.version,
+      reach,
+      restored,
+    });
+    if (beyond) this.unfit.set(run.uid, run);
+    refuseOn(beyond);
     const { changed } = await this.setState(run, 'start', this.input.comment);
     await deleteStrategyOf(this.writer, run);
     if (!changed) return this.reply(situation, null, run, startedBefore(run));
@@ -183,7 +203,7 @@ class Restore {
   /** Whoever started it may have been cut short before the strategy was deleted, and a run may have been resumed since. */
   private async join(situation: Situation, serving: Run): Promise<RestoreReply> {
     refuseOn(otherVersion(serving, this.input.version));
-    await this.stopOthers(situation, serving.version, serving.name);
+    if (!this.limit) await this.stopOthers(situation, serving.version, serving.name);
     await deleteStrategyOf(this.writer, serving);
     return this.reply(situation, null, serving, startedBefore(serving));
   }
@@ -239,9 +259,9 @@ const startedBefore = (run: Run) => rollbackExists(run).message;
 const stoppedText = (stops: string[]) =>
   stops.length > 0 && `${agree(stops, 'Run', 'Runs')} ${listNames(stops)} ${agree(stops, 'was', 'were')} told to stop.`;
 
-export function restore(viewpoint: Viewpoint, ref: Ref, input: RestoreInput): Promise<RestoreReply> {
+export function restore(viewpoint: Viewpoint, ref: Ref, input: RestoreInput, limit?: Limit): Promise<RestoreReply> {
   if (input.dryRun) return previewRestore(viewpoint, ref, input);
   return audited(viewpoint, { action: 'restore', ...ref, ...input }, async () => {
-    return new Restore(viewpoint, await requireRestorer(viewpoint, ref), ref, input).complete();
+    return new Restore(viewpoint, await requireRestorer(viewpoint, ref), ref, input, limit).complete();
   });
 }

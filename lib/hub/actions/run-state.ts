@@ -3,6 +3,7 @@ import { notFound } from '@/lib/hub/errors';
 import { toChange, toDiscard } from '@/lib/hub/needs';
 import { objectionsTo } from '@/lib/hub/reads/findings';
 import { fetchExisting, fetchRun } from '@/lib/hub/reads/objects';
+import { requirePolicies } from '@/lib/hub/reads/policies';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { unseenObjections } from '@/lib/rollouts/approvals/objections';
 import { havingOverridden, notTheOneSeen } from '@/lib/rollouts/decision';
@@ -47,13 +48,17 @@ function historyOf(raw: unknown): string | undefined {
   return typeof annotation === 'string' ? annotation : undefined;
 }
 
-/** The state and the record of who changed it go into one write. `judge` gives what that overrides, or refuses. */
+/**
+ * The state and the record of who changed it go into one write. `judge` gives what that overrides, and `annotate` what
+ * else goes into that write. Either may refuse.
+ */
 export function setRunState(
   viewpoint: Viewpoint,
   ref: Ref,
   change: StateChange,
   { uid, comment }: ActionInput,
   judge: (run: Run) => Promise<string[]> | string[] = () => [],
+  annotate: (run: Run) => Record<string, string> = () => ({}),
 ): Promise<ActionResult> {
   const id = randomUUID();
   let last: Step | undefined;
@@ -73,7 +78,10 @@ export function setRunState(
         historyEntry(viewpoint, deedOf(run, change), comment, judged.overrode, id),
       );
       const body = {
-        metadata: { resourceVersion: run.resourceVersion, annotations: { [HISTORY_ANNOTATION]: history } },
+        metadata: {
+          resourceVersion: run.resourceVersion,
+          annotations: { ...annotate(run), [HISTORY_ANNOTATION]: history },
+        },
         spec: { state: STATE_AFTER[change] },
       };
       return { ...viewpoint.callFor('runs', ref.namespace, ref.name), method: 'PATCH', body };
@@ -90,6 +98,7 @@ export function setRunState(
 /** A start or a resume goes by the same evidence as an approval. */
 export function startRun(viewpoint: Viewpoint, ref: Ref, { saw, ...input }: DecisionInput): Promise<ActionResult> {
   return setRunState(viewpoint, ref, 'start', input, async (run) => {
+    await requirePolicies(viewpoint);
     refuseOn(saw && notCheckedYet(run));
     const overrode = await objectionsTo(viewpoint, run);
     refuseOn(saw && unseenObjections(overrode, saw, 'started'));

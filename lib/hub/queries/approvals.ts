@@ -1,6 +1,7 @@
 import { toApprove } from '@/lib/hub/needs';
 import { indexedRun } from '@/lib/hub/reads/indexed';
 import { openList } from '@/lib/hub/reads/listing';
+import { hasPolicy, policyDenial } from '@/lib/hub/reads/policies';
 import { emptyStagesFor, requireApproval, runbookFor, versionFacts } from '@/lib/hub/reads/runs';
 import { knownLabels, labelSearch } from '@/lib/hub/reads/version-labels';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
@@ -42,5 +43,9 @@ export async function getApproval(viewpoint: Viewpoint, ref: Ref): Promise<Appro
     seen ? versionFacts(viewpoint, seen) : { previous: labelledVersion(null, {}), findLabel: () => null, emptyStages },
     viewpoint.writeDenial(...toApprove(ref, sibling(ref, approval.run))),
   ]);
-  return approvalDetailOf(approval, { ...release, run, runbook, denial, now: viewpoint.index.asOf('runs') });
+  return approvalDetailOf(approval, {
+    ...{ ...release, run, runbook, now: viewpoint.index.asOf('runs') },
+    denial: denial ?? (await policyDenial(viewpoint)),
+    hasPolicy: seen !== null && (await hasPolicy(viewpoint, seen)),
+  });
 }

@@ -1,3 +1,4 @@
+import { checksOf } from '@/lib/hub/reads/checks';
 import { evidenceOn, findingsOf } from '@/lib/hub/reads/findings';
 import { healthOf, healthOfRun } from '@/lib/hub/reads/health';
 import { runsOf } from '@/lib/hub/reads/indexed';
@@ -14,8 +15,9 @@ import type { RollbackAdvice } from '@/lib/rollouts/views/rollback';
 
 export async function getGlance(viewpoint: Viewpoint, ref: Ref): Promise<Glance> {
   const { approval, run } = await requireApproval(viewpoint, ref);
-  const { findings, health } = await evidenceOn(viewpoint, valueOr(run, null), healthOf(viewpoint, approval, run));
-  return glanceOf(findings, health);
+  const seen = valueOr(run, null);
+  const { findings, health } = await evidenceOn(viewpoint, seen, healthOf(viewpoint, approval, run));
+  return glanceOf(findings, health, seen && (await checksOf(viewpoint, seen)));
 }
 
 export async function getFindings(viewpoint: Viewpoint, ref: Ref): Promise<FindingsOfRun> {

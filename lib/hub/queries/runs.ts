@@ -2,6 +2,7 @@ import { toApprove, toChange, toCreate, toDiscard } from '@/lib/hub/needs';
 import { indexedRunsOf } from '@/lib/hub/reads/indexed';
 import { openList } from '@/lib/hub/reads/listing';
 import { fetchExisting } from '@/lib/hub/reads/objects';
+import { hasPolicy, policyDenial } from '@/lib/hub/reads/policies';
 import { approvalFinder, approvalsFact, requireRun, runbookFor, versionFacts } from '@/lib/hub/reads/runs';
 import { knownLabels, labelSearch } from '@/lib/hub/reads/version-labels';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
@@ -48,8 +49,9 @@ export async function detailOf(viewpoint: Viewpoint, run: Run): Promise<RunDetai
     viewpoint.writeDenial(...toCreate(run)),
     viewpoint.writeDenial(...toApprove({ namespace: run.namespace }, run)),
   ]);
-  const denials = { change, discard, create, approve };
-  return runDetailOf(run, { ...release, approvals, runbook, denials, now: viewpoint.index.asOf('runs') });
+  const denials = { change, discard, create, approve: approve ?? (await policyDenial(viewpoint)) };
+  const facts = { ...release, approvals, runbook, denials, hasPolicy: await hasPolicy(viewpoint, run) };
+  return runDetailOf(run, { ...facts, now: viewpoint.index.asOf('runs') });
 }
 
 export async function getRunYaml(viewpoint: Viewpoint, ref: Ref): Promise<ObjectYaml> {

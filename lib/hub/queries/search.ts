@@ -10,6 +10,7 @@ import { gateName } from '@/lib/rollouts/words/wording';
 import { listApprovals } from './approvals';
 import { listClusters } from './clusters';
 import { listPlacements } from './placements';
+import { listPolicies } from './policies';
 import { listReports } from './reports';
 import { listRuns } from './runs';
 import { listStrategies } from './strategies';
@@ -59,6 +60,11 @@ export async function searchEverything(
       title: fullName(strategy),
       detail: strategy.stages.map(({ name }) => name).join(' → '),
       path: paths.strategy(strategy),
+    })),
+    hits('policy', listPolicies(viewpoint, rest), ({ name, checks }) => ({
+      title: name,
+      detail: checks.map((check) => check.name).join(', '),
+      path: paths.policy(name),
     })),
     hits('cluster', listClusters(viewpoint, rest), ({ name }) => ({
       title: name,

@@ -3,9 +3,10 @@ import { toGet } from '@/lib/hub/needs';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { objections } from '@/lib/rollouts/approvals/objections';
 import { known, NOT_NEEDED, unknown, valueOr, type Fact } from '@/lib/rollouts/fact';
-import { summarize } from '@/lib/rollouts/findings/check';
+import { summarize, together, type Checked } from '@/lib/rollouts/findings/check';
 import type { Facts } from '@/lib/rollouts/findings/facts';
 import { finishedFindings, runFindings } from '@/lib/rollouts/findings/findings';
+import { checkMetrics } from '@/lib/rollouts/findings/metric-checks';
 import { checkWentDown, clustersKept, mayPredateUpdate, type DownFacts } from '@/lib/rollouts/findings/went-down';
 import type { Approval } from '@/lib/rollouts/objects/approval';
 import type { Binding } from '@/lib/rollouts/objects/binding';
@@ -14,6 +15,7 @@ import { stateOf, type PlacementState } from '@/lib/rollouts/placements/holdings
 import { placementOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { progressOf } from '@/lib/rollouts/runs/headline';
 import type { Findings, Health } from '@/lib/rollouts/views/evidence';
+import { checksOf } from './checks';
 import { healthOf, healthOfRun } from './health';
 import { runsOf } from './indexed';
 import { indexFact } from './objects';
@@ -92,11 +94,18 @@ export async function wentDownOf(viewpoint: Viewpoint, run: Run): Promise<Findin
   return findingsBy(viewpoint, run, downFacts, (_, facts) => summarize(checkWentDown(run, facts)));
 }
 
+/** Only `check-failing` and `check-unknown`. */
+export async function metricFindingsOf(viewpoint: Viewpoint, run: Run): Promise<Checked> {
+  return checkMetrics(run, await checksOf(viewpoint, run), !viewpoint.index.isWatching);
+}
+
 export async function findingsOf(viewpoint: Viewpoint, run: Run): Promise<Findings> {
   if (run.problem)
     return { items: [], total: 0, unchecked: [{ code: 'run-failed', reason: 'The run cannot be read.' }] };
-  if (run.result?.succeeded) return findingsBy(viewpoint, run, downFacts, finishedFindings);
-  return findingsBy(viewpoint, run, (as) => gatherFacts(as, run, run), runFindings);
+  const ofHub = run.result?.succeeded
+    ? findingsBy(viewpoint, run, downFacts, finishedFindings)
+    : findingsBy(viewpoint, run, (as) => gatherFacts(as, run, run), runFindings);
+  return summarize(together(...(await Promise.all([ofHub, metricFindingsOf(viewpoint, run)]))));
 }
 
 /** Evidence informs and does not forbid, so what cannot be read is null, and no error. */

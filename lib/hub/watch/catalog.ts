@@ -3,7 +3,7 @@ import { backoffMs, pause } from '@/lib/kube/backoff';
 import type { KubeClient } from '@/lib/kube/client';
 import { discover, type ApiResource } from '@/lib/kube/discovery';
 import { asKubeError, type KubeError } from '@/lib/kube/errors';
-import type { Twin } from '@/lib/rollouts/kinds';
+import { OWN_GROUP, type Twin } from '@/lib/rollouts/kinds';
 
 const REFRESH_MS = 20_000;
 
@@ -12,11 +12,12 @@ const PREFERRED_VERSION = 'v1beta1';
 
 const NEWER_GROUP = 'rollout.kubefleet.dev';
 
-const isFleetGroup = (group: string) => /(^|\.)(kubernetes-fleet\.io|kubefleet\.dev)$/.test(group);
+const isFleetGroup = (group: string) =>
+  group === OWN_GROUP || /(^|\.)(kubernetes-fleet\.io|kubefleet\.dev)$/.test(group);
 
 const nameOf = ({ group, version, kind }: ApiResource) => `${group}/${version}/${kind}`;
 
-/** Which KubeFleet kinds the hub serves, kept current as CRDs come and go. */
+/** Which of KubeFleet's kinds and of ours the hub serves, kept current as CRDs come and go. */
 export class Catalog extends EventEmitter<{ change: [] }> {
   /** Null until the hub has answered once. */
   resources: ApiResource[] | null = null;

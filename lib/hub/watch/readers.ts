@@ -1,6 +1,7 @@
 import { readApproval } from '@/lib/rollouts/objects/approval';
 import { readMember } from '@/lib/rollouts/objects/member';
 import { readReport, readTracker } from '@/lib/rollouts/objects/report';
+import { readRolloutPolicy } from '@/lib/rollouts/objects/rollout-policy';
 import { readRun } from '@/lib/rollouts/objects/run';
 import { readStrategy } from '@/lib/rollouts/objects/strategy';
 import { standingOf } from '@/lib/rollouts/runs/phase';
@@ -13,4 +14,5 @@ export const READERS = {
   clusters: { read: readMember },
   trackers: { read: readTracker },
   reports: { read: readReport },
+  rolloutPolicies: { read: readRolloutPolicy },
 };

@@ -1,11 +1,16 @@
 import type { Obstacle } from '@/lib/rollouts/decision';
+import type { JudgedChecks } from '@/lib/rollouts/checks/judge';
 import type { Severity, Verdict } from '@/lib/rollouts/states';
 import type { Finding, Findings, Glance, Health } from '@/lib/rollouts/views/evidence';
 import { listNames } from '@/lib/rollouts/words/wording';
 
+const isOfChecks = ({ code }: { code: string }) => code === 'check-failing' || code === 'check-unknown';
+
 /** What an approval or a start would override: it adds "anyway" to the button, and goes into the record. */
 export function objections(findings: { severity: string; code: string }[], verdict: Verdict | null): string[] {
-  const objecting = findings.filter(({ severity, code }) => severity === 'blocker' || code === 'went-down');
+  const objecting = findings.filter(
+    (each) => each.severity === 'blocker' || each.code === 'went-down' || isOfChecks(each),
+  );
   return [...new Set(objecting.map(({ code }) => code)), ...(verdict === 'unhealthy' ? ['unhealthy'] : [])];
 }
 
@@ -18,7 +23,7 @@ export function unseenObjections(objected: string[], saw: string[], done: 'appro
 
 /** The findings whose message says to roll back. */
 export const recommendsRollback = ({ code, severity }: Finding): boolean =>
-  severity === 'warning' && (code === 'went-down' || code === 'apply-failed' || code === 'not-available');
+  severity === 'warning' && ['went-down', 'check-failing', 'apply-failed', 'not-available'].includes(code);
 
 export const clustersDown = (findings: Finding[] = []): string[] =>
   findings.find(({ code }) => code === 'went-down')?.clusters ?? [];
@@ -34,14 +39,17 @@ export function unhealthyClusters(health: Health | undefined): string[] {
 }
 
 /** A request's evidence in a few words. Null stands for what could not be read. */
-export function glanceOf(findings: Findings | null, health: Health | null): Glance {
+export function glanceOf(findings: Findings | null, health: Health | null, checks: JudgedChecks | null): Glance {
   const ofSeverity = (severity: Severity) => findings?.items.filter((item) => item.severity === severity) ?? [];
   return {
     health: health?.overall ?? null,
     ofOldVersion: Boolean(health?.caveat) && health?.overall !== health?.earlier?.verdict,
     wentDown: clustersDown(findings?.items),
+    checks: checks?.cohorts.updated.length || checks?.policies.known === false ? checks.verdict : null,
+    failing: checks?.items.flatMap(({ verdict, check }) => (verdict === 'unhealthy' ? check.name : [])) ?? [],
     blockers: [...new Set(ofSeverity('blocker').map(({ code }) => code))],
     warnings: ofSeverity('warning').length,
+    ofChecks: ofSeverity('warning').filter(isOfChecks).length,
     complete: findings?.unchecked.length === 0,
   };
 }

@@ -56,13 +56,14 @@ interface ApprovalFacts {
   emptyStages: EmptyStages;
   findLabel: FindVersionLabel;
   runbook: string | null;
+  hasPolicy: boolean;
   denial: string | null;
   now: number;
 }
 
 export function approvalDetailOf(
   approval: Approval,
-  { run: fact, previous, emptyStages, findLabel, runbook, denial, now }: ApprovalFacts,
+  { run: fact, previous, emptyStages, findLabel, runbook, hasPolicy, denial, now }: ApprovalFacts,
 ): ApprovalDetail {
   const run = fact.known ? fact.value : undefined;
   const row = approvalRow(approval, run, emptyStages, now, findLabel(run));
@@ -74,6 +75,7 @@ export function approvalDetailOf(
     previousVersionLabel: previous.versionLabel,
     acceptedAt: approval.acceptedAt,
     runbook,
+    hasPolicy,
     denial,
     resourceVersion: approval.resourceVersion,
     generation: approval.generation,

@@ -48,6 +48,9 @@ function lastApprover(run: Run, find: FindApproval): Act[] {
 
 /** Who is behind a happening, and the `actor` among them: who approved or stopped, or else last set the run going. */
 export function actsBehind(run: Run, { type, approval }: Happening, find: FindApproval) {
+  const { rollback } = run;
+  if (type === 'run-restored' && rollback)
+    return { acts: [{ verb: 'Restored', by: rollback.by, comment: rollback.comment }], actor: rollback.by };
   const released = releasers(run);
   const last = run.history.entries.at(-1);
   if (type === 'approval-given' || type === 'run-stopped') {

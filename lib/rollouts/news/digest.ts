@@ -7,6 +7,8 @@ import type { News } from './message';
 
 const DIGEST_HEADINGS = {
   'run-failed': 'Failed',
+  'run-unhealthy': 'Unhealthy',
+  'run-restored': 'Restored',
   'run-stuck': 'Stuck',
   'approval-waiting': 'Waiting for an approval',
   'run-stopped': 'Stopped',

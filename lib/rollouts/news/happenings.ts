@@ -13,6 +13,8 @@ export const EVENTS = [
   'run-failed',
   'run-stopped',
   'run-succeeded',
+  'run-unhealthy',
+  'run-restored',
 ] as const;
 export type EventType = (typeof EVENTS)[number];
 
@@ -28,7 +30,10 @@ export interface Happening {
 
 /** It is no news once it is over, and so is not sent late. A run that was stopped and then deleted is still stopped. */
 export const lapses = (type: EventType, isDeleted: boolean): boolean =>
-  type === 'approval-waiting' || type === 'run-stuck' || (type === 'run-stopped' && !isDeleted);
+  type === 'approval-waiting' ||
+  type === 'run-stuck' ||
+  type === 'run-unhealthy' ||
+  (type === 'run-stopped' && !isDeleted);
 
 export const shortUid = (uid: string): string => uid.replaceAll('-', '').slice(-12);
 
@@ -50,9 +55,17 @@ function ofPhase(run: Run, phase: Phase): Happening[] {
   return phase === 'stuck' ? [{ type: 'run-stuck', key: `s${Date.parse(at ?? '') / SECOND || 0}`, at }] : [];
 }
 
+/** It is found on the run that restores, since the one that is restored may have been settled long ago. */
+const ofRestore = ({ rollback, state }: Run): Happening[] =>
+  rollback?.kind === 'restore' && state !== 'Initialize' ? [{ type: 'run-restored', key: 'b', at: rollback.at }] : [];
+
 /** In the order in which they happened. */
 export function happeningsOf(run: Run, find: FindApproval): Happening[] {
   if (run.problem) return [];
   const requests = stagesWithRemoval(run).flatMap(({ gates }) => gates.flatMap((gate) => approvalAt(gate, find) ?? []));
-  return [...requests.flatMap((approval) => ofRequest(approval, run)), ...ofPhase(run, phaseOf(run, find))];
+  return [
+    ...ofRestore(run),
+    ...requests.flatMap((approval) => ofRequest(approval, run)),
+    ...ofPhase(run, phaseOf(run, find)),
+  ];
 }

@@ -3,6 +3,7 @@ import type { Run } from '@/lib/rollouts/objects/run';
 import { scopeText } from '@/lib/rollouts/ref';
 import { NO_APPROVALS, type FindApproval } from '@/lib/rollouts/runs/phase';
 import { MINUTE, SECOND } from '@/lib/rollouts/words/duration';
+import type { Standing } from './standing';
 import { happeningsOf, shortUid, type EventType, type Happening } from './happenings';
 
 // What one target has been told. With it, what is still to send follows from the hub's state alone.
@@ -16,7 +17,7 @@ const MOST_UNSEEN = 2000;
 const account = z.object({
   /** Runs that ended before this, and have no entry, are settled. In seconds, as are all times here. */
   since: z.number(),
-  /** By a run's short UID: when each happening was sent, or `true` for a finished run of which all was. */
+  /** By a run's short UID: when each happening was sent and how many unhealthy `spells` are over, or `true` for a finished run of which all was. */
   runs: z.record(z.string(), z.union([z.literal(true), z.record(z.string(), z.number())])),
 });
 export type Account = z.infer<typeof account>;
@@ -41,6 +42,8 @@ export interface Fleet {
   isWhole: boolean;
   /** Null if the run's requests are not known. */
   approvalsOf(run: Run): FindApproval | null;
+  /** Null for a run that is not watched. */
+  healthOf(run: Run): Standing['health'] | null;
   now: number;
 }
 
@@ -62,14 +65,26 @@ function concerns({ namespaces, placements }: Subscription, run: Run): boolean {
 }
 
 /** A target's first: all that is past counts as told, and what needs a person does not. */
-export function openAccount({ runs, approvalsOf, now }: Fleet): Account {
+export function openAccount({ runs, approvalsOf, healthOf, now }: Fleet): Account {
   const since = secondsOf(now);
   const entries = runs.flatMap((run): [string, Account['runs'][string]][] => {
-    if (run.result) return endOf(run) >= since ? [[shortUid(run.uid), true]] : [];
-    const given = happeningsOf(run, approvalsOf(run) ?? NO_APPROVALS).filter(({ type }) => type === 'approval-given');
-    return [[shortUid(run.uid), Object.fromEntries(given.map(({ key }) => [key, since]))]];
+    if (run.result && !healthOf(run)) return endOf(run) >= since ? [[shortUid(run.uid), true]] : [];
+    const isPast = ({ type }: Happening) => run.result !== null || type === 'approval-given' || type === 'run-restored';
+    const past = happeningsOf(run, approvalsOf(run) ?? NO_APPROVALS).filter(isPast);
+    return [[shortUid(run.uid), Object.fromEntries(past.map(({ key }) => [key, since]))]];
   });
   return { since, runs: Object.fromEntries(entries) };
+}
+
+/** The hub has no record of a spell, so they are counted here. One that was told is over once the run is healthy. */
+function spellOf(told: Record<string, number>, health: Standing['health'] | null): Happening[] {
+  const { spells = 0 } = told;
+  const key = `u${spells}`;
+  if (health === 'healthy' && told[key] !== undefined) {
+    delete told[key];
+    told.spells = spells + 1;
+  }
+  return health === 'unhealthy' ? [{ type: 'run-unhealthy', key, at: null }] : [];
 }
 
 function untold(
@@ -107,13 +122,17 @@ export function settle(before: Account, subscription: Subscription, fleet: Fleet
   for (const run of runs.filter((each) => concerns(subscription, each))) {
     const [key, find] = [shortUid(run.uid), approvalsOf(run)];
     const entry = before.runs[key] ?? (run.result && endOf(run) < before.since ? true : {});
-    const open = entry === true ? [] : untold(happeningsOf(run, find ?? NO_APPROVALS), entry, subscription, now);
+    const health = entry !== true && subscription.events.includes('run-unhealthy') ? fleet.healthOf(run) : null;
+    const open =
+      entry === true
+        ? []
+        : untold([...spellOf(entry, health), ...happeningsOf(run, find ?? NO_APPROVALS)], entry, subscription, now);
     // By our own clock, since a run that was followed to its end is told whatever time the hub put on it.
     const owedSince = run.result && entry !== true ? (entry.owed ??= secondsOf(now)) : Infinity;
     const isTooLate = now - owedSince * SECOND > LONGEST_DELAY_MS;
     (isTooLate ? givenUp : due).push(...open.map((happening) => ({ run, happening })));
 
-    const mayOweMore = open.length > 0 || (!find && entry !== true);
+    const mayOweMore = open.length > 0 || health !== null || (!find && entry !== true);
     if (!run.result || (mayOweMore && !isTooLate)) after.runs[key] = entry;
     else if (endOf(run) >= since) after.runs[key] = true;
   }

@@ -1,4 +1,6 @@
 import { approvalRow } from '@/lib/rollouts/approvals/row';
+import { openSpellOf } from '@/lib/rollouts/guard/decide';
+import { deedText } from '@/lib/rollouts/guard/outlook';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { paths } from '@/lib/rollouts/paths';
 import { fullName, type Ref } from '@/lib/rollouts/ref';
@@ -69,26 +71,32 @@ export function newsOf(happening: Happening, circumstances: Circumstances): News
     'run-failed': 'has failed',
     'run-stopped': 'was stopped',
     'run-succeeded': 'has succeeded',
+    'run-unhealthy': 'is unhealthy',
+    'run-restored': `is being restored by ${run.name}`,
   };
   const waitsAt = type === 'approval-waiting' && approval && gateOf(run, approval.name);
   const sentence = waitsAt
     ? `${sentenceText(headlineAtGate(run, waitsAt, find), now)} ${row?.summary}`
     : runRow(run, find, now).headline;
   const { placement, version } = run;
+  const spell = type === 'run-unhealthy' ? openSpellOf(run) : null;
+  const restored = type === 'run-restored' ? run.rollback?.of : undefined;
+  const subject = { namespace: run.namespace, name: restored?.name ?? run.name, uid: restored?.uid ?? run.uid };
   const said = [
     ...(isDeleted && !run.result ? [] : [sentence]),
     ...(isDeleted ? ['The run has been deleted since.'] : []),
     ...warningLines(warnings),
+    ...(spell ? [`${deedText(spell)} Policy ${spell.policy}: ${spell.evidence}`] : []),
     `Placement ${placement}${version === null ? '' : `, ${versionTitle({ version, versionLabel })}`}.`,
   ];
   const { acts, actor } = actsBehind(run, happening, find);
   return {
     type,
     time: (!isReminder && happening.at) || hubTime(now),
-    run: { namespace: run.namespace, name: run.name, uid: run.uid },
+    run: subject,
     ...{ placement, version, versionLabel, stage: approval?.stage ?? activeStage(run)?.name ?? null, actor },
     ...warnings,
-    title: brief(`${fullName(run)} ${titles[type]}`, 3 * LONGEST_NAME),
+    title: brief(`${fullName(subject)} ${titles[type]}`, 3 * LONGEST_NAME),
     lines: [...said.map((line) => brief(line, LONGEST_LINE)), ...acts.map(actLine)],
     path: approval ? paths.approval(approval) : paths.run(run),
   };

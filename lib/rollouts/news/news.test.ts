@@ -35,7 +35,7 @@ it.each([
 describe('a target', () => {
   /** Each call is a new sender, which has only what was stored. */
   function follow(runs, { conditions, ...subscription } = {}) {
-    const sight = { isWhole: true, approvalsOf: () => request(conditions) };
+    const sight = { isWhole: true, approvalsOf: () => request(conditions), healthOf: () => null };
     const fleet = (all, minute) => ({ ...sight, runs: all, now: minutes(minute) });
     let stored = writeLedger(new Map([['chat', openAccount(fleet(runs, 10))]]));
     const at = (minute, all = runs, isUp = true) => {
@@ -100,6 +100,38 @@ describe('a target', () => {
     expect([at(11, runs), at(12, runs)]).toEqual([['run-succeeded web'], []]);
     sight.approvalsOf = approvalsOf;
     expect([at(13, runs), at(14, runs)]).toEqual([['approval-given web'], []]);
+  });
+
+  it('is told once of each unhealthy spell, which only health ends', () => {
+    const { at, sight } = follow([run('web-1')]);
+    const told = ['unknown', 'unhealthy', 'unhealthy', 'unknown', 'unhealthy', 'healthy', 'unhealthy'].map(
+      (health, minute) => {
+        sight.healthOf = () => health;
+        return at(11 + minute).length;
+      },
+    );
+    expect(told).toEqual([0, 1, 0, 0, 0, 0, 1]);
+  });
+
+  it('is told that a finished run is unhealthy for as long as that is watched', () => {
+    const { at, sight } = follow([]);
+    const runs = [run('web-1', ended('True', 11))];
+    sight.healthOf = () => 'healthy';
+    expect(at(12, runs)).toEqual(['run-succeeded web-1']);
+    sight.healthOf = () => 'unhealthy';
+    expect([at(20, runs), at(21, runs)]).toEqual([['run-unhealthy web-1'], []]);
+  });
+
+  it('is told of a restore once it is started, but not of one from before its time', () => {
+    const rollback = { kind: 'restore', of: { name: 'web-2', uid: 'u', version: '2' }, at: timeAt(11) };
+    const restore = (state) => [{ ...run('web-2-restore', [], { state }), rollback }];
+    const { at } = follow([]);
+    expect([at(11, restore('Initialize')), at(12, restore('Run')), at(13, restore('Run'))]).toEqual([
+      [],
+      ['run-restored web-2-restore'],
+      [],
+    ]);
+    expect(follow(restore('Run')).at(12)).toEqual([]);
   });
 
   it('is told of each stop', () => {

@@ -16,7 +16,8 @@ export interface Warnings {
 export const NO_WARNINGS: Warnings = { findings: [], unchecked: [] };
 
 /** The others need no decision. */
-export const needsWarnings = (type: EventType): boolean => type === 'approval-waiting' || type === 'run-stuck';
+export const needsWarnings = (type: EventType): boolean =>
+  type === 'approval-waiting' || type === 'run-stuck' || type === 'run-unhealthy';
 
 /**
  * The objections, and for a stuck run its cause. A cluster's own error is left out, since it can quote a manifest.

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { GUARD_ANNOTATION, readSpell } from '@/lib/rollouts/guard/record';
 import { readRollback, ROLLBACK_ANNOTATION } from '@/lib/rollouts/rollbacks/record';
 import { HISTORY_ANNOTATION, readHistory } from '@/lib/rollouts/runs/history';
 import { clusterSnapshots, namespacedSnapshots, overrideList } from './override';
@@ -166,6 +167,7 @@ export const readRun = reader(schema, { spec: { placementName: '' }, status: {} 
     removal: removal ? readRemoval(removal, status.stagedUpdateStrategySnapshot?.deleteStageTasks) : null,
     history: readHistory(metadata.annotations[HISTORY_ANNOTATION]),
     rollback: readRollback(metadata.annotations[ROLLBACK_ANNOTATION]),
+    spell: readSpell(metadata.annotations[GUARD_ANNOTATION], metadata.uid),
     runbook: runbookOf(metadata),
   };
 });

@@ -16,6 +16,7 @@ interface RunFacts {
   previous: LabelledVersion;
   emptyStages: EmptyStages;
   runbook: string | null;
+  hasPolicy: boolean;
   findLabel: FindVersionLabel;
   denials: Omit<RunDetail['denials'], 'readApprovals'>;
   now: number;
@@ -44,6 +45,7 @@ export function runDetailOf(run: Run, facts: RunFacts): RunDetail {
     endedAt: run.result?.at ?? null,
     failure: run.result && !run.result.succeeded ? run.result.message : null,
     runbook,
+    hasPolicy: facts.hasPolicy,
     history: run.history,
     denials: { ...denials, readApprovals: approvals.known ? null : approvals.reason },
   };

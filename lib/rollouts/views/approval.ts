@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { APPROVAL_STATES } from '@/lib/rollouts/states';
 import { rollbackView } from './rollback';
 import { approvalRecord, when } from './run';
-import { counts, denial, guess, listOf, moment, previousVersion, ref, versionLabel } from './shared';
+import { counts, denial, guess, hasPolicy, listOf, moment, previousVersion, ref, versionLabel } from './shared';
 
 const step = z.object({ name: z.string(), clusters: z.array(z.string()), atATime: z.int() });
 
@@ -44,6 +44,7 @@ export const approvalDetail = approvalRow.extend({
   previousVersionLabel: versionLabel,
   acceptedAt: moment,
   runbook: z.string().nullable(),
+  hasPolicy,
   denial,
   resourceVersion: z.string(),
   generation: z.int(),

@@ -15,6 +15,7 @@ const finding = z.object({
   goesOnAt: moment
     .optional()
     .describe('With `went-down`: when a wait ends, and more clusters are updated with no person'),
+  knownAt: moment.optional().describe('With `check-unknown`: when it is known, if the samples go on as they are'),
 });
 export type Finding = z.infer<typeof finding>;
 
@@ -61,8 +62,11 @@ export const glance = z.object({
   health: verdict.nullable().describe('The `overall` verdict, or null if it could not be read'),
   ofOldVersion: z.boolean().describe('That verdict is of clusters that the run has not updated'),
   wentDown: z.array(z.string()).describe('The clusters of the finding `went-down`'),
+  checks: verdict.nullable().describe("That of the policies' checks, or null if they have nothing to judge"),
+  failing: z.array(z.string()).describe('The names of the checks that fail'),
   blockers: z.array(z.enum(FINDING_CODES)),
   warnings: z.int(),
+  ofChecks: z.int().describe('How many of the warnings are about those checks'),
   complete: z.boolean().describe('Whether every check could be made'),
 });
 export type Glance = z.infer<typeof glance>;

@@ -67,6 +67,9 @@ export const runQuery = listQuery.extend({
   sort: z.enum(RUN_SORTS, `must be one of ${RUN_SORTS.join(', ')}`).default('attention'),
 });
 export const approvalQuery = listQuery.extend({ state: anyOf(APPROVAL_STATES), run: text, placement: text });
+export const checksQuery = z.object({
+  clusters: wholeNumber('must be a whole number').optional().describe('The most to list for each check. Default: all'),
+});
 export const reportQuery = listQuery.extend({ run: text, cluster: text, health: anyOf(REPORT_HEALTHS) });
 export const clusterQuery = pageQuery.extend({ q: text, state: anyOf(MEMBER_STATES) });
 export const placementQuery = listQuery.extend({ summaries: z.stringbool().default(true) });

@@ -2,9 +2,11 @@ import { z } from 'zod';
 import { historyEntry } from '@/lib/rollouts/runs/history';
 import { APPROVAL_STATES, CLUSTER_STATES, GATE_STATES, PHASES, STAGE_STATES } from '@/lib/rollouts/states';
 import { rollbackView } from './rollback';
-import { counts, denial, listOf, moment, previousVersion, ref, versionLabel } from './shared';
+import { counts, denial, hasPolicy, listOf, moment, previousVersion, ref, versionLabel } from './shared';
 
-const sentence = z.array(z.union([z.string(), z.object({ since: z.string() }), z.object({ until: z.string() })]));
+export const sentence = z.array(
+  z.union([z.string(), z.object({ since: z.string() }), z.object({ until: z.string() })]),
+);
 export type Sentence = z.infer<typeof sentence>;
 
 export const approvalRecord = z.object({
@@ -109,6 +111,7 @@ export const runDetail = runRow.extend({
   endedAt: moment,
   failure: z.string().nullable().describe("The hub's own message"),
   runbook: z.string().nullable(),
+  hasPolicy,
   history: z.object({ entries: z.array(historyEntry), dropped: z.int(), foreign: z.string().nullable() }),
   denials: z.object({ change: denial, discard: denial, create: denial, approve: denial, readApprovals: denial }),
 });

@@ -21,6 +21,8 @@ export interface List<Item> {
 
 export const counts = z.record(z.string(), z.int());
 
+export const hasPolicy = z.boolean().describe("Whether the run's `checks` have anything to say");
+
 export const versionLabel = z
   .string()
   .nullable()

@@ -1,0 +1,134 @@
+import { EventEmitter } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { MetricSource } from '@/lib/prometheus/source';
+import { ASK_EVERY_MS, Samples } from '@/lib/rollouts/checks/samples';
+import type { MetricCheck } from '@/lib/rollouts/objects/rollout-policy';
+import type { Run } from '@/lib/rollouts/objects/run';
+import { exactTime } from '@/lib/rollouts/words/duration';
+import type { Log } from '@/lib/telemetry/log';
+import { SharedReads } from './shared-reads';
+
+const IDLE_MS = 60_000;
+// Two queries in a row have then not come back.
+const STALE_MS = 3 * ASK_EVERY_MS;
+// Queries are spread over so long after a step, and one that had to queue for so long is still on time.
+const SPREAD_MS = 2000;
+// A page that opens a feed waits so long for a source, which is enough for a sound one.
+const PATIENCE_MS = 300;
+
+/** What a feed needs to know of its run, which changes as that goes on. */
+export interface Interest {
+  firstUpdate: number;
+  seriesNames(): Set<string>;
+}
+
+/** One check of one run, asked for all viewers and the guard, for as long as any of them looks. */
+export class CheckFeed {
+  readonly samples: Samples;
+  /** Counts the replies and failures. */
+  answers = 0;
+  dueAt = Date.now();
+  lookedAt = Date.now();
+  readonly answered: Promise<void>;
+  /** The same, or a moment after the first query. */
+  readonly answeredOrSlow: Promise<void>;
+  private failure: { problem: string; isOfSize: boolean } | null = null;
+  private readonly offset = Math.random() * SPREAD_MS;
+
+  constructor(
+    readonly source: MetricSource,
+    private readonly query: string,
+    check: MetricCheck,
+    public interest: Interest,
+  ) {
+    this.samples = new Samples(check);
+    this.answered = this.ask();
+    this.answeredOrSlow = Promise.race([this.answered, sleep(PATIENCE_MS, undefined, { ref: false })]);
+  }
+
+  /** Why its samples say nothing of the present, as a sentence. */
+  get problem(): string | null {
+    const { end } = this.samples;
+    const subject = `The source \`${this.source.name}\``;
+    if (this.failure) return this.failure.problem;
+    if (!end) return `${subject} has been asked, and has yet to answer.`;
+    return Date.now() - end > STALE_MS ? `${subject} has given nothing newer than ${exactTime(end)}.` : null;
+  }
+
+  async ask(): Promise<void> {
+    const { samples } = this;
+    const reply = await this.source.query(this.query, () => {
+      const now = Date.now();
+      // Just after a step, or a verdict would wait for the next query.
+      const next = (this.answers && Math.abs(now - this.dueAt) < SPREAD_MS ? this.dueAt : now) + ASK_EVERY_MS;
+      this.dueAt = samples.roundUp(Math.floor(next - this.offset) - 1) + this.offset;
+      return samples.nextRange(now, this.interest.firstUpdate, this.failure?.isOfSize);
+    });
+    if (reply.problem === undefined) samples.take(reply.range, reply.series, this.interest.seriesNames());
+    this.failure = reply.problem === undefined ? null : reply;
+    this.answers++;
+  }
+}
+
+/** All that is asked of the metric sources. */
+export class CheckFeeds extends EventEmitter<{ answer: [run: Run, isFirst: boolean] }> {
+  /** A policy's page tries its queries, for no run. */
+  readonly trials = new SharedReads({ shareMs: IDLE_MS });
+  private readonly feeds = new Map<string, CheckFeed>();
+  private readonly results = new WeakMap<Run, Map<string, { inputs: string; result: unknown }>>();
+  private readonly outages = new Map<MetricSource, string | null>();
+
+  constructor(
+    readonly sources: MetricSource[],
+    private readonly log: Log,
+    private readonly signal: AbortSignal,
+  ) {
+    super();
+  }
+
+  get sourceNames(): string[] {
+    return this.sources.map(({ name }) => name);
+  }
+
+  sourceOf(check: MetricCheck): MetricSource | undefined {
+    return this.sources.find(({ name }) => name === check.source);
+  }
+
+  follow(run: Run, check: MetricCheck, source: MetricSource, query: string, interest: Interest): CheckFeed {
+    const key = JSON.stringify([run.uid, source.name, query, check.min, check.max, check.forMs]);
+    const known = this.feeds.get(key);
+    if (known) return Object.assign(known, { interest, lookedAt: Date.now() });
+    const feed = new CheckFeed(source, query, check, interest);
+    this.feeds.set(key, feed);
+    this.keepAsking(run, feed)
+      .catch((error: unknown) => this.log.error({ error: error instanceof Error ? error.stack : 'unknown' }, 'check'))
+      .finally(() => this.feeds.delete(key));
+    return feed;
+  }
+
+  /** Works something out once for all viewers, until the run or the `inputs` change. */
+  derive<Result>(run: Run, name: string, inputs: string, work: () => Result): Result {
+    const own = this.results.get(run) ?? new Map<string, { inputs: string; result: unknown }>();
+    this.results.set(run, own);
+    if (own.get(name)?.inputs !== inputs) own.set(name, { inputs, result: work() });
+    return own.get(name)?.result as Result;
+  }
+
+  private async keepAsking(run: Run, feed: CheckFeed): Promise<void> {
+    for (await feed.answered; ; await feed.ask()) {
+      this.logOutage(feed.source);
+      this.emit('answer', run, feed.answers === 1);
+      // Bounded, should the clock be set back. A timer can fire a little early, which would be before the step.
+      await sleep(Math.min(Math.max(0, feed.dueAt - Date.now()) + 5, 2 * ASK_EVERY_MS), null, { ref: false });
+      if (this.signal.aborted || Date.now() - feed.lookedAt > IDLE_MS) return;
+    }
+  }
+
+  private logOutage(source: MetricSource): void {
+    const { name, outage: problem } = source;
+    if (problem === (this.outages.get(source) ?? null)) return;
+    this.outages.set(source, problem);
+    if (problem) this.log.warn({ source: name, problem }, 'metric source');
+    else this.log.info({ source: name }, 'metric source answers again');
+  }
+}

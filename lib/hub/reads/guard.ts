@@ -1,0 +1,45 @@
+import { unread } from '@/lib/hub/errors';
+import { toApprove, toChange, toRestoreByHand } from '@/lib/hub/needs';
+import type { Viewpoint } from '@/lib/hub/viewpoint';
+import { objections } from '@/lib/rollouts/approvals/objections';
+import type { JudgedChecks } from '@/lib/rollouts/checks/judge';
+import { known, valueOr } from '@/lib/rollouts/fact';
+import { downIn, type Down } from '@/lib/rollouts/guard/condition';
+import type { Approval } from '@/lib/rollouts/objects/approval';
+import type { Run } from '@/lib/rollouts/objects/run';
+import { placementOf } from '@/lib/rollouts/ref';
+import { chooseVersion } from '@/lib/rollouts/rollbacks/restore';
+import { flawsIn } from '@/lib/rollouts/rollbacks/withdrawals';
+import { evidenceOn, wentDownOf } from './findings';
+import { healthOf } from './health';
+import { placementState } from './placement-facts';
+
+// What the guard goes by. Each takes the dashboard's own viewpoint.
+
+/** Null if it cannot be checked. `before` stands in where the hub gives no time. */
+export async function downOf(dashboard: Viewpoint, run: Run, before: Down | null = null): Promise<Down | null> {
+  return downIn(await wentDownOf(dashboard, run), before?.clusters.length ? before.since : dashboard.index.now());
+}
+
+/** Unlike a person, the guard takes what it could not read for an objection. */
+export async function objectionsOfGuard(dashboard: Viewpoint, run: Run, approval: Approval): Promise<string[]> {
+  const { findings, health } = await evidenceOn(dashboard, run, healthOf(dashboard, approval, known(run)));
+  const isBlind = !findings || !health || findings.unchecked.some(({ code }) => code === 'went-down');
+  return [...objections(findings?.items ?? [], health?.overall ?? null), ...(isBlind ? ['unchecked'] : [])];
+}
+
+export async function hasGoodVersion(dashboard: Viewpoint, run: Run): Promise<boolean> {
+  const state = await placementState(dashboard, placementOf(run)).catch(unread);
+  return !state || chooseVersion(run, null, state, flawsIn(state)).obstacle?.code !== 'version-not-good';
+}
+
+/** The first right that the dashboard lacks for what a run's policies ask, as a sentence. */
+export async function guardDenial(dashboard: Viewpoint, run: Run, checks: JudgedChecks): Promise<string | null> {
+  const needs = valueOr(checks.policies, []).flatMap(({ whenUnhealthy, approveAfterMs }) => [
+    ...(whenUnhealthy === 'Warn' ? [] : toChange(run)),
+    ...(whenUnhealthy === 'Restore' ? toRestoreByHand(run) : []),
+    ...(approveAfterMs === null ? [] : toApprove({ namespace: run.namespace }, run)),
+  ]);
+  const denial = await dashboard.denial(...needs).catch(unread);
+  return denial && denial.replace('You lack', 'The dashboard itself lacks');
+}
