@@ -1,6 +1,6 @@
-// Makes lib/settings/configuration.yaml from the comments in lib/settings, and docs/settings.md from that.
-// With --check it writes nothing, and fails if either is out of date.
-import { spawnSync } from 'node:child_process';
+// Makes lib/settings/configuration.yaml from the comments in lib/settings, docs/settings.md from that, and the chart's
+// copy of the CRDs. With --check it writes nothing, and fails if one is out of date.
+import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { load } from 'js-yaml';
 
@@ -42,8 +42,12 @@ const blocks = [
 ];
 const page = `${blocks.filter(Boolean).join('\n\n')}\n`;
 
-if (!check) writeFileSync(PAGE, page);
-else if (readFileSync(PAGE, 'utf8') !== page) {
-  console.error(`Out of date: ${PAGE}. Run \`npm run docs\`.`);
-  process.exit(1);
+const crds = execFileSync(process.execPath, ['bin/fleet-rollouts.mjs', 'crds'], { encoding: 'utf8' });
+
+for (const [file, text] of Object.entries({ [PAGE]: page, 'deploy/chart/files/crds.yaml': crds })) {
+  if (!check) writeFileSync(file, text);
+  else if (readFileSync(file, 'utf8') !== text) {
+    console.error(`Out of date: ${file}. Run \`npm run docs\`.`);
+    process.exit(1);
+  }
 }

@@ -33,9 +33,26 @@ labels:
 {{ if (.Values.httpRoute).enabled }}true{{ end }}
 {{- end }}
 
-{{/* The Lease as NAMESPACE/NAME, or nothing without notifications. */}}
+{{- define "rollouts.notifies" -}}
+{{ if (.Values.notifications).enabled }}true{{ end }}
+{{- end }}
+
+{{- define "rollouts.guards" -}}
+{{ if (.Values.guard).enabled }}true{{ end }}
+{{- end }}
+
+{{/* The Lease as NAMESPACE/NAME, or nothing with neither notifications nor the guard. */}}
 {{- define "rollouts.lease" -}}
-{{ if (.Values.notifications).enabled }}{{ .Values.notifications.lease | default (printf "%s/%s-notify" .Release.Namespace (include "rollouts.name" .)) }}{{ end }}
+{{ if or (include "rollouts.notifies" .) (include "rollouts.guards" .) }}{{ (.Values.notifications).lease | default (printf "%s/%s-notify" .Release.Namespace (include "rollouts.name" .)) }}{{ end }}
+{{- end }}
+
+{{/* The variables that the metric sources name, with spaces between them. */}}
+{{- define "rollouts.sourceVariables" -}}
+{{- $names := list }}
+{{- range (.Values.metricSources).sources }}
+{{- $names = concat $names (list .urlEnv .bearerTokenEnv (.basic).passwordEnv (.oauth2).clientSecretEnv) (values (.headersEnv | default dict)) }}
+{{- end }}
+{{- compact $names | uniq | sortAlpha | join " " }}
 {{- end }}
 
 {{/* A map as KEY=VALUE, with commas between several. */}}
@@ -50,19 +67,20 @@ labels:
 {{/* RBAC rules. Takes kinds (of the table below), verbs, and optionally a subresource. */}}
 {{- define "rollouts.rules" -}}
 {{- $table := dict
-  "runs" (list "placement" "clusterstagedupdateruns" "stagedupdateruns")
-  "approvals" (list "placement" "clusterapprovalrequests" "approvalrequests")
-  "strategies" (list "placement" "clusterstagedupdatestrategies" "stagedupdatestrategies")
-  "placements" (list "placement" "clusterresourceplacements" "resourceplacements")
-  "policies" (list "placement" "clusterschedulingpolicysnapshots" "schedulingpolicysnapshots")
-  "bindings" (list "placement" "clusterresourcebindings" "resourcebindings")
-  "snapshots" (list "placement" "clusterresourcesnapshots" "resourcesnapshots")
-  "overrides" (list "placement" "clusterresourceoverridesnapshots" "resourceoverridesnapshots")
-  "clusters" (list "cluster" "memberclusters")
-  "trackers" (list "autoapprove" "clusterstagedworkloadtrackers" "stagedworkloadtrackers")
-  "reports" (list "autoapprove" "metriccollectorreports") -}}
+  "runs" (list "placement.kubernetes-fleet.io" "clusterstagedupdateruns" "stagedupdateruns")
+  "approvals" (list "placement.kubernetes-fleet.io" "clusterapprovalrequests" "approvalrequests")
+  "strategies" (list "placement.kubernetes-fleet.io" "clusterstagedupdatestrategies" "stagedupdatestrategies")
+  "placements" (list "placement.kubernetes-fleet.io" "clusterresourceplacements" "resourceplacements")
+  "policies" (list "placement.kubernetes-fleet.io" "clusterschedulingpolicysnapshots" "schedulingpolicysnapshots")
+  "bindings" (list "placement.kubernetes-fleet.io" "clusterresourcebindings" "resourcebindings")
+  "snapshots" (list "placement.kubernetes-fleet.io" "clusterresourcesnapshots" "resourcesnapshots")
+  "overrides" (list "placement.kubernetes-fleet.io" "clusterresourceoverridesnapshots" "resourceoverridesnapshots")
+  "clusters" (list "cluster.kubernetes-fleet.io" "memberclusters")
+  "trackers" (list "autoapprove.kubernetes-fleet.io" "clusterstagedworkloadtrackers" "stagedworkloadtrackers")
+  "reports" (list "autoapprove.kubernetes-fleet.io" "metriccollectorreports")
+  "rolloutPolicies" (list "fleet-rollouts.internal" "rolloutpolicies") -}}
 {{- range $kind := splitList " " .kinds }}
-- apiGroups: [{{ first (get $table $kind) }}.kubernetes-fleet.io]
+- apiGroups: [{{ first (get $table $kind) }}]
   resources:
     {{- range rest (get $table $kind) }}
     - {{ . }}{{ with $.subresource }}/{{ . }}{{ end }}
@@ -75,7 +93,7 @@ labels:
 {{- end }}
 
 {{- define "rollouts.viewerRules" -}}
-{{ include "rollouts.rules" (dict "kinds" "runs approvals strategies placements policies bindings clusters trackers reports" "verbs" "get list" "prefix" .) }}
+{{ include "rollouts.rules" (dict "kinds" "runs approvals strategies placements policies bindings clusters trackers reports rolloutPolicies" "verbs" "get list" "prefix" .) }}
 {{- end }}
 
 {{- define "rollouts.snapshotRules" -}}

@@ -2,11 +2,22 @@
 {{- if and (eq $v.auth.mode "anonymous") (eq $v.access.mode "impersonate") }}
 {{- fail "With auth.mode=anonymous there is nobody to impersonate. Set access.mode=review." }}
 {{- end }}
+{{- if and (include "rollouts.guards" .) $v.readOnly }}
+{{- fail "The guard writes to the hub, which readOnly forbids. Set only one of guard.enabled and readOnly." }}
+{{- end }}
 {{- if $v.workload }}
+{{- if and (include "rollouts.sourceVariables" .) (not $v.metricSources.existingSecret) }}
+{{- fail "A metric source names a variable. Put it into metricSources.existingSecret, under that key." }}
+{{- end }}
+{{- range ($v.metricSources).sources }}
+{{- if regexMatch "^[^/]*//[^/]*@" (.url | default "") }}
+{{- fail (printf "The URL of the source %s has credentials. Put it into metricSources.existingSecret, and name its key in urlEnv." .name) }}
+{{- end }}
+{{- end }}
 {{- if and $v.ingress.enabled (eq $v.auth.mode "anonymous") (not $v.ingress.allowWithoutSignIn) }}
 {{- fail "An Ingress without sign-in shows every run to whoever reaches it. Set auth.mode to oidc or proxy, or set ingress.allowWithoutSignIn=true." }}
 {{- end }}
-{{- if include "rollouts.lease" . }}
+{{- if include "rollouts.notifies" . }}
 {{- if not (and $v.publicUrl $v.notifications.targets $v.notifications.existingSecret) }}
 {{- fail "Notifications need notifications.targets, notifications.existingSecret, and publicUrl for their links." }}
 {{- end }}

@@ -3,6 +3,8 @@
 {{- $sidecar := and (eq $v.auth.mode "proxy") $v.auth.proxy.sidecar }}
 {{- $ca := and (eq $v.auth.mode "oidc") $v.auth.oidc.caConfigMap }}
 {{- $lease := include "rollouts.lease" . }}
+{{- $notifies := include "rollouts.notifies" . }}
+{{- $sources := ($v.metricSources).sources }}
 {{- $settings := dict
   "HOST" (ternary "127.0.0.1" "::" (not (empty $sidecar)))
   "PORT" "3000"
@@ -32,19 +34,29 @@
   "PROXY_GROUPS_HEADER" $v.auth.proxy.groupsHeader
   "CONTEXT" $v.kubeconfig.context
   "KUBECONFIG" (and $v.kubeconfig.secretName (print "/etc/fleet-rollouts/hub/" $v.kubeconfig.key))
-  "NOTIFY" (and $lease "/etc/fleet-rollouts/notify/targets.yaml")
-  "NOTIFY_LEASE" $lease
+  "NOTIFY" (and $notifies "/etc/fleet-rollouts/notify/targets.yaml")
+  (ternary "LEASE" "NOTIFY_LEASE" (empty $notifies)) $lease
+  "GUARD" (and $lease (not (include "rollouts.guards" .)) "off")
+  "METRIC_SOURCES" (and $sources "/etc/fleet-rollouts/metrics/sources.yaml")
   "OPTIONS" (and $v.options.configMap "/etc/fleet-rollouts/options") }}
 {{- /* By key, whether the Secret may lack it. */}}
 {{- $secrets := dict }}
 {{- if eq $v.auth.mode "oidc" }}{{ $secrets = dict "cookie-keys" false "oidc-client-secret" true }}{{ end }}
 {{- if and (eq $v.auth.mode "proxy") (not $sidecar) }}{{ $secrets = dict "proxy-secret" false }}{{ end }}
 {{- $annotations := deepCopy ($v.podAnnotations | default dict) }}
-{{- $variables := list }}
-{{- if $lease }}
-{{- /* Targets are read at the start, so a change must replace the pods. */}}
+{{- /* By variable, the Secret that has it. */}}
+{{- $variables := dict }}
+{{- /* Targets and sources are read at the start, so a change must replace the pods. */}}
+{{- if $notifies }}
 {{- $_ := set $annotations "fleet-rollouts/targets" (toJson $v.notifications.targets | sha256sum) }}
-{{- range $v.notifications.targets }}{{ $variables = concat $variables (compact (list .urlEnv .secretEnv)) }}{{ end }}
+{{- range $v.notifications.targets }}{{ range compact (list .urlEnv .secretEnv) }}{{ $_ := set $variables . $v.notifications.existingSecret }}{{ end }}{{ end }}
+{{- end }}
+{{- if $sources }}
+{{- $_ := set $annotations "fleet-rollouts/metric-sources" (toJson $sources | sha256sum) }}
+{{- range include "rollouts.sourceVariables" . | splitList " " | compact }}
+{{- if hasKey $variables . }}{{ fail (printf "A target and a metric source both name the variable %s. Rename one." .) }}{{ end }}
+{{- $_ := set $variables . $v.metricSources.existingSecret }}
+{{- end }}
 {{- end }}
 apiVersion: v1
 kind: ServiceAccount
@@ -107,12 +119,12 @@ spec:
                   key: {{ $key }}
                   optional: {{ $optional }}
             {{- end }}
-            {{- range uniq $variables }}
-            - name: {{ quote . }}
+            {{- range $name, $secret := $variables }}
+            - name: {{ quote $name }}
               valueFrom:
                 secretKeyRef:
-                  name: {{ $v.notifications.existingSecret | quote }}
-                  key: {{ quote . }}
+                  name: {{ quote $secret }}
+                  key: {{ quote $name }}
             {{- end }}
             {{- with $v.extraEnv }}{{ toYaml . | nindent 12 }}{{ end }}
           ports:
@@ -152,7 +164,10 @@ spec:
             {{- if $v.options.configMap }}
             - { name: options, mountPath: /etc/fleet-rollouts/options, readOnly: true }
             {{- end }}
-            {{- if $lease }}
+            {{- if $sources }}
+            - { name: metric-sources, mountPath: /etc/fleet-rollouts/metrics, readOnly: true }
+            {{- end }}
+            {{- if $notifies }}
             - { name: notify, mountPath: /etc/fleet-rollouts/notify, readOnly: true }
             {{- end }}
             {{- if $ca }}
@@ -171,7 +186,16 @@ spec:
         - name: options
           configMap: { name: {{ quote . }} }
         {{- end }}
-        {{- if $lease }}
+        {{- if $sources }}
+        - name: metric-sources
+          projected:
+            sources:
+              - configMap: { name: {{ include "rollouts.name" . }}-metric-sources }
+              {{- with $v.metricSources.caConfigMap }}
+              - configMap: { name: {{ quote . }} }
+              {{- end }}
+        {{- end }}
+        {{- if $notifies }}
         - name: notify
           configMap: { name: {{ include "rollouts.name" . }}-notify }
         {{- end }}

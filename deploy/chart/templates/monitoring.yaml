@@ -52,7 +52,25 @@ spec:
           annotations:
             summary: The dashboard cannot follow the hub, so its pages and its other alerts are stale.
             dashboard_url: {{ print $home "/runs" | quote }}
-        {{- if include "rollouts.lease" . }}
+        {{- if (.Values.metricSources).sources }}
+        - alert: FleetRolloutsMetricSourceDown
+          expr: min by (source) (fleet_rollouts_metric_source_up{ {{- $alerts.selector -}} }) == 0
+          for: 5m
+          labels: { severity: warning }
+          annotations:
+            summary: {{ quote "The metric source {{ $labels.source }} does not answer, so its checks have no verdict and stop no run." }}
+            dashboard_url: {{ print $home "/policies" | quote }}
+        {{- end }}
+        {{- if include "rollouts.guards" . }}
+        - alert: FleetRolloutsNobodyGuards
+          expr: max(fleet_rollouts_guard_active{ {{- $alerts.selector -}} }) == 0
+          for: 5m
+          labels: { severity: warning }
+          annotations:
+            summary: No replica is the guard, so no policy stops, restores or approves a run. The Lease cannot be used, or the hub lacks the CRD.
+            dashboard_url: {{ print $home "/policies" | quote }}
+        {{- end }}
+        {{- if include "rollouts.notifies" . }}
         - alert: FleetRolloutsNotificationsFailing
           expr: >-
             min by (target) (fleet_rollouts_notification_target_up{ {{- $alerts.selector -}} }) == 0

@@ -2,7 +2,7 @@
 {{- $impersonates := eq .Values.access.mode "impersonate" }}
 {{- $constrained := and $impersonates (not .Values.access.unconstrainedImpersonation) }}
 {{- $writes := not (or .Values.readOnly (eq .Values.auth.mode "anonymous")) }}
-{{- include "rollouts.rules" (dict "kinds" "runs approvals strategies clusters trackers reports" "verbs" "list watch") }}
+{{- include "rollouts.rules" (dict "kinds" "runs approvals strategies clusters trackers reports rolloutPolicies" "verbs" "list watch") }}
 - apiGroups: [authorization.k8s.io]
   resources: [subjectaccessreviews]
   verbs: [create]
@@ -13,6 +13,10 @@
 {{- include "rollouts.eventRules" . }}
 {{- /* To sweep up the strategy of a restore that was cut short, for which there is no viewer to act as. */}}
 {{- if $impersonates }}{{ include "rollouts.rules" (dict "kinds" "strategies" "verbs" "delete" "prefix" "") }}{{ end }}
+{{- end }}
+{{- /* To notice with no viewer that a cluster went down. */}}
+{{- if and $impersonates (include "rollouts.notifies" .) }}
+{{- include "rollouts.rules" (dict "kinds" "placements bindings" "verbs" "get list" "prefix" "") }}
 {{- end }}
 {{- if $impersonates }}
 - apiGroups: [{{ ternary "authentication.k8s.io" "" $constrained | quote }}]
@@ -42,6 +46,10 @@
 {{- if and .Values.snapshots.read (ne .Values.auth.mode "anonymous") }}
 {{- $prefix := ternary "impersonate-on:user-info:" "" (eq .Values.access.mode "impersonate") }}
 {{- $_ := set $roles "dashboard-snapshots" (include "rollouts.snapshotRules" $prefix) }}
+{{- end }}
+{{- if include "rollouts.guards" . }}
+{{- $rules := print (include "rollouts.viewerRules" "") (include "rollouts.operatorRules" "") (include "rollouts.restoreRules" "") (include "rollouts.eventRules" .) }}
+{{- $_ := set $roles "guard" (print $rules (ternary (include "rollouts.snapshotRules" "") "" .Values.snapshots.read)) }}
 {{- end }}
 {{- $account := dict "kind" "ServiceAccount" "name" (include "rollouts.name" .) "namespace" .Release.Namespace }}
 {{- range $role, $rules := $roles }}
