@@ -50,6 +50,10 @@ const VIEWS = [
     '/options/hub/StagedUpdateStrategy',
   ],
   ['/approvals/_/orders-2-after-canary', 'Approve anyway…'],
+  ['/approvals/_/shipping-2-after-canary', 'Approve anyway…'],
+  ['/runs/_/shipping-2?tab=health'],
+  ['/policies'],
+  ['/policies/shipping'],
   ['/runs/_/checkout-2', 'Stop…'],
   ['/runs/_/wallet-2'],
   ['/runs/new?placement=wallet&rollback=wallet-2', 'Restore now…'],
@@ -147,8 +151,8 @@ for (const [colorScheme, width] of [
 
 test("makes the README's picture", async ({ page, dashboard }, info) => {
   const { url } = await dashboard(['demo']);
-  await page.setViewportSize({ width: 1360, height: 760 });
-  await open(page, `${url}/runs/_/checkout-2?tab=changes`);
-  await expect(page.getByRole('link', { name: 'Changes (5)' })).toBeVisible();
+  await page.setViewportSize({ width: 1360, height: 880 });
+  await open(page, `${url}/approvals/_/shipping-2-after-canary`);
+  await expect(page.getByRole('figure', { name: 'Chart of latency' })).toBeInViewport({ ratio: 1 });
   await page.screenshot({ path: process.env.README_PICTURE ?? info.outputPath('run.png') });
 });

@@ -11,6 +11,7 @@ const SAMPLES = {
   '/options/[source]/[group]': '/options/hub/StagedUpdateStrategy',
   '/placements/[scope]/[name]': '/placements/_/checkout',
   '/placements/[scope]/[name]/latest': '/placements/_/checkout/latest',
+  '/policies/[name]': '/policies/shipping',
   '/reports/[scope]/[name]': '/reports/fleet-member-canary-eu/mc-orders-2-canary',
   '/runs/[scope]/[name]': '/runs/_/checkout-2',
   '/strategies/[scope]/[name]': '/strategies/_/guarded',

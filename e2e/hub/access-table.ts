@@ -42,6 +42,9 @@ const pagesAndRoutes = (prefix) => ({
   [`GET ${prefix}/clusters/[name]`]: [[`${prefix}/clusters/staging-1`, FLEET]],
   [`GET ${prefix}/reports`]: [[`${prefix}/reports`, FLEET]],
   [`GET ${prefix}/reports/[scope]/[name]`]: [[`${prefix}/reports/${REPORT}`, FLEET]],
+  // This hub lacks their CRD. checks.spec.ts has one with it.
+  [`GET ${prefix}/policies`]: [[`${prefix}/policies`, ALL]],
+  [`GET ${prefix}/policies/[name]`]: [[`${prefix}/policies/any`, [403, 403, 403, 404]]],
   [`GET ${prefix}/options`]: [[`${prefix}/options?q=state`, ALL]],
 });
 
@@ -77,6 +80,8 @@ export const ACCESS_TABLE = {
   'GET /api/runs/[scope]/[name]/yaml': scopes('/api/runs', RUNS, '/yaml'),
   'GET /api/runs/[scope]/[name]/findings': scopes('/api/runs', RUNS, '/findings'),
   'GET /api/runs/[scope]/[name]/health': scopes('/api/runs', RUNS, '/health'),
+  'GET /api/runs/[scope]/[name]/checks': scopes('/api/runs', RUNS, '/checks'),
+  'GET /api/runs/[scope]/[name]/charts': scopes('/api/runs', RUNS, '/charts'),
   'GET /api/runs/[scope]/[name]/download': scopes('/api/runs', RUNS, '/download'),
   'GET /api/runs/[scope]/[name]/changes': scopes('/api/runs', RUNS, '/changes', [403, 403, 200, 200]),
   'GET /api/runs/[scope]/[name]/manifests': scopes(

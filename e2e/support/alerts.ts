@@ -5,8 +5,8 @@ import { expect } from './fixtures';
 import { mustRun, temporaryFolder } from './processes';
 import { tool } from './tools.mjs';
 
-/** With these lines of a scrape for eight minutes, Prometheus fires this alert for these labels, and no other of notifications. */
-export async function expectAlerts(values, scraped, alert, firing) {
+/** With these lines of a scrape for eight minutes, Prometheus fires this alert for these labels, and no other of those that `among` matches. */
+export async function expectAlerts(values, scraped, alert, firing, among = '.*Notif.*') {
   const folder = temporaryFolder();
   const { spec } = (await render({ ...values, alerts: { enabled: true } })).find(
     ({ kind }) => kind === 'PrometheusRule',
@@ -16,7 +16,7 @@ export async function expectAlerts(values, scraped, alert, firing) {
     labels: `ALERTS{alertname="${alert}",alertstate="firing",severity="warning",${label}}`,
     value: 1,
   }));
-  const promql_expr_test = [{ expr: 'ALERTS{alertname=~".*Notif.*"}', eval_time: '8m', exp_samples }];
+  const promql_expr_test = [{ expr: `ALERTS{alertname=~"${among}"}`, eval_time: '8m', exp_samples }];
   writeFileSync(join(folder, 'rules.json'), JSON.stringify(spec));
   writeFileSync(
     join(folder, 'test.json'),

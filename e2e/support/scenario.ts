@@ -67,10 +67,11 @@ export const succeeds = (run) =>
   until(`run ${run.name} to succeed`, () => conditionOf(run.object(), 'Succeeded')?.status === 'True');
 
 /** All three clusters had 1.0.0. The two of staging now have 2.0.0, and the run waits at the gates after that stage. */
-export async function addHalfDone(hub, { gates = [APPROVAL], annotations, namespace } = {}) {
+export async function addHalfDone(hub, { gates = [APPROVAL], annotations, namespace, name: given } = {}) {
   const scenario = await addScenario(hub, {
     namespace,
     annotations,
+    name: given,
     tags: ['1.0.0', '2.0.0'],
     stages: [stage('staging'), stage('canary')],
   });

@@ -1,0 +1,31 @@
+import { runController } from '@/demo/controller/controller';
+import { Mirror } from '@/demo/controller/mirror';
+import { addMember } from '@/demo/fleet/builder';
+import { listOf } from './chart';
+import { clientFor, startControlPlane } from './control-plane';
+import { COMMAND, mustRun } from './processes';
+import { policyManifest } from './prometheus';
+
+/** A hub of its own, since the others show that all is as it was without the CRD. It has the clusters of a scenario. */
+export async function startPolicyHub() {
+  const plane = await startControlPlane();
+  await plane.apply(await mustRun(process.execPath, [COMMAND, 'crds']));
+  await plane.kubectl('wait', '--for=condition=Established', 'crd', '--all');
+  const hub = new Mirror(clientFor(plane.kubeconfig));
+  await hub.start();
+  for (const name of ['staging-1', 'staging-2', 'canary-eu'])
+    await addMember(hub, name, { environment: name.split('-')[0], 'metrics-name': `m-${name}` });
+  const stopping = new AbortController();
+  const controller = runController(hub, stopping.signal);
+  return {
+    ...{ plane, hub, kubeconfig: plane.kubeconfig },
+    addPolicies: (specs) =>
+      plane.apply(listOf(Object.entries(specs).map(([name, spec]) => policyManifest(name, spec)))),
+    async stop() {
+      stopping.abort();
+      await controller;
+      hub.stop();
+      await plane.stop();
+    },
+  };
+}
