@@ -48,6 +48,7 @@ export async function view(settings: Settings, paths: string[]): Promise<void> {
       saved: { read, notes: [...notes.slice(0, MOST_ON_PAGE), ...rest] },
     },
     told: hub.traits,
+    hadPolicies: hub.hadPolicies,
     frozenAt: settings.at ? Date.parse(settings.at) : hub.newestTime || Date.now(),
   });
 }

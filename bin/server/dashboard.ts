@@ -37,16 +37,17 @@ interface Start {
   hubInfo: HubInfo;
   frozenAt?: number;
   told?: Traits;
+  hadPolicies?: boolean;
   /** Beside those of `--metric-sources`. */
   sources?: MetricSource[];
 }
 
-function createRuntime({ settings, credentials, hubInfo, frozenAt, told, sources: own = [] }: Start): Runtime {
+function createRuntime({ settings, credentials, hubInfo, sources: own = [], ...known }: Start): Runtime {
   const log = createLog(settings.logLevel);
   const metrics = new Metrics();
   const client = new KubeClient(credentials);
   const sources = [...sourcesIn(settings.metricSources), ...own];
-  const hub = new Hub({ client, settings, log, metrics, frozenAt, told, sources });
+  const hub = new Hub({ client, settings, log, metrics, sources, ...known });
   const streams = new EventStreams(hub.index, settings.maxStreams);
   metrics.observeProcess();
   observeFleet(hub);

@@ -29,7 +29,7 @@ function Navigation() {
   return (
     <nav
       aria-label="Sections"
-      className="order-last -mx-2 flex w-full flex-wrap one-row:order-none one-row:mx-0 one-row:w-auto one-row:flex-nowrap"
+      className="order-last -mx-2 flex w-full grow flex-wrap one-row:order-none one-row:grow-0 one-row:mx-0 one-row:w-auto one-row:flex-nowrap"
     >
       {[...FIRST, ...others].map((section) => (
         <Link

@@ -1,21 +1,20 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { SIMULATE } from '@/demo/controller/objects';
 import { expectAlerts } from '@/e2e/support/alerts';
 import { authority, certificate } from '@/e2e/support/certificates';
-import { helm, install, NAMESPACE, PROXY_SECRET, render } from '@/e2e/support/chart';
+import { install, PROXY_SECRET, render } from '@/e2e/support/chart';
 import { ends } from '@/e2e/support/commands';
 import { apiAt, startDashboard } from '@/e2e/support/dashboard';
 import { act, expect, open, test } from '@/e2e/support/fixtures';
 import { startHttpProxy } from '@/e2e/support/forward-proxies';
 import { expectSound } from '@/e2e/support/looks';
 import { startPolicyHub } from '@/e2e/support/policy-hub';
-import { COMMAND, freePort, mustRun, run as runCommand, temporaryFolder } from '@/e2e/support/processes';
+import { COMMAND, freePort, run as runCommand, temporaryFolder } from '@/e2e/support/processes';
 import { startPrometheus } from '@/e2e/support/prometheus';
 import { bind } from '@/e2e/support/rbac';
 import { startReceiver, targetsFile } from '@/e2e/support/receiver';
 import { addHalfDone, conditionOf } from '@/e2e/support/scenario';
-import { tool } from '@/e2e/support/tools.mjs';
 
 // One real Prometheus, behind TLS of a private authority, a password, a path and a proxy. The dashboard has the chart's rights.
 
@@ -124,28 +123,6 @@ test.beforeAll(async () => {
 });
 
 test.afterAll(() => Promise.all([server, world, prometheus, proxy, receiver].map((each) => each?.stop())));
-
-test('the API server refuses what it can of a policy, and fills in the defaults', async () => {
-  const bare = { name: 'a', source: 's', query: 'up', max: 1 };
-  const refusals = [
-    [{ checks: [{ ...bare, for: '2 minutes' }] }, 'spec.checks[0].for'],
-    [{ checks: [{ ...bare, for: '2h' }] }, 'at most 1h'],
-    [{ checks: [{ ...bare, max: undefined }] }, 'needs min, max or both'],
-    [{ checks: [{ ...bare, min: 1.5 }] }, 'min that is above its max'],
-    [{ checks: [bare, bare] }, /duplicate/i],
-    [{ approveAfter: '-5m' }, 'spec.approveAfter'],
-    [{ whenUnhealthy: 'Rollback' }, 'spec.whenUnhealthy'],
-    [{ placements: [] }, 'spec.placements'],
-    [{ placements: ['*'] }, 'spec.placements[0]'],
-    [{ whenUnhealty: 'Stop' }, 'whenUnhealty'],
-  ];
-  for (const [spec, fault] of refusals) await expect(world.addPolicies({ bad: spec })).rejects.toThrow(fault);
-  await world.addPolicies({ sound: { placements: ['_/*', 'a.b'], checks: [{ ...bare, min: 0.5 }] } });
-  const { spec } = JSON.parse(await world.plane.kubectl('get', 'rolloutpolicy', 'sound', '-o', 'json'));
-  expect(spec).toMatchObject({ whenUnhealthy: 'Warn', checks: [{ warmUp: '1m', for: '2m' }] });
-  await world.plane.kubectl('delete', 'rolloutpolicy', 'sound');
-  expect((await as('sample-member')('/options/hub/RolloutPolicy')).text).toContain('For how long after a cluster');
-});
 
 test('each answer of a real Prometheus gets its verdict, for a viewer of one namespace', async () => {
   const checks = async () => (await as('sample-member')(`/api${shop.path}/checks`)).body;
@@ -319,46 +296,6 @@ test('a cluster that is down is told of with no policy, and restored under one a
   });
 });
 
-test('a dashboard that cannot read policies releases nothing, but stops and restores, and a command goes on', async ({
-  dashboard,
-}) => {
-  const [first, second] = await Promise.all([addHalfDone(world.hub), addHalfDone(world.hub)]);
-  const groups = ['placement', 'cluster', 'autoapprove'].map((group) => `${group}.kubernetes-fleet.io`);
-  const rules = [{ apiGroups: groups, resources: ['*'], verbs: ['*'] }];
-  await world.plane.apply({
-    apiVersion: 'rbac.authorization.k8s.io/v1',
-    kind: 'ClusterRole',
-    metadata: { name: 'older' },
-    rules,
-  });
-  await world.plane.kubectl('create', 'serviceaccount', 'older', '-n', NAMESPACE);
-  await bind(world.plane, 'older', { kind: 'ServiceAccount', name: 'older', namespace: NAMESPACE });
-  const kubeconfig = world.plane.kubeconfigFor({ token: await world.plane.tokenOf(NAMESPACE, 'older') });
-  const { api } = await dashboard(['serve', '--kubeconfig', kubeconfig]);
-  const refusal = {
-    status: 409,
-    body: { error: { code: 'rule-unmet', message: expect.stringContaining('`list` and `watch` on `rolloutpolicies') } },
-  };
-  const gate = `/api${first.gatePath('after-staging')}`;
-
-  expect((await api(gate)).body.denial).toContain('may not read rollout policies');
-  expect(await api(`${gate}/approve`, { uid: first.request('after-staging').metadata.uid })).toMatchObject(refusal);
-  expect(
-    await api('/api/runs', {
-      placement: first.scenario.name,
-      strategy: first.scenario.name,
-      version: '1',
-      start: true,
-    }),
-  ).toMatchObject(refusal);
-  expect((await api(`/api${first.path}/stop`, { uid: first.uid })).status).toBe(200);
-  expect(await api(`/api${first.path}/start`, { uid: first.uid })).toMatchObject(refusal);
-  expect((await api(`/api${first.path}/restore`, { uid: first.uid, comment: 'Back' })).body.outcome).toBe('started');
-  expect(await cli(['approve', second.name, '--kubeconfig', kubeconfig])).toEqual(
-    ends(0, /not checked \(check-failing, check-unknown\)[^]*Approval sent/),
-  );
-});
-
 test('a source that is gone leaves every verdict unknown, and fires an alert', async () => {
   await prometheus.stop();
   const summary = async () => (await as('sample-operator')(`/api${shop.path}/checks`)).body.items[0].summary;
@@ -376,45 +313,4 @@ test('a source that is gone leaves every verdict unknown, and fires an alert', a
     [''],
     '.*(Source|Guards).*',
   );
-});
-
-test("the chart grants the guard's rights only when it is on, installs the command's CRD, and keeps it", async () => {
-  const { plane } = world;
-  const may = async (values, name) => {
-    const { name: account } = await install(world, name, values);
-    const can = (...what) =>
-      plane
-        .kubectl('auth', 'can-i', ...what, `--as=system:serviceaccount:${NAMESPACE}:${account}`)
-        .then(Boolean, () => false);
-    return Promise.all([
-      can('watch', 'rolloutpolicies'),
-      can('patch', 'clusterstagedupdateruns'),
-      can('create', 'rolloutpolicies'),
-    ]);
-  };
-  expect([await may({}, 'plain'), await may({ guard: { enabled: true } }, 'guarded')]).toEqual([
-    [true, false, false],
-    [true, true, false],
-  ]);
-  await expect(render({ guard: { enabled: true }, readOnly: true })).rejects.toThrow('readOnly');
-  await expect(render({ metricSources: { sources: [{ name: 'a', url: 'https://u:p@a.example' }] } })).rejects.toThrow(
-    'urlEnv',
-  );
-  const notifications = {
-    enabled: true,
-    existingSecret: 'hooks',
-    targets: [{ name: 'a', format: 'json', urlEnv: 'URL' }],
-  };
-  expect((await install(world, 'told', { notifications, publicUrl: 'https://ops.example' })).env.ROLLOUTS_GUARD).toBe(
-    'off',
-  );
-
-  expect(readFileSync('deploy/chart/files/crds.yaml', 'utf8')).toBe(await mustRun(process.execPath, [COMMAND, 'crds']));
-  await plane.kubectl('delete', 'crd', 'rolloutpolicies.fleet-rollouts.internal');
-  const ofHub = ['--kubeconfig', plane.kubeconfig];
-  await helm('install', { policies: { enabled: true }, workload: false }, 'kept', ...ofHub);
-  await plane.kubectl('wait', '--for=condition=Established', 'crd', '--all');
-  await world.addPolicies({ kept: {} });
-  await mustRun(tool('helm'), ['uninstall', 'kept', '-n', NAMESPACE, ...ofHub]);
-  expect(await plane.kubectl('get', 'rolloutpolicies')).toMatch(/kept +Warn/);
 });

@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
@@ -13,12 +13,10 @@ interface Options {
   /** The content of its `--web.config.file`. */
   web?: object;
   prefix?: string;
-  /** A data folder that has a past already. */
-  data?: string;
 }
 
 /** A real Prometheus on loopback, which has scraped a small exporter at least once. */
-export async function startPrometheus({ lines, everySeconds = 1, web = {}, prefix = '/', data }: Options) {
+export async function startPrometheus({ lines, everySeconds = 1, web = {}, prefix = '/' }: Options) {
   let scrapes = 0;
   const exporter = createServer((_, response) => {
     scrapes++;
@@ -32,19 +30,27 @@ export async function startPrometheus({ lines, everySeconds = 1, web = {}, prefi
   };
   const targets = [`127.0.0.1:${(exporter.address() as AddressInfo).port}`];
   const job = { job_name: 'sample', scrape_interval: `${everySeconds}s`, static_configs: [{ targets }] };
+  const log = join(folder, 'queries.log');
   const port = await freePort();
   const server = start(tool('prometheus'), [
     ...[
-      `--config.file=${write('prometheus.yml', { scrape_configs: [job] })}`,
+      `--config.file=${write('prometheus.yml', { global: { query_log_file: log }, scrape_configs: [job] })}`,
       `--web.config.file=${write('web.yml', web)}`,
     ],
-    ...[`--storage.tsdb.path=${data ?? join(folder, 'data')}`, `--web.listen-address=127.0.0.1:${port}`],
+    ...[`--storage.tsdb.path=${join(folder, 'data')}`, `--web.listen-address=127.0.0.1:${port}`],
     `--web.route-prefix=${prefix}`,
   ]);
   await server.waitFor('a scrape', () => scrapes > 0);
   return {
     port,
     url: `http://127.0.0.1:${port}`,
+    /** By its own log. */
+    queries: () =>
+      readFileSync(log, 'utf8')
+        .split('\n')
+        .slice(0, -1)
+        .map((line) => JSON.parse(line) as { params: { query: string }; ts: string })
+        .map(({ params, ts }) => ({ query: params.query, at: Date.parse(ts) })),
     async stop() {
       await server.stop('SIGKILL');
       exporter.close().closeAllConnections();

@@ -5,9 +5,12 @@ import { SIMULATE } from '@/demo/controller/objects';
 import { addOverride } from '@/demo/fleet/builder';
 import { overrideOf, replace, rule, WEB } from '@/demo/fleet/overrides';
 import { BAD, ERRORS, GOOD, replyOf } from '@/fixtures/checks';
+import { viewOfDownload } from '@/fixtures/hub';
+import { downloaded } from '@/fixtures/masks';
 import { halfDoneRollout } from '@/fixtures/simulated-hub';
 import { setRunState } from '@/lib/hub/actions/run-state';
 import { getChecks } from '@/lib/hub/queries/checks';
+import { getFindings } from '@/lib/hub/queries/evidence';
 import { KubeError } from '@/lib/kube/errors';
 import { Guard } from './guard';
 import { Lookout } from './lookout';
@@ -158,6 +161,18 @@ it('says on the run that the hub refuses its stop', async () => {
   lead();
   expect(await until(async () => (await guard()).problem)).toContain('a webhook says no');
   expect(runs()).toEqual(['web-2 Run']);
+});
+
+it('leaves its record in a download, whose checks `view` lists as not made', async () => {
+  const { lead, settled, viewpoint } = await guarded({ whenUnhealthy: 'Stop' });
+  lead();
+  await settled();
+  const saved = (await viewOfDownload(await downloaded(viewpoint, RUN))).viewpoint;
+  expect((await getFindings(saved, RUN)).unchecked).toContainEqual({
+    code: 'check-failing',
+    reason: expect.stringContaining('holds no metrics'),
+  });
+  expect((await getChecks(saved, RUN, {})).guard.did.summary).toBe('The guard stopped the run.');
 });
 
 it('approves with its evidence in the record', async () => {

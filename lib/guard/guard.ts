@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { makeMove } from '@/lib/hub/actions/guard';
 import { asRefusal } from '@/lib/hub/errors';
 import type { Hub } from '@/lib/hub/hub';
@@ -25,7 +26,8 @@ interface Attempt {
 /** Does what the policies ask, on the replica that leads. It waits for no run, source or restore to act on another. */
 export class Guard {
   private readonly dashboard: Viewpoint;
-  private readonly attempts = new Map<string, Attempt>();
+  private readonly attempts = new LRUCache<string, Attempt>({ max: 10_000, ttl: 60_000 });
+  private readonly busy = new Set<string>();
 
   constructor(
     private readonly hub: Hub,
@@ -38,7 +40,7 @@ export class Guard {
         ? `It cannot, since the Lease cannot be used: ${leadership.problem}.`
         : (run && leadership.isLeader && this.attempts.get(run.uid)?.problem) || null;
     lookout.needDown((checks) => leadership.isLeader && valueOr(checks.policies, []).some(asksGuard));
-    lookout.on('sightings', (sightings) => this.consider(sightings));
+    lookout.on('sighting', (sighting) => this.consider(sighting));
     leadership.on('change', () => hub.log.info(`${leadership.isLeader ? 'this' : 'another'} replica is the guard`));
     leadership.on('problem', (problem) =>
       hub.log.error({ problem }, 'the guard does nothing until the Lease can be used'),
@@ -52,21 +54,19 @@ export class Guard {
     return nextMove(run, { condition: { checks, down }, runs, find, now: index.now() });
   }
 
-  private consider(sightings: Sighting[]): void {
-    const due = new Set<string>();
-    for (const sighting of sightings) {
-      const { run } = sighting;
-      const [move, last] = [this.moveFor(sighting), this.attempts.get(run.uid)];
-      if (!move) continue;
-      due.add(run.uid);
-      const key = `${run.resourceVersion} ${move.type}`;
-      if (last && (last.againAt === Infinity || (last.key === key && performance.now() < last.againAt))) continue;
-      const attempt = { key, againAt: Infinity, problem: last?.problem ?? null };
-      this.attempts.set(run.uid, attempt);
-      void this.attempt({ ...sighting }, move, attempt);
-    }
-    for (const [uid, { againAt }] of this.attempts)
-      if (!due.has(uid) && againAt !== Infinity) this.attempts.delete(uid);
+  private consider(sighting: Sighting): void {
+    const { run } = sighting;
+    if (this.busy.has(run.uid)) return;
+    const [move, last] = [this.moveFor(sighting), this.attempts.get(run.uid)];
+    if (!move) return void this.attempts.delete(run.uid);
+    const key = `${run.resourceVersion} ${move.type}`;
+    if (last?.key === key && performance.now() < last.againAt) return;
+    this.busy.add(run.uid);
+    void this.attempt({ ...sighting }, move, last?.problem ?? null).then((problem) => {
+      this.attempts.set(run.uid, { key, problem, againAt: performance.now() + AGAIN_AFTER_MS });
+      this.busy.delete(run.uid);
+      this.lookout.lookAt(run);
+    });
   }
 
   /** What is known of `went-down` can be a minute old, so a move that rests on it is decided again. */
@@ -76,16 +76,15 @@ export class Guard {
     return this.moveFor({ ...sighting, down: await downOf(this.dashboard.afresh(), sighting.run, sighting.down) });
   }
 
-  private async attempt(sighting: Sighting, decided: Move, attempt: Attempt): Promise<void> {
+  /** Gives what went wrong, or null. */
+  private async attempt(sighting: Sighting, decided: Move, lastProblem: string | null): Promise<string | null> {
     try {
       const move = await this.confirmed(sighting, decided);
       if (move) await makeMove(this.dashboard, sighting.run, move);
-      attempt.problem = null;
+      return null;
     } catch (error) {
-      attempt.problem = this.problemOf(sighting.run, decided, error, attempt.problem);
+      return this.problemOf(sighting.run, decided, error, lastProblem);
     }
-    attempt.againAt = performance.now() + AGAIN_AFTER_MS;
-    this.lookout.lookSoon();
   }
 
   /** Null if it was only overtaken, which the next look sorts out. */

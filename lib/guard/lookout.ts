@@ -5,13 +5,14 @@ import type { Hub } from '@/lib/hub/hub';
 import { checksOf } from '@/lib/hub/reads/checks';
 import { downOf } from '@/lib/hub/reads/guard';
 import { Viewpoint } from '@/lib/hub/viewpoint';
+import type { Change } from '@/lib/hub/watch/fleet-index';
 import type { JudgedChecks } from '@/lib/rollouts/checks/judge';
 import { isWatched, type Condition } from '@/lib/rollouts/guard/condition';
 import { standingOf, type Standing } from '@/lib/rollouts/news/standing';
 import type { Run } from '@/lib/rollouts/objects/run';
+import type { Ref } from '@/lib/rollouts/ref';
 
 const EVERY_MS = 1000;
-const AFTER_NEWS_MS = 50;
 // Each look for `went-down` asks the hub about a placement, so many runs are looked at less often.
 const DOWN_EVERY_MS = { least: 5000, perRun: 200 };
 
@@ -31,13 +32,11 @@ interface Watch extends Sighting {
  * Keeps the condition of every watched run current. Each replica follows their checks, so that no page waits for a
  * source and a new leader has its evidence at once.
  */
-export class Lookout extends EventEmitter<{ sightings: [Sighting[]]; standing: [] }> {
+export class Lookout extends EventEmitter<{ sighting: [Sighting]; standing: [] }> {
   private readonly dashboard: Viewpoint;
   private readonly watches = new Map<string, Watch>();
   private readonly interests: ((checks: JudgedChecks) => boolean)[] = [];
   private readonly inTurn = pLimit(4);
-  private soon: NodeJS.Timeout | undefined;
-  private isLooking = false;
 
   constructor(private readonly hub: Hub) {
     super();
@@ -51,20 +50,23 @@ export class Lookout extends EventEmitter<{ sightings: [Sighting[]]; standing: [
 
   /** Call it once the index is loaded. Returns what stops it. */
   start(): () => void {
-    const lookSoon = () => this.lookSoon();
-    const timer = setInterval(lookSoon, EVERY_MS).unref();
-    this.hub.checks.on('answer', lookSoon);
-    lookSoon();
-    return () => (clearInterval(timer), clearTimeout(this.soon), void this.hub.checks.off('answer', lookSoon));
+    const lookAtAll = () => void this.logged(this.lookAtAll());
+    const lookAt = (run: Ref) => this.lookAt(run);
+    // A restore follows its stop as soon as the index has that.
+    const lookAtChanged = (changes: Change[]) => changes.filter(({ kind }) => kind === 'runs').forEach(lookAt);
+    const timer = setInterval(lookAtAll, EVERY_MS).unref();
+    this.hub.checks.on('answer', lookAt);
+    this.hub.index.on('changes', lookAtChanged);
+    lookAtAll();
+    return () => {
+      clearInterval(timer);
+      this.hub.checks.off('answer', lookAt);
+      this.hub.index.off('changes', lookAtChanged);
+    };
   }
 
-  lookSoon(): void {
-    this.soon ??= setTimeout(() => {
-      this.soon = undefined;
-      if (this.isLooking) return;
-      this.isLooking = true;
-      void this.logged(this.look()).finally(() => (this.isLooking = false));
-    }, AFTER_NEWS_MS).unref();
+  lookAt(run: Ref): void {
+    void this.logged(this.look(run));
   }
 
   healthOf(run: Run): Standing['health'] {
@@ -77,31 +79,36 @@ export class Lookout extends EventEmitter<{ sightings: [Sighting[]]; standing: [
     );
   }
 
-  private async look(): Promise<void> {
+  private async lookAtAll(): Promise<void> {
     const { index } = this.hub;
     const runs = index.runs.all().filter((run) => isWatched(run, index.now()));
-    const judged = await Promise.all(
-      runs.map(async (run) => ({ run, checks: await checksOf(this.dashboard, run, false) })),
-    );
     const uids = new Set(runs.map(({ uid }) => uid));
     for (const uid of this.watches.keys()) if (!uids.has(uid)) this.watches.delete(uid);
-    for (const { run, checks } of judged) {
-      const watch = this.watches.get(run.uid) ?? {
-        run,
-        checks,
-        down: null,
-        standing: null,
-        isDownRead: false,
-        downDueAt: 0,
-      };
-      if (watch.checks.verdict !== checks.verdict) index.announce(run);
-      this.watches.set(run.uid, Object.assign(watch, { run, checks }));
-      this.followDown(watch);
-      const before = watch.standing?.health;
-      watch.standing = standingOf(watch, watch.isDownRead, watch.standing);
-      if (watch.standing.health !== before) this.emit('standing');
-    }
-    this.emit('sightings', [...this.watches.values()]);
+    await Promise.all(runs.map((run) => this.look(run)));
+  }
+
+  /** At the run that has this name now. */
+  private async look(ref: Ref): Promise<void> {
+    const { index } = this.hub;
+    const run = index.runs.get(ref);
+    if (!run || !isWatched(run, index.now())) return;
+    const checks = await checksOf(this.dashboard, run, false);
+    if (index.runs.get(ref) !== run) return;
+    const watch = this.watches.get(run.uid) ?? {
+      run,
+      checks,
+      down: null,
+      standing: null,
+      isDownRead: false,
+      downDueAt: 0,
+    };
+    if (watch.checks.verdict !== checks.verdict) index.announce(run);
+    this.watches.set(run.uid, Object.assign(watch, { run, checks }));
+    this.followDown(watch);
+    const before = watch.standing?.health;
+    watch.standing = standingOf(watch, watch.isDownRead, watch.standing);
+    if (watch.standing.health !== before) this.emit('standing');
+    this.emit('sighting', watch);
   }
 
   private followDown(watch: Watch): void {

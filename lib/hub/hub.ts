@@ -28,6 +28,8 @@ interface HubOptions {
   frozenAt?: number;
   /** The hub's traits, where a download or the simulator tells them. */
   told?: Traits;
+  /** For a download of a run to which a policy applied. */
+  hadPolicies?: boolean;
   sources?: MetricSource[];
 }
 
@@ -37,6 +39,7 @@ export class Hub {
   readonly settings: HubOptions['settings'];
   readonly log: Log;
   readonly metrics: Metrics;
+  readonly hadPolicies: boolean;
   readonly catalog: Catalog;
   readonly index: FleetIndex;
   readonly access: Access;
@@ -56,8 +59,9 @@ export class Hub {
   readonly previousVersions = new PreviousVersions((run) => this.index.announce(run));
   private readonly stopping = new AbortController();
 
-  constructor({ client, settings, log, metrics, frozenAt, told, sources = [] }: HubOptions) {
+  constructor({ client, settings, log, metrics, frozenAt, told, hadPolicies = false, sources = [] }: HubOptions) {
     [this.client, this.settings, this.log, this.metrics] = [client, settings, log, metrics];
+    this.hadPolicies = hadPolicies;
     this.catalog = new Catalog(client);
     this.index = new FleetIndex(this.catalog, log, frozenAt);
     this.access = new Access(client, settings.auth === 'local');

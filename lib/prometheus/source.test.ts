@@ -62,7 +62,7 @@ it('asks for a whole answer, with its headers, and posts only a long query', asy
     response.writeHead(200, { 'content-encoding': 'gzip' }).end(gzipSync(JSON.stringify(SUCCESS))),
   );
   const ask = sourceAt(url);
-  expect((await ask()).series).toEqual([
+  expect((await ask()).series.map(({ name, points }) => ({ name, points: [...points] }))).toEqual([
     {
       name: 'a',
       points: [

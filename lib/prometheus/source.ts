@@ -38,6 +38,11 @@ const refusal = z.object({ errorType: z.string(), error: z.string() });
 export type SourceReply =
   { range: Range; series: Series[]; problem?: undefined } | { problem: string; isOfSize: boolean };
 
+/** Read only if the series is wanted. `Number` would take an empty text for zero. */
+function* pointsOf(values: [number, string][]): Series['points'] {
+  for (const [seconds, value] of values) yield [seconds * 1000, value.trim() ? Number(value) : NaN];
+}
+
 class QueryError extends SourceError {}
 
 function failureOf({ status, body }: Answer): SourceError {
@@ -119,8 +124,7 @@ export class MetricSource {
       throw new SourceError('answers with a warning, so its data may be partial');
     return (reply.data.result ?? []).map(({ metric, values = [] }) => ({
       name: Object.hasOwn(metric, this.clusterLabel) ? (metric[this.clusterLabel] ?? '') : '',
-      // Number() would take an empty text for zero.
-      points: values.map(([seconds, value]) => [seconds * 1000, value.trim() ? Number(value) : NaN]),
+      points: pointsOf(values),
     }));
   }
 }

@@ -23,7 +23,7 @@ export interface ClientCredentials {
   parameters: Record<string, string>;
 }
 
-export type Login =
+type Login =
   | { type: 'none' }
   | { type: 'bearer'; token: string }
   | { type: 'token-file'; file: string }

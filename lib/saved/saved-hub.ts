@@ -108,6 +108,11 @@ export class SavedHub {
     return SERVED_KINDS.reduce((sum, { plural }) => sum + this.store.list(plural).length, 0);
   }
 
+  /** A policy applied to a downloaded run. */
+  get hadPolicies(): boolean {
+    return this.omitted.has('RolloutPolicy');
+  }
+
   /** All that the files hold and the dashboard does not show. */
   notes(): string[] {
     return [

@@ -2,17 +2,18 @@ import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { MetricSource } from '@/lib/prometheus/source';
 import { ASK_EVERY_MS, Samples } from '@/lib/rollouts/checks/samples';
+import { Schedule } from '@/lib/rollouts/checks/schedule';
 import type { MetricCheck } from '@/lib/rollouts/objects/rollout-policy';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { exactTime } from '@/lib/rollouts/words/duration';
 import type { Log } from '@/lib/telemetry/log';
 import { SharedReads } from './shared-reads';
 
-const IDLE_MS = 60_000;
+// The inbox looks every 15 s.
+const IDLE_MS = 20_000;
+const KEEP_TRIALS_MS = 60_000;
 // Two queries in a row have then not come back.
-const STALE_MS = 3 * ASK_EVERY_MS;
-// Queries are spread over so long after a step, and one that had to queue for so long is still on time.
-const SPREAD_MS = 2000;
+const STALE_MS = 50_000;
 // A page that opens a feed waits so long for a source, which is enough for a sound one.
 const PATIENCE_MS = 300;
 
@@ -33,7 +34,7 @@ export class CheckFeed {
   /** The same, or a moment after the first query. */
   readonly answeredOrSlow: Promise<void>;
   private failure: { problem: string; isOfSize: boolean } | null = null;
-  private readonly offset = Math.random() * SPREAD_MS;
+  private readonly schedule: Schedule;
 
   constructor(
     readonly source: MetricSource,
@@ -42,6 +43,7 @@ export class CheckFeed {
     public interest: Interest,
   ) {
     this.samples = new Samples(check);
+    this.schedule = new Schedule(this.samples.step, Math.random());
     this.answered = this.ask();
     this.answeredOrSlow = Promise.race([this.answered, sleep(PATIENCE_MS, undefined, { ref: false })]);
   }
@@ -57,14 +59,12 @@ export class CheckFeed {
 
   async ask(): Promise<void> {
     const { samples } = this;
-    const reply = await this.source.query(this.query, () => {
-      const now = Date.now();
-      // Just after a step, or a verdict would wait for the next query.
-      const next = (this.answers && Math.abs(now - this.dueAt) < SPREAD_MS ? this.dueAt : now) + ASK_EVERY_MS;
-      this.dueAt = samples.roundUp(Math.floor(next - this.offset) - 1) + this.offset;
-      return samples.nextRange(now, this.interest.firstUpdate, this.failure?.isOfSize);
-    });
+    let sentAt = 0;
+    const reply = await this.source.query(this.query, () =>
+      samples.nextRange((sentAt = Date.now()), this.interest.firstUpdate, this.failure?.isOfSize),
+    );
     if (reply.problem === undefined) samples.take(reply.range, reply.series, this.interest.seriesNames());
+    this.dueAt = this.schedule.after(sentAt, samples.isAnyOutside);
     this.failure = reply.problem === undefined ? null : reply;
     this.answers++;
   }
@@ -73,7 +73,7 @@ export class CheckFeed {
 /** All that is asked of the metric sources. */
 export class CheckFeeds extends EventEmitter<{ answer: [run: Run, isFirst: boolean] }> {
   /** A policy's page tries its queries, for no run. */
-  readonly trials = new SharedReads({ shareMs: IDLE_MS });
+  readonly trials = new SharedReads({ shareMs: KEEP_TRIALS_MS });
   private readonly feeds = new Map<string, CheckFeed>();
   private readonly results = new WeakMap<Run, Map<string, { inputs: string; result: unknown }>>();
   private readonly outages = new Map<MetricSource, string | null>();

@@ -6,7 +6,7 @@ import { approvalsBeside, indexedRunsOf } from '@/lib/hub/reads/indexed';
 import { requireRun } from '@/lib/hub/reads/runs';
 import { Viewpoint } from '@/lib/hub/viewpoint';
 import { chartOf } from '@/lib/rollouts/checks/chart';
-import type { JudgedChecks } from '@/lib/rollouts/checks/judge';
+import type { JudgedCheck, JudgedChecks } from '@/lib/rollouts/checks/judge';
 import { checksViewOf } from '@/lib/rollouts/checks/view';
 import { valueOr } from '@/lib/rollouts/fact';
 import { soakOf } from '@/lib/rollouts/guard/approval';
@@ -15,7 +15,7 @@ import { requestAwaiting } from '@/lib/rollouts/guard/decide';
 import { guardViewOf } from '@/lib/rollouts/guard/outlook';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { placementOf, type Ref } from '@/lib/rollouts/ref';
-import type { Charts, Checks, GuardView } from '@/lib/rollouts/views/checks';
+import type { Chart, Charts, Checks, GuardView } from '@/lib/rollouts/views/checks';
 
 /** It is worked out as the guard does, with the dashboard's own rights, and names nothing but the run's own clusters. */
 async function guardOf({ hub, index }: Viewpoint, run: Run, checks: JudgedChecks): Promise<GuardView> {
@@ -50,11 +50,10 @@ export async function getChecks(viewpoint: Viewpoint, ref: Ref, { clusters }: { 
 }
 
 // By what they are drawn from, which lasts until the next reply of a source.
-const drawn = new WeakMap<JudgedChecks, Charts>();
+const drawn = new WeakMap<JudgedCheck, Chart | null>();
 
 export async function getCharts(viewpoint: Viewpoint, ref: Ref): Promise<Charts> {
-  const checks = await checksOf(viewpoint, await requireRun(viewpoint, ref));
-  const charts = drawn.get(checks) ?? { items: checks.items.flatMap((each) => chartOf(each, checks.cohorts) ?? []) };
-  drawn.set(checks, charts);
-  return charts;
+  const { items, cohorts } = await checksOf(viewpoint, await requireRun(viewpoint, ref));
+  for (const judged of items) if (!drawn.has(judged)) drawn.set(judged, chartOf(judged, cohorts));
+  return { items: items.flatMap((judged) => drawn.get(judged) ?? []) };
 }

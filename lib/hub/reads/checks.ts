@@ -70,13 +70,16 @@ export async function checksOf(viewpoint: Viewpoint, run: Run, waits = true): Pr
   );
   if (waits) await Promise.all(subjects.map(({ feed }) => (index.isWatching ? feed?.answeredOrSlow : feed?.answered)));
 
-  const heard = subjects.map(({ feed }) => `${feed?.samples.end} ${feed?.answers} ${feed?.problem}`);
-  return hub.checks.derive(run, 'checks', [revisionOf(runs), revisionOf(policies.value), ...heard].join(' '), () => {
-    const items = subjects.map((subject) => judged(hub, run, cohorts, subject));
-    const verdicts = [
-      ...items.map(({ verdict }) => verdict),
-      ...policies.value.filter(faultOf).map(() => 'unknown' as const),
-    ];
-    return { verdict: worstOf(verdicts) ?? 'untracked', policies, cohorts, items };
+  const items = subjects.map((subject) => {
+    const { policy, check, feed } = subject;
+    const inputs = [revisionOf([policy, ...runs]), feed?.samples.end, feed?.answers, feed?.problem].join(' ');
+    return hub.checks.derive(run, `${policy.name} ${check.name}`, inputs, () => judged(hub, run, cohorts, subject));
   });
+  const faults = policies.value.filter(faultOf).map(() => 'unknown' as const);
+  return {
+    verdict: worstOf([...items.map(({ verdict }) => verdict), ...faults]) ?? 'untracked',
+    policies,
+    cohorts,
+    items,
+  };
 }

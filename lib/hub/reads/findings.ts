@@ -21,6 +21,7 @@ import { runsOf } from './indexed';
 import { indexFact } from './objects';
 import { overrideFacts } from './override-checks';
 import { holdingState, membersFact, placementState, policyFact, versionsFact } from './placement-facts';
+import { needsPolicies } from './policies';
 import { withMaskedErrors } from './quotes';
 import { approvalsFact, emptyStagesFor } from './runs';
 
@@ -95,8 +96,8 @@ export async function wentDownOf(viewpoint: Viewpoint, run: Run): Promise<Findin
 }
 
 /** Only `check-failing` and `check-unknown`. */
-export async function metricFindingsOf(viewpoint: Viewpoint, run: Run): Promise<Checked> {
-  return checkMetrics(run, await checksOf(viewpoint, run), !viewpoint.index.isWatching);
+async function metricFindingsOf(viewpoint: Viewpoint, run: Run): Promise<Checked> {
+  return checkMetrics(run, await checksOf(viewpoint, run), needsPolicies(viewpoint));
 }
 
 export async function findingsOf(viewpoint: Viewpoint, run: Run): Promise<Findings> {

@@ -14,6 +14,7 @@ const FORBIDDEN = unknown(`The dashboard itself may not read rollout policies. I
 
 /** With the dashboard's own rights: whoever may read a run sees what applies to it. A hub without the kind has none. */
 export async function allPolicies({ hub, index }: Viewpoint): Promise<Fact<RolloutPolicy[]>> {
+  if (hub.hadPolicies) return unknown('A policy applied to the downloaded run, and a download holds no metrics.');
   const feed = index.rolloutPolicies.feedFor(null);
   if (!feed || !hub.catalog.find(feed.twin)) return known([]);
   if (feed.state === 'forbidden') return FORBIDDEN;
@@ -43,9 +44,13 @@ export async function hasPolicy(viewpoint: Viewpoint, run: Run): Promise<boolean
   return run.spell !== null || !policies.known || policies.value.length > 0;
 }
 
-/** Why a dashboard releases nothing at present, or null. A command goes on, since its user can write to the hub anyway. */
+/** A command goes on without them, since its user can write to the hub anyway, and `view` writes nothing. */
+export const needsPolicies = ({ index, hub }: Viewpoint): boolean =>
+  index.isWatching && hub.settings.command !== 'view';
+
+/** Why a dashboard releases nothing at present, or null. */
 export async function policyDenial(viewpoint: Viewpoint): Promise<string | null> {
-  const policies = viewpoint.index.isWatching ? await allPolicies(viewpoint) : null;
+  const policies = needsPolicies(viewpoint) ? await allPolicies(viewpoint) : null;
   return policies?.known === false ? unreadableText(policies.reason) : null;
 }
 

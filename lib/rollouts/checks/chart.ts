@@ -1,63 +1,75 @@
 import type { Band, Chart } from '@/lib/rollouts/views/checks';
 import { groupBy } from '@/lib/rollouts/lists';
 import { hubTime, SECOND } from '@/lib/rollouts/words/duration';
-import type { Cohorts } from './cohorts';
+import type { Cohorts, Updated } from './cohorts';
 import type { JudgedCheck } from './judge';
 
 const MOST_NAMED = 3;
 
 // Enough for any screen, and a third of the bytes.
-const rounded = (value: number | null | undefined) => (typeof value === 'number' ? Number(value.toPrecision(6)) : null);
+const rounded = (value = NaN) => (Number.isFinite(value) ? Number(value.toPrecision(6)) : null);
 
-function bandOf(clusters: number, columns: number[][]): Band {
-  const sorted = columns.map((values) => Float64Array.from(values).sort());
-  const middleOf = (values: Float64Array) =>
-    values.length ? ((values[(values.length - 1) >> 1] ?? 0) + (values[values.length >> 1] ?? 0)) / 2 : null;
-  return {
-    clusters,
-    low: sorted.map((values) => rounded(values[0])),
-    median: sorted.map((values) => rounded(middleOf(values))),
-    high: sorted.map((values) => rounded(values.at(-1))),
-  };
+/** A cluster's samples, and the indexes between which they count. */
+interface Stretch {
+  values: Float32Array | undefined;
+  from: number;
+  until: number;
 }
 
+/** In one buffer, since a fleet has a quarter of a million samples for each chart. */
+function bandOf(clusters: number, stretches: Stretch[], length: number): Band {
+  const band: Band = { clusters, low: [], median: [], high: [] };
+  const buffer = new Float64Array(stretches.length);
+  for (let index = 0; index < length; index++) {
+    let size = 0;
+    for (const { values, from, until } of stretches)
+      if (values && index >= from && index < until && Number.isFinite((buffer[size] = values[index] ?? NaN))) size++;
+    const sorted = buffer.subarray(0, size).sort();
+    band.low.push(rounded(sorted[0]));
+    band.median.push(rounded(((sorted[(size - 1) >> 1] ?? NaN) + (sorted[size >> 1] ?? NaN)) / 2));
+    band.high.push(rounded(sorted.at(-1)));
+  }
+  return band;
+}
+
+const hasValue = (line: (number | null)[]) => line.some((value) => value !== null);
+
 /** Until its update, a cluster is one of the rest. Null if there is no value to draw. */
-export function chartOf({ check, policy, measured, clusters }: JudgedCheck, cohorts: Cohorts): Chart | null {
+export function chartOf(
+  { check, policy, measured, clusters }: JudgedCheck,
+  { updated, others }: Cohorts,
+): Chart | null {
   if (!measured?.samples.end) return null;
   const { samples, seriesOf } = measured;
   const { start, end, step } = samples;
-  const times = Array.from({ length: (end - start) / step + 1 }, (_, index) => start + index * step);
-  function lineOf(cluster: string, from: number, until = Infinity) {
-    const series = seriesOf(cluster);
-    return times.map((time) =>
-      series.known && time >= from && time < until ? samples.valueAt(series.value, time) : null,
-    );
+  const length = (end - start) / step + 1;
+  function sinceUpdate({ name, at }: Updated): Stretch {
+    const series = seriesOf(name);
+    return {
+      values: series.known ? samples.valuesOf(series.value) : undefined,
+      from: (at - start) / step,
+      until: length,
+    };
   }
-  function columnsOf(spans: [cluster: string, from: number, until?: number][]) {
-    const columns = times.map((): number[] => []);
-    for (const span of spans) lineOf(...span).forEach((value, index) => value !== null && columns[index]?.push(value));
-    return columns;
-  }
-  const { updated, others } = cohorts;
-  const own = columnsOf(updated.map(({ name, at }) => [name, at]));
-  const rest = columnsOf([
-    ...others.map(({ name, at }): [string, number] => [name, at]),
-    ...updated.map(({ name, at }): [string, number, number] => [name, 0, at]),
-  ]);
-  if (![...own, ...rest].some((values) => values.length)) return null;
+  const own = new Map(updated.map((cluster) => [cluster.name, sinceUpdate(cluster)]));
+  const before = [...own.values()].map(({ values, from }) => ({ values, from: 0, until: from }));
+  const bands = {
+    updated: bandOf(updated.length, [...own.values()], length),
+    others: bandOf(others.length, [...others.map(sinceUpdate), ...before], length),
+  };
+  if (!hasValue(bands.updated.median) && !hasValue(bands.others.median)) return null;
 
-  const updatedAt = new Map(updated.map(({ name, at }) => [name, at]));
-  const named = clusters
-    .slice(0, 10 * MOST_NAMED)
-    .map(({ name }) => ({ name, values: lineOf(name, updatedAt.get(name) ?? 0).map(rounded) }))
-    .filter(({ values }) => values.some((value) => value !== null));
+  const named: Chart['named'] = [];
+  for (const { name } of clusters) {
+    const { values = [], from = 0 } = own.get(name) ?? {};
+    const line = Array.from(values, (value, index) => (index >= from ? rounded(value) : null));
+    if (hasValue(line) && named.push({ name, values: line }) === MOST_NAMED) break;
+  }
   const inOrder = updated.toSorted((a, b) => a.at - b.at);
   const moments = groupBy(inOrder, ({ at }) => Math.max(-1, Math.floor((at - start) / step)));
   return {
     ...{ name: check.name, policy: policy.name, start: hubTime(start), stepSeconds: step / SECOND },
-    updated: bandOf(updated.length, own),
-    others: bandOf(others.length, rest),
-    named: named.slice(0, MOST_NAMED),
+    ...{ ...bands, named },
     updates: [...moments.values()].map((each) => ({
       at: hubTime((each.at(-1) ?? each[0]).at),
       clusters: each.length,

@@ -131,6 +131,8 @@ it.each([
   [0.50004, '0.50004'],
   [0.123456, '0.123'],
   [0.5, '0.5'],
+  [0.99961, '0.9996'],
+  [99.971, '99.97'],
   [0, '0'],
   [1234567.8, '1,234,568'],
   [-1234, '-1,234'],
@@ -138,7 +140,7 @@ it.each([
 
 describe('findings', () => {
   const codesOf = (checks, isCommand = false, run = RUN) => {
-    const { items, unchecked } = checkMetrics(run, checks, isCommand);
+    const { items, unchecked } = checkMetrics(run, checks, !isCommand);
     return [
       ...objections(items, null),
       ...items.map(({ severity }) => severity),

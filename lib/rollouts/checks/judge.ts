@@ -39,8 +39,8 @@ export interface JudgedCheck {
   measured: Measured | null;
   /** Those with the run's release, the worst first. */
   clusters: JudgedCluster[];
-  /** Those without it. */
-  others: { name: string; value: number | null; isFailing: boolean }[];
+  /** Those without it: how many have a value, its range, and those that fail too. */
+  others: { count: number; valued: number; low: number; high: number; failing: string[] };
 }
 
 /** All checks of a run. */
@@ -53,8 +53,12 @@ export interface JudgedChecks {
 }
 
 const unjudged = (name: string, doubt: Doubt): JudgedCluster => ({
-  ...{ name, verdict: 'unknown', doubt },
-  ...{ value: null, trend: null, settlesAt: null },
+  name,
+  verdict: 'unknown',
+  doubt,
+  value: null,
+  trend: null,
+  settlesAt: null,
 });
 
 function judgeCluster(
@@ -64,20 +68,19 @@ function judgeCluster(
 ): JudgedCluster {
   const series = seriesOf(name);
   if (!series.known) return unjudged(name, 'unnamed');
-  const { kind, since } = samples.streak(series.value);
+  const { kind, value, since, before } = samples.streak(series.value);
   if (kind !== 'within' && kind !== 'outside') return unjudged(name, kind);
 
   const countsFrom = samples.roundUp(at + warmUpMs);
   const settlesAt = Math.max(since, countsFrom) + samples.span;
-  const facts = { name, value: samples.valueAt(series.value, samples.end), trend: kind, settlesAt };
-  if (settlesAt <= samples.end) return { ...facts, verdict: kind === 'within' ? 'healthy' : 'unhealthy', doubt: null };
-  if (since <= countsFrom) return { ...facts, verdict: 'unknown', doubt: 'early' };
-  const before = samples.kindAt(series.value, since - samples.step);
-  return { ...facts, verdict: 'unknown', doubt: before === 'within' || before === 'outside' ? 'mixed' : 'gap' };
+  const interrupted = before === 'within' || before === 'outside' ? 'mixed' : 'gap';
+  const doubt = settlesAt <= samples.end ? null : since <= countsFrom ? 'early' : interrupted;
+  const verdict = doubt ? 'unknown' : kind === 'within' ? 'healthy' : 'unhealthy';
+  return { name, verdict, doubt, value, trend: kind, settlesAt };
 }
 
 /** How far a value is on the way to its bounds, or past them. The higher, the worse. */
-export function badness({ min, max }: MetricCheck, value: number | null): number {
+function badness({ min, max }: MetricCheck, value: number | null): number {
   return value === null ? -Infinity : Math.max(value - (max ?? Infinity), (min ?? -Infinity) - value);
 }
 
@@ -103,10 +106,13 @@ export function judgeCheck(
     );
   // One outage does not reach all clusters in the same second, so half of `for` is enough to clear the release.
   const failingBy = measured ? measured.samples.end + measured.samples.span / 2 : 0;
-  const others = cohorts.others.map(judge).map(({ name, value, trend, settlesAt }) => ({
-    ...{ name, value },
-    isFailing: trend === 'outside' && settlesAt !== null && settlesAt <= failingBy,
-  }));
+  const rest = cohorts.others.map(judge);
+  const values = rest.flatMap(({ value }) => value ?? []);
+  const failing = rest.filter(({ trend, settlesAt }) => trend === 'outside' && (settlesAt ?? Infinity) <= failingBy);
+  const others = {
+    ...{ count: rest.length, valued: values.length, low: Math.min(...values), high: Math.max(...values) },
+    failing: failing.map(({ name }) => name),
+  };
   return { ...subject, verdict: clusters[0]?.verdict ?? 'unknown', clusters, others };
 }
 

@@ -8,10 +8,9 @@ const MOST_SAMPLES = 241;
 // A chart begins so long before the first update.
 const LEAD_MS = 10 * MINUTE;
 
-// A finite number stands for itself.
-const [MISSING, NO_NUMBER, DOUBLE] = [NaN, Infinity, -Infinity];
-
-export type SampleKind = 'within' | 'outside' | 'missing' | 'no-number' | 'double';
+const KINDS = ['missing', 'within', 'outside', 'no-number', 'double'] as const;
+export type SampleKind = (typeof KINDS)[number];
+const [MISSING, WITHIN, OUTSIDE, NO_NUMBER, DOUBLE] = [0, 1, 2, 3, 4];
 
 export interface Range {
   start: number;
@@ -22,7 +21,7 @@ export interface Range {
 /** One series of a reply: the cluster's name in the source, and its values with their times. */
 export interface Series {
   name: string;
-  points: [at: number, value: number][];
+  points: Iterable<[at: number, value: number]>;
 }
 
 type Bounds = Pick<MetricCheck, 'min' | 'max' | 'forMs'>;
@@ -33,8 +32,12 @@ function stepFor(forMs: number): number {
   return forMs >= 10 * SECOND ? 5 * SECOND : SECOND;
 }
 
-interface Kept {
-  values: Float64Array;
+/** One series. */
+interface Row {
+  /** Where it begins in the arrays. */
+  at: number;
+  /** Its last value, exactly. */
+  last: number;
   /** Since when all samples that have been let go were within the bounds. */
   withinSince: number | null;
 }
@@ -51,7 +54,10 @@ export class Samples {
   start = 0;
   end = 0;
   private readonly size: number;
-  private readonly series = new Map<string, Kept>();
+  // Row after row, since a busy hub has millions of samples. A verdict goes by the kinds, so a value may be rounded.
+  private rows = new Map<string, Row>();
+  private kinds = new Uint8Array();
+  private values = new Float32Array();
 
   constructor(private readonly bounds: Bounds) {
     this.step = stepFor(bounds.forMs);
@@ -75,52 +81,44 @@ export class Samples {
   /** Keeps only the series that are `wanted`: a query may well give those of the whole fleet. */
   take({ start, end }: Range, reply: Series[], wanted: ReadonlySet<string>): void {
     // The clock was set back.
-    if (end < this.end) this.series.clear();
-    for (const [name, kept] of this.series) {
-      if (wanted.has(name)) this.advance(kept, (end - this.end) / this.step);
-      else this.series.delete(name);
-    }
+    if (end < this.end) this.rows.clear();
+    for (const row of this.rows.values()) this.advance(row, (end - this.end) / this.step);
+    if (wanted.size !== this.rows.size || [...wanted].some((name) => !this.rows.has(name))) this.makeRows(wanted);
     this.start = Math.max(Math.min(this.start || start, start), end - (this.size - 1) * this.step);
     this.end = end;
-    const first = this.slotAt(start);
-    for (const { values } of this.series.values()) values.fill(MISSING, first);
+    const first = Math.max(0, this.slotAt(start));
+    for (const row of this.rows.values()) this.clear(row, first);
     for (const { name, points } of reply) {
-      if (!wanted.has(name)) continue;
-      const kept = this.series.get(name) ?? { values: new Float64Array(this.size).fill(MISSING), withinSince: null };
-      this.series.set(name, kept);
-      let next = first;
-      for (const [at, value] of points) {
-        const slot = this.slotAt(at);
-        if (slot < next || slot >= this.size) continue;
-        next = slot + 1;
-        kept.values[slot] = !Number.isNaN(kept.values[slot]) ? DOUBLE : Number.isFinite(value) ? value : NO_NUMBER;
-      }
+      const row = this.rows.get(name);
+      if (row) this.write(row, points, first);
     }
   }
 
-  valueAt(name: string, at: number): number | null {
-    const value = this.series.get(name)?.values[this.slotAt(at)] ?? MISSING;
-    return Number.isFinite(value) ? value : null;
+  get isAnyOutside(): boolean {
+    return [...this.rows.values()].some(({ at }) => this.kinds[at + this.size - 1] === OUTSIDE);
   }
 
-  kindAt(name: string, at: number): SampleKind {
-    return this.kindOf(this.series.get(name)?.values[this.slotAt(at)]);
+  /** From `start` to `end`, and only until the next reply. What is no single number is NaN. */
+  valuesOf(name: string): Float32Array | undefined {
+    const row = this.rows.get(name);
+    return row && this.values.subarray(row.at + this.slotAt(this.start), row.at + this.size);
   }
 
-  /** The kind of the last sample, and since when all have been of it. */
-  streak(name: string): { kind: SampleKind; since: number } {
-    const kept = this.series.get(name);
-    if (!kept) return { kind: 'missing', since: this.start };
-    const kind = this.kindOf(kept.values.at(-1));
-    const before = kept.values.findLastIndex((value) => this.kindOf(value) !== kind);
-    const carried = before < 0 && kind === 'within' ? kept.withinSince : null;
-    return { kind, since: carried ?? this.timeOf(before + 1) };
+  /** The last sample, since when all have been of its kind, and the kind before that. */
+  streak(name: string): { kind: SampleKind; value: number; since: number; before: SampleKind } {
+    const row = this.rows.get(name);
+    const kinds = row ? this.kinds.subarray(row.at, row.at + this.size) : new Uint8Array();
+    const code = kinds.at(-1) ?? MISSING;
+    const other = kinds.findLastIndex((each) => each !== code);
+    const carried = other < 0 && code === WITHIN ? row?.withinSince : null;
+    const [kind = 'missing', before = 'missing'] = [code, kinds[other] ?? MISSING].map((each) => KINDS[each]);
+    return { kind, before, value: row?.last ?? NaN, since: carried ?? this.timeOf(other + 1) };
   }
 
-  private kindOf(value = MISSING): SampleKind {
-    if (!Number.isFinite(value)) return value === DOUBLE ? 'double' : value === NO_NUMBER ? 'no-number' : 'missing';
+  private codeOf(value: number): number {
     const { min, max } = this.bounds;
-    return value < (min ?? -Infinity) || value > (max ?? Infinity) ? 'outside' : 'within';
+    if (!Number.isFinite(value)) return NO_NUMBER;
+    return value < (min ?? -Infinity) || value > (max ?? Infinity) ? OUTSIDE : WITHIN;
   }
 
   private slotAt(at: number): number {
@@ -131,11 +129,44 @@ export class Samples {
     return this.end - (this.size - 1 - slot) * this.step;
   }
 
-  private advance(kept: Kept, slots: number): void {
+  private makeRows(names: ReadonlySet<string>): void {
+    const { rows, kinds, values, size } = this;
+    [this.kinds, this.values] = [new Uint8Array(names.size * size), new Float32Array(names.size * size).fill(NaN)];
+    this.rows = new Map();
+    for (const name of names) {
+      const [before, at] = [rows.get(name), this.rows.size * size];
+      this.rows.set(name, { at, last: NaN, withinSince: before?.withinSince ?? null });
+      if (!before) continue;
+      this.kinds.set(kinds.subarray(before.at, before.at + size), at);
+      this.values.set(values.subarray(before.at, before.at + size), at);
+    }
+  }
+
+  private clear({ at }: Row, from: number): void {
+    this.kinds.fill(MISSING, at + from, at + this.size);
+    this.values.fill(NaN, at + from, at + this.size);
+  }
+
+  private write(row: Row, points: Series['points'], first: number): void {
+    let next = first;
+    for (const [time, value] of points) {
+      const slot = this.slotAt(time);
+      if (slot < next || slot >= this.size) continue;
+      const code = this.kinds[row.at + slot] === MISSING ? this.codeOf(value) : DOUBLE;
+      this.kinds[row.at + slot] = code;
+      this.values[row.at + slot] = code === WITHIN || code === OUTSIDE ? value : NaN;
+      row.last = value;
+      next = slot + 1;
+    }
+  }
+
+  private advance(row: Row, slots: number): void {
+    const { at } = row;
     const dropped = Math.min(slots, this.size);
     for (let slot = 0; slot < dropped; slot++)
-      kept.withinSince = this.kindOf(kept.values[slot]) === 'within' ? (kept.withinSince ?? this.timeOf(slot)) : null;
-    if (slots > this.size) kept.withinSince = null;
-    kept.values.copyWithin(0, dropped).fill(MISSING, this.size - dropped);
+      row.withinSince = this.kinds[at + slot] === WITHIN ? (row.withinSince ?? this.timeOf(slot)) : null;
+    if (slots > this.size) row.withinSince = null;
+    for (const array of [this.kinds, this.values]) array.copyWithin(at, at + dropped, at + this.size);
+    this.clear(row, this.size - dropped);
   }
 }

@@ -1,4 +1,4 @@
-import { faultText, unreadableText } from '@/lib/rollouts/findings/metric-checks';
+import { faultText } from '@/lib/rollouts/findings/metric-checks';
 import { tally } from '@/lib/rollouts/lists';
 import type { MetricCheck } from '@/lib/rollouts/objects/rollout-policy';
 import type { CheckResult, Checks, CheckView } from '@/lib/rollouts/views/checks';
@@ -41,8 +41,6 @@ export function checksViewOf(
   return {
     verdict,
     items: items.map((judged) => resultOf(judged, mostClusters)),
-    problems: policies.known
-      ? policies.value.flatMap((policy) => faultText(policy) ?? [])
-      : [unreadableText(policies.reason)],
+    problems: policies.known ? policies.value.flatMap((policy) => faultText(policy) ?? []) : [policies.reason],
   };
 }

@@ -37,10 +37,8 @@ export function failureText(judged: JudgedCheck): string {
   return `${breachText(judged.check)} for at least ${formatSpan(judged.check.forMs)} on ${listNames(named)}`;
 }
 
-export function sharedText({ others }: JudgedCheck): string | null {
-  const failing = others.filter(({ isFailing }) => isFailing);
-  return failing.length ? `${namesOf(failing)} ${agree(failing, 'fails', 'fail')} it too, without this release.` : null;
-}
+export const sharedText = ({ others: { failing } }: JudgedCheck): string | null =>
+  failing.length ? `${listNames(failing)} ${agree(failing, 'fails', 'fail')} it too, without this release.` : null;
 
 /** The two most common causes, each with its clusters. */
 function doubtsText(judged: JudgedCheck): string {
@@ -69,17 +67,16 @@ export function summaryOf(judged: JudgedCheck): string {
 export function comparisonOf(judged: JudgedCheck): string | null {
   const { check, clusters, others } = judged;
   const valued = clusters.flatMap(({ name, value }) => (value === null ? [] : { name, value }));
-  const rest = others.flatMap(({ value }) => value ?? []);
   if (!valued.length) return null;
-  if (!rest.length)
-    return `There is nothing to compare with: no cluster ${others.length ? 'without this release has a value' : 'of the run is without this release'}.`;
-  const [low, high] = [Math.min(...rest), Math.max(...rest)];
+  if (!others.valued)
+    return `There is nothing to compare with: no cluster ${others.count ? 'without this release has a value' : 'of the run is without this release'}.`;
+  const { low, high } = others;
   const excess = ({ value }: { value: number }) =>
     Math.max(check.max === null ? -Infinity : value - high, check.min === null ? -Infinity : low - value);
   const worst = valued.reduce((a, b) => (excess(b) > excess(a) ? b : a));
   const range = [...new Set([low, high].map((value) => valueText(judged, value)))].join(' to ');
   const own = `${worst.name}${valued.length > 1 ? ', the worst,' : ''} is at ${valueText(judged, worst.value)}`;
-  const theirs = `${count(rest.length, 'cluster')} without this release ${agree(rest, 'is', 'are')} at ${range}`;
+  const theirs = `${count(others.valued, 'cluster')} without this release ${others.valued > 1 ? 'are' : 'is'} at ${range}`;
   // Some cluster is always the worst. That is no news unless it has used up some of the room to the bound.
   const room = Math.abs(worst.value > high && check.max !== null ? check.max - high : low - (check.min ?? low));
   const judgement = excess(worst) <= 0 ? 'No worse than' : excess(worst) < room / 10 ? 'Close to' : 'Worse than';

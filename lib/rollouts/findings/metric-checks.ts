@@ -38,10 +38,10 @@ export function faultText(policy: RolloutPolicy): string | null {
 export const unreadableText = (reason: string): string =>
   `${reason} What a policy asks of this run is not known, so nothing is approved, started or resumed here. A stop and Restore now still work.`;
 
-/** Until a cluster has the release there is nothing to doubt. A command goes on without policies that it cannot read. */
-export function checkMetrics(run: Run, { policies, cohorts, items }: JudgedChecks, isCommand: boolean): Checked {
+/** Until a cluster has the release there is nothing to doubt. With `needsPolicies`, not being able to read them holds the run up. */
+export function checkMetrics(run: Run, { policies, cohorts, items }: JudgedChecks, needsPolicies: boolean): Checked {
   if (!policies.known)
-    return isCommand || run.result
+    return !needsPolicies || run.result
       ? unlessKnown(['check-failing', 'check-unknown'], policies)
       : found(warning('check-unknown', unreadableText(policies.reason)));
   if (!cohorts.updated.length) return found();

@@ -31,9 +31,7 @@ export function reasonToOnlyStop(run: Run, runs: Run[], checks: JudgedCheck[]): 
   const isRepeat = (other: Run) =>
     other.result?.succeeded && applies(other) && other.version === run.version && isLaterThan(run, other);
   if (runs.some(isRepeat)) return 'an earlier run rolled out the same version with success';
-  const shared = [
-    ...new Set(checks.flatMap(({ others }) => others.flatMap((each) => (each.isFailing ? each.name : [])))),
-  ];
+  const shared = [...new Set(checks.flatMap(({ others }) => others.failing))];
   return shared.length
     ? `${listNames(shared)} ${agree(shared, 'fails', 'fail')} the check too, without this release`
     : null;

@@ -5,7 +5,6 @@ import { parseGoDuration } from '@/lib/rollouts/words/duration';
 
 /** The mildest first. */
 export const REACTIONS = ['Warn', 'Stop', 'Restore'] as const;
-export type Reaction = (typeof REACTIONS)[number];
 
 const LABEL = '[a-z0-9]([a-z0-9-]*[a-z0-9])?';
 const NAME = '[a-z0-9]([a-z0-9.-]*[a-z0-9])?';

@@ -15,7 +15,7 @@ export function sourceFault({ source }: MetricCheck, sources: string[]): string 
 }
 
 /** What shows without asking a source. */
-export const faultOfCheck = (check: MetricCheck, sources: string[]): string | null =>
+const faultOfCheck = (check: MetricCheck, sources: string[]): string | null =>
   sourceFault(check, sources) ?? variableFault(check.query);
 
 export const inCheck = ({ name }: MetricCheck, text: string): string => `Check \`${name}\`: ${text}`;

@@ -1,8 +1,12 @@
 import { withCommas } from './wording';
 
+// A success rate of 0.9996 is not 1.
+const WHOLES = [1, 100];
+
 /** A measured value in three digits, or in as many as it takes to tell it from the bounds that it is `beside`. */
 export function formatValue(value: number, ...beside: (number | null)[]): string {
-  const sides = (amount: number) => beside.map((bound) => bound !== null && Math.sign(amount - bound)).join();
+  const sides = (amount: number) =>
+    [...beside, ...WHOLES].map((bound) => bound !== null && Math.sign(amount - bound)).join();
   let digits = Math.min(17, Math.max(3, Math.floor(Math.log10(Math.abs(value))) + 1));
   while (digits < 17 && sides(Number(value.toPrecision(digits))) !== sides(value)) digits++;
   const rounded = Number(value.toPrecision(digits));
