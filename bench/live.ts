@@ -22,7 +22,7 @@ export async function hubMetric({ plane }: Bench, name: string, labels: RegExp) 
 }
 
 /** Reads like a tab, and opens the stream again when the server ends it. */
-function keepStream(url: string, headers: Record<string, string>, signal: AbortSignal): void {
+export function keepStream(url: string, headers: Record<string, string>, signal: AbortSignal): void {
   const again = () => signal.aborted || keepStream(url, headers, signal);
   get(`${url}/api/events`, { headers, signal, agent: false }, (reply) => reply.resume().on('end', again)).on(
     'error',

@@ -1,6 +1,7 @@
 // npm run bench [-- PART...]. It prints a Markdown table, and asserts nothing.
 import { cpus, totalmem } from 'node:os';
 import { measureBrowser } from './browser';
+import { measureChecks } from './checks';
 import { measureCrowded } from './crowded';
 import { measureDownloads } from './downloads';
 import { measureGrowth } from './growth';
@@ -23,6 +24,7 @@ const PARTS: Partial<Record<string, (bench: Bench) => Promise<void>>> = {
   overrides: measureOverrides,
   restore: measureRestore,
   downloads: measureDownloads,
+  checks: measureChecks,
   // Last, since its bindings weigh on the API server.
   matrix: measureMatrix,
 };

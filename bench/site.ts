@@ -28,7 +28,8 @@ async function serveStaticPage() {
 export async function startBench() {
   const plane = await startControlPlane();
   const writer = writerFor(plane);
-  const serve = () => startDashboard(['serve', '--kubeconfig', plane.kubeconfig, '--auth', 'proxy']);
+  const serve = (...flags: string[]) =>
+    startDashboard(['serve', '--kubeconfig', plane.kubeconfig, '--auth', 'proxy', ...flags]);
   await bind(plane, 'cluster-admin', { kind: 'Group', name: 'viewers' });
   const empty = await serve();
   await replyTime(`${empty.url}/runs`, HEADERS, 20);
