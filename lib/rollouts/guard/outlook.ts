@@ -75,7 +75,11 @@ function whenUnhealthy(run: Run, prospects: Prospects): Sentence[] {
   if (!policies.length || open?.restoring || now >= until) return [];
   if (open)
     return condition.checks.cohorts.updated.length
-      ? [['The guard stands back until the run has been healthy again, also if someone resumes it.']]
+      ? [
+          [
+            `The guard stands back until the run has been healthy again${run.result ? '' : ', also if someone resumes it'}.`,
+          ],
+        ]
       : [];
   if (threat) {
     const { does, limit } = reactionText(run, threat.policy, prospects);
