@@ -56,7 +56,7 @@ test('refuses bad queries and unknown routes as JSON', async ({ world }) => {
   expect(await failure('/api/nothing')).toMatch(/^404/);
 });
 
-test('gives replies that fit its OpenAPI document, on every route in it', async ({ world }) => {
+test('gives replies that fit its OpenAPI document, on every route in it', async ({ world }, { project }) => {
   const { paths, components } = (await world.api('/api/openapi.json')).body;
   const run = await addWaitingRun(world.hub);
   const spare = await run.scenario.addRun({ name: `${run.scenario.name}-2`, state: 'Initialize' });
@@ -68,6 +68,7 @@ test('gives replies that fit its OpenAPI document, on every route in it', async 
     strategies: '_/guarded',
     placements: '_/checkout',
     clusters: 'canary-eu',
+    policies: 'shipping',
     reports: `${report.namespace}/${report.name}`,
   };
   const uid = run.object().metadata.uid;
@@ -103,9 +104,17 @@ test('gives replies that fit its OpenAPI document, on every route in it', async 
   const json = operations.filter(({ responses }) => responses[200].content['application/json']);
   expect(json.length).toBeGreaterThan(25);
   for (const { path, method, operationId, responses } of json) {
-    const filled = `${path.replace(/(\{scope\}\/)?\{name\}/, objects[path.split('/')[2]])}?to=1&q=c&cluster=canary-eu`;
+    // Only the demo has policies.
+    const hasPolicies = project.name === 'demo';
+    const object = hasPolicies && /checks$|charts$/.test(path) ? '_/shipping-2' : objects[path.split('/')[2]];
+    const expected = hasPolicies || operationId !== 'getPolicy' ? 200 : 404;
+    const filled = `${path.replace(/(\{scope\}\/)?\{name\}/, object)}?to=1&q=c&cluster=canary-eu`;
     const { status, body } = await (method === 'post' ? world.api(...writes[operationId]) : world.api(filled));
-    expect([operationId, status, fits(responses[200], body)]).toEqual([operationId, 200, undefined]);
+    expect([operationId, status, fits(responses[expected] ?? responses.default, body)]).toEqual([
+      operationId,
+      expected,
+      undefined,
+    ]);
   }
   const { responses } = paths['/api/runs'].get;
   expect(fits(responses.default, (await world.api('/api/runs?limit=-1')).body)).toBeUndefined();
