@@ -14,13 +14,18 @@ test('the demo restores one release and approves another by itself, and says so 
 }) => {
   test.slow();
   const { url, api } = await dashboard(['demo']);
-  const [basket, profiles] = await Promise.all(
-    ['basket', 'profiles'].map((name) => api(`/api/runs/_/${name}-2/checks`)),
-  );
-  expect(basket.text).toContain(
-    'If `errors` stays out of bounds, the guard stops the run and restores the last good version',
-  );
-  expect(profiles.text).toContain('If every check stays within its bounds, the guard approves this gate');
+  const plans = async () =>
+    (await Promise.all(['basket', 'profiles'].map((name) => api(`/api/runs/_/${name}-2/checks`)))).map(
+      ({ text }) => text,
+    );
+  await expect
+    .poll(plans)
+    .toEqual([
+      expect.stringContaining(
+        'If `errors` stays out of bounds, the guard stops the run and restores the last good version',
+      ),
+      expect.stringContaining('If every check stays within its bounds, the guard approves this gate'),
+    ]);
 
   await open(page, `${url}/approvals/_/reviews-2-after-canary`);
   await expect(page.getByRole('listitem', { name: 'Check conversion' })).toContainText(
