@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { ERRORS } from '@/fixtures/checks';
 import { hubAt } from '@/fixtures/hub';
 import { at, urlOf } from '@/lib/client/api-urls';
 import { sources } from '@/lib/client/sources';
@@ -7,7 +8,9 @@ import { installRuntime } from '@/lib/http/runtime';
 import { ROUTES } from './routes';
 
 async function serve(recording, allows = () => true) {
-  const { viewerWho, store } = await hubAt(recording);
+  const { viewerWho, store } = await hubAt(recording, {
+    policies: { team: { placements: ['shop025'], checks: [ERRORS] } },
+  });
   const { viewer, hub } = viewerWho(allows);
   installRuntime({
     ...{ hub, settings: {}, log: console, writeLimit: { count() {} } },
@@ -30,6 +33,7 @@ const NAMES = {
   strategies: 'shop025',
   placements: 'shop025',
   clusters: 'canary-1',
+  policies: 'team',
 };
 const QUERIES = { getManifests: { cluster: 'canary-1' }, compareVersions: { to: '1' }, search: { q: 'shop' } };
 const READS = Object.entries(ROUTES)
