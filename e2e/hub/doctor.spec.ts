@@ -37,7 +37,11 @@ for (const [mode, values] of Object.entries(MODES)) {
     await expect.poll(async () => (await doctor([], env)).status).toBe(1);
     const { failed, notes } = await doctor([], env);
     // With no right to impersonate at all, it asks for the safer kind.
-    const needed = role.rules.filter(({ verbs }) => verbs[0] !== 'impersonate');
+    // This hub serves no policies, so it needs no right on them. policies.spec.ts has one that does.
+    const needed = role.rules.filter(
+      ({ verbs, resources }) => verbs[0] !== 'impersonate' && resources[0] !== 'rolloutpolicies',
+    );
+    expect([...failed, ...notes].join()).not.toContain('rolloutpolicies');
     for (const { verbs, resources } of needed)
       for (const resource of resources.map((each) => each.replace(/(\/|$)/, '[\\w.-]*$1')))
         for (const verb of verbs)

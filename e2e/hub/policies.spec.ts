@@ -54,6 +54,13 @@ test('a dashboard that cannot read policies releases nothing, but stops and rest
   await world.plane.kubectl('create', 'serviceaccount', 'older', '-n', NAMESPACE);
   await bind(world.plane, 'older', { kind: 'ServiceAccount', name: 'older', namespace: NAMESPACE });
   const kubeconfig = world.plane.kubeconfigFor({ token: await world.plane.tokenOf(NAMESPACE, 'older') });
+  const doctor = await launch(kubeconfig, 'doctor').ended;
+  expect(doctor).toEqual(
+    ends(
+      1,
+      /FAILED .* rolloutpolicies\S+ Grant the user list, watch in[^]*FAILED .* rolloutpolicies\S+ Grant the user get, list in/,
+    ),
+  );
   const { api } = await dashboard(['serve', '--kubeconfig', kubeconfig]);
   const refusal = {
     status: 409,
