@@ -11,7 +11,7 @@ Usage:
   fleet-rollouts view FILE...          read-only, on saved kubectl output; - is standard input
   fleet-rollouts options generate DIR  write option files from comments
   fleet-rollouts notify test FILE      send a sample to each target of --notify
-  fleet-rollouts crds                  print the CRD of RolloutPolicy
+  fleet-rollouts crds [--admission]    print the CRDs of policies and freezes
 
 For pipelines and alert handlers, straight from a kubeconfig:
   fleet-rollouts list                  the runs, those that need a person first
@@ -44,9 +44,11 @@ Sends a sample to each target in FILE. Exits with 1 if one fails, and with 2 for
   --hub-name NAME   the hub that the sample names
   --public-url URL  where its link leads`;
 
-const CRDS = `Usage: fleet-rollouts crds | kubectl apply -f -
+const CRDS = `Usage: fleet-rollouts crds [--admission] | kubectl apply -f -
 
-Prints the CRD of RolloutPolicy, which the chart installs with policies.enabled.`;
+Prints the CRDs of RolloutPolicy and RolloutFreeze, which the chart installs with policies.enabled.
+
+  --admission  also the admission policies, which hold pipelines to strategies and freezes (policies.admission)`;
 
 const SOURCES = `  --metric-sources FILE
                      as for serve; without it, the verdict of a policy's checks is unknown`;
@@ -77,7 +79,7 @@ ${SOURCES}`,
   --version VERSION  a number or a label; without it, the last one known to be good
   --comment TEXT     the reason
   --strategy NAME    without --now: instead of the run's own
-  --despite CODE     without --now: go on despite this blocker; may be repeated
+  --despite CODE     go on despite this blocker, or with --now this rule or freeze; may be repeated
   --dry-run          check and write nothing`,
   status: `status RUN [flags]\n\n${SOURCES}`,
   dump: 'dump RUN [flags]\n',
@@ -91,6 +93,7 @@ ${SOURCES}`,
   --version VERSION  a number or a label; without it, what is on the hub now
   --name NAME        of the run; repeating the command with it makes no second run
   --comment TEXT     for the run's history
+  --link URL         to its change or ticket, for those who approve it
   --despite CODE     start despite this blocker; may be repeated
   --dry-run          check and write nothing`,
 };
@@ -101,7 +104,8 @@ const PIPELINE_END = `  --kubeconfig FILE  the kubeconfig of the hub
   -o json            print JSON
 
 RUN and PLACEMENT are NAME, or NAMESPACE/NAME.
-Exit codes: 0 as asked; 1 for a failed, stopped or deleted run, a blocker or an objection;
+--despite rule-unmet and --despite frozen need a comment, and the verb override on the policy or freeze.
+Exit codes: 0 as asked; 1 for a failed, stopped or deleted run, a blocker, an objection, a rule or a freeze;
 2 for bad usage, a missing right or no hub; 3 for a time-out.`;
 
 function serverHelp(command: string): string {

@@ -8,6 +8,7 @@ import { runController } from './controller/controller';
 import { Mirror } from './controller/mirror';
 import { addCheckedReleases, SAMPLE_POLICIES } from './fleet/checked-releases';
 import { Clock } from './fleet/player';
+import { addRuledRelease, RULED_POLICY, sampleFreezes } from './fleet/ruled-release';
 import { addSampleFleet } from './fleet/sample-fleet';
 import { startSampleMetrics } from './metrics';
 
@@ -26,14 +27,18 @@ export async function startSimulation(now: () => number = Date.now, release: Hub
 }
 
 /** The sample fleet, moving until the process ends. */
-export async function startDemoHub(release: HubRelease, policyCrd: OwnCrd) {
+export async function startDemoHub(release: HubRelease, crds: Record<'policy' | 'freeze', OwnCrd>) {
   const clock = new Clock();
-  const { kubeconfig, store, mirror } = await startSimulation(clock.now, release, [policyCrd]);
+  const { kubeconfig, store, mirror } = await startSimulation(clock.now, release, Object.values(crds));
   await addSampleFleet(mirror, clock);
+  await addRuledRelease(mirror, clock);
   await addCheckedReleases(mirror, clock);
-  const { group, names } = policyCrd.spec;
-  for (const [name, spec] of Object.entries(SAMPLE_POLICIES))
-    store.create(names.plural, { apiVersion: `${group}/v1`, kind: names.kind, metadata: { name }, spec }, false);
+  function add({ spec: { group, names } }: OwnCrd, specs: Record<string, object>): void {
+    for (const [name, spec] of Object.entries(specs))
+      store.create(names.plural, { apiVersion: `${group}/v1`, kind: names.kind, metadata: { name }, spec }, false);
+  }
+  add(crds.policy, { ...SAMPLE_POLICIES, ...RULED_POLICY });
+  add(crds.freeze, sampleFreezes(clock.now()));
   void runController(mirror, new AbortController().signal);
   return { kubeconfig, metricsUrl: await startSampleMetrics(mirror) };
 }

@@ -1,5 +1,5 @@
 // Makes lib/settings/configuration.yaml from the comments in lib/settings, docs/settings.md from that, and the chart's
-// copy of the CRDs. With --check it writes nothing, and fails if one is out of date.
+// copy of the CRDs and the admission policies. With --check it writes nothing, and fails if one is out of date.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { load } from 'js-yaml';
@@ -42,9 +42,13 @@ const blocks = [
 ];
 const page = `${blocks.filter(Boolean).join('\n\n')}\n`;
 
-const crds = execFileSync(process.execPath, ['bin/fleet-rollouts.mjs', 'crds'], { encoding: 'utf8' });
+const printed = (/** @type {string[]} */ ...flags) =>
+  execFileSync(process.execPath, ['bin/fleet-rollouts.mjs', 'crds', ...flags], { encoding: 'utf8' });
+const crds = printed();
+const admission = printed('--admission').slice(`${crds}---\n`.length);
+const files = { [PAGE]: page, 'deploy/chart/files/crds.yaml': crds, 'deploy/chart/files/admission.yaml': admission };
 
-for (const [file, text] of Object.entries({ [PAGE]: page, 'deploy/chart/files/crds.yaml': crds })) {
+for (const [file, text] of Object.entries(files)) {
   if (!check) writeFileSync(file, text);
   else if (readFileSync(file, 'utf8') !== text) {
     console.error(`Out of date: ${file}. Run \`npm run docs\`.`);

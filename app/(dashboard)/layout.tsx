@@ -3,7 +3,7 @@ import { BarePage } from '@/components/shell/bare-page';
 import { Shell } from '@/components/shell/shell';
 import { LiveProvider } from '@/lib/client/live';
 import { runtime } from '@/lib/http/runtime';
-import { mayListPolicies } from '@/lib/hub/queries/policies';
+import { mayListOwn } from '@/lib/hub/queries/policies';
 import { getStatus } from '@/lib/hub/queries/status';
 import { identifyViewer } from './_page/preload';
 
@@ -12,7 +12,10 @@ export default async function DashboardLayout({ children }: { children: ReactNod
   if (!viewpoint) return <BarePage title="The dashboard does not know who you are">{failure.message}</BarePage>;
   const { hubInfo, settings } = runtime();
   const { command, auth } = settings;
-  const hasPolicies = await mayListPolicies(viewpoint);
+  const [hasPolicies, hasFreezes] = await Promise.all([
+    mayListOwn(viewpoint, 'rolloutPolicies'),
+    mayListOwn(viewpoint, 'freezes'),
+  ]);
   return (
     <LiveProvider
       session={{
@@ -22,6 +25,7 @@ export default async function DashboardLayout({ children }: { children: ReactNod
         viewer: viewpoint.viewer.name,
         readOnly: viewpoint.readOnly,
         hasPolicies,
+        hasFreezes,
       }}
       status={await getStatus(viewpoint)}
     >

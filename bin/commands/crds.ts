@@ -1,10 +1,13 @@
 import { print } from '@/bin/output';
-import { crdsText } from '@/lib/rollouts/policies/crd';
+import { toYaml } from '@/lib/rollouts/manifests/yaml';
+import { admissionPolicies } from '@/lib/rollouts/policies/admission';
+import { ownCrds } from '@/lib/rollouts/policies/crd';
 import { parseFlags } from '@/lib/settings/arguments';
 
 /** For `kubectl apply -f -`. It needs no hub. */
 export function crds(args: string[]): void {
-  const [extra] = parseFlags('crds', args, {}).positionals;
-  if (extra !== undefined) throw new Error(`crds takes no argument, but got "${extra}".`);
-  print(crdsText().trimEnd());
+  const { values, positionals } = parseFlags('crds', args, { admission: { type: 'boolean' } });
+  if (positionals.length) throw new Error(`crds takes no argument, but got "${positionals[0]}".`);
+  const admission = values.admission ? admissionPolicies().flatMap(({ policy, binding }) => [policy, binding]) : [];
+  print([...ownCrds(), ...admission].map(toYaml).join('---\n').trimEnd());
 }

@@ -5,6 +5,7 @@ import { checkHubRelease } from '@/bin/doctor/hub-release';
 import { checkLease, checkTargets } from '@/bin/doctor/notifications';
 import { checkProvider } from '@/bin/doctor/provider';
 import { checkRights } from '@/bin/doctor/rights';
+import { checkRules } from '@/bin/doctor/rules';
 import { print, requireWholeOutput } from '@/bin/output';
 import { Hub } from '@/lib/hub/hub';
 import { KubeClient } from '@/lib/kube/client';
@@ -36,6 +37,7 @@ async function* checkHub(settings: Settings, sources: MetricSource[]): AsyncGene
     const { checks, isGuarded } = await checkPolicies(hub, settings);
     yield* await checkRights({ client, catalog, settings, minor: reached.minor, isGuarded });
     yield* checks;
+    yield* await checkRules(hub, settings);
     if (settings.notify || isGuarded) yield await checkLease(client, settings);
   } finally {
     client.credentials.close();

@@ -16,6 +16,7 @@ function sampleFor({ events: [type = 'approval-waiting'] }: Target): Message {
     time: hubTime(Date.now()),
     run: { namespace: null, name: 'sample-run', uid },
     ...{ placement: 'sample-placement', version: '1', versionLabel: null, stage: 'sample-stage', actor: null },
+    link: null,
     ...NO_WARNINGS,
     title: 'This is a test of notifications',
     lines: ['No rollout needs you. It was sent with fleet-rollouts notify test.'],

@@ -3,7 +3,7 @@ import { ownUser } from '@/lib/auth/local';
 import type { Catalog } from '@/lib/hub/watch/catalog';
 import type { KubeClient } from '@/lib/kube/client';
 import { asKubeError, causeOf } from '@/lib/kube/errors';
-import { KINDS, type Kind, type Twin } from '@/lib/rollouts/kinds';
+import { KINDS, OWN_GROUP, type Kind, type Twin } from '@/lib/rollouts/kinds';
 import { missing, note, ok, type Check } from './check';
 
 const versionInfo = z.object({ gitVersion: z.string() });
@@ -61,8 +61,8 @@ export const ALL_KINDS = Object.keys(KINDS) as Kind[];
 export function checkKinds(catalog: Catalog): Check[] {
   if (catalog.failure)
     return [missing('Kinds', `The hub did not list them: ${causeOf(catalog.failure.error)}. Allow get on /apis.`)];
-  // Policies are for those who want them.
-  const isWorthALine = (twin: Twin & { of: Kind }) => twin.of !== 'rolloutPolicies' || catalog.find(twin);
+  // Policies and freezes are for those who want them.
+  const isWorthALine = (twin: Twin & { of: Kind }) => twin.group !== OWN_GROUP || catalog.find(twin);
   return twinsOf(ALL_KINDS)
     .filter(isWorthALine)
     .map((twin) => {

@@ -2,6 +2,7 @@ import { Refusal } from '@/lib/auth/refusal';
 import { approve as approveRequest } from '@/lib/hub/actions/approve';
 import { startRun } from '@/lib/hub/actions/run-state';
 import { refusalOf } from '@/lib/hub/actions/write';
+import { asRefusal } from '@/lib/hub/errors';
 import { toGet } from '@/lib/hub/needs';
 import { detailOf } from '@/lib/hub/queries/runs';
 import { findingsOf } from '@/lib/hub/reads/findings';
@@ -17,11 +18,21 @@ import type { Run } from '@/lib/rollouts/objects/run';
 import { sibling, type Ref } from '@/lib/rollouts/ref';
 import { isParked } from '@/lib/rollouts/runs/phase';
 import { startEffectOf } from '@/lib/rollouts/runs/start';
-import { needsApproving } from '@/lib/rollouts/states';
+import { isRuleCode, needsApproving } from '@/lib/rollouts/states';
 import type { ActionResult } from '@/lib/rollouts/views/run';
 import { count, gateName, listNames, oneLine, saysSomething, withGuess } from '@/lib/rollouts/words/wording';
 import { findingLines, healthLines, printJson, printLines } from './print';
-import { commentFrom, connect, DESPITE, despiteFrom, EXIT, parseCommand, TEXT, type HubFlags } from './session';
+import {
+  commentFrom,
+  connect,
+  DESPITE,
+  despiteFrom,
+  EXIT,
+  parseCommand,
+  rulesAmong,
+  TEXT,
+  type HubFlags,
+} from './session';
 
 // `approve` and `resume`: both go by the evidence, and stop at an objection that --despite does not name.
 
@@ -45,6 +56,8 @@ async function begin(
   return { viewpoint, run: await focusOnRun(viewpoint, ref, true), asJson, comment, despite };
 }
 
+type Result = ActionResult & { refusedBy?: string[] };
+
 /** `effect` says what going on would do, and is null if that has been done already. */
 async function decide(
   { viewpoint, run, asJson, despite }: Decision,
@@ -56,21 +69,28 @@ async function decide(
   const standing =
     effect === null ? [] : objections(findings.items, health.overall).filter((code) => !despite.includes(code));
   const blocked = `Nothing was changed, because of ${listNames(standing, 10)}. To go on all the same, add --despite ${standing.join()} and --comment.`;
-  const {
-    changed,
-    message,
-    overrode = [],
-  }: ActionResult = standing.length ? { changed: false, message: blocked } : await act();
+  const refusedByRule = (error: unknown): Result => {
+    const refusal = asRefusal(error);
+    if (!refusal || !isRuleCode(refusal.code)) throw error;
+    const { code, message } = refusal;
+    const hint = despite.includes(code) ? '' : ` An override is --despite ${code}, with --comment.`;
+    return { changed: false, message: `Nothing was changed. ${message}${hint}`, refusedBy: [code] };
+  };
+  const result: Result = standing.length
+    ? { changed: false, message: blocked, refusedBy: standing }
+    : await act().catch(refusedByRule);
+  const { changed, message, overrode = [], missing, refusedBy = [] } = result;
 
-  const outcome = standing.length ? 'blocked' : changed ? 'done' : 'done-before';
+  const outcome = refusedBy.length ? 'blocked' : missing ? 'consented' : changed ? 'done' : 'done-before';
   if (asJson)
     printJson({
       outcome,
       message,
       run: sibling(run, run.name),
       ...more,
+      missing,
       overrode,
-      objections: standing,
+      objections: refusedBy,
       findings: findings.items,
       unchecked: findings.unchecked,
       health,
@@ -79,11 +99,11 @@ async function decide(
     printLines([
       ...findingLines(findings),
       ...healthLines(health),
-      changed && oneLine(effect ?? ''),
+      outcome === 'done' && oneLine(effect ?? ''),
       oneLine(message),
       overrode.length > 0 && `It overrode ${listNames(overrode, 10)}.`,
     ]);
-  return standing.length ? EXIT.rollout : EXIT.asAsked;
+  return refusedBy.length ? EXIT.rollout : EXIT.asAsked;
 }
 
 export async function approve(args: string[]): Promise<number> {
@@ -97,7 +117,12 @@ export async function approve(args: string[]): Promise<number> {
   const row = approvalRow(approval, run, await emptyStagesFor(viewpoint, [run]), Date.now());
   const effect = needsApproving(row.state) ? `The gate ${gateName(row.when, row.stage)}: ${row.summary}` : null;
   const act = () =>
-    approveRequest(viewpoint, sibling(run, approval.name), { uid: approval.uid, comment, saw: despite });
+    approveRequest(viewpoint, sibling(run, approval.name), {
+      uid: approval.uid,
+      comment,
+      saw: despite,
+      despite: rulesAmong(despite),
+    });
   return decide(decision, effect, act, { request: approval.name, gate: gateId(row.when, row.stage) });
 }
 
@@ -115,6 +140,6 @@ export async function resume(args: string[]): Promise<number> {
   const { clusters, gate, guess } = startEffectOf(await detailOf(viewpoint, run));
   const next = gate ? `, and waits for the approval ${gate}` : ', with no further approval';
   const effect = withGuess(`It updates ${count(clusters.length, 'cluster')}${next}.`, guess);
-  const act = () => startRun(viewpoint, ref, { uid: run.uid, comment, saw: despite });
+  const act = () => startRun(viewpoint, ref, { uid: run.uid, comment, saw: despite, despite: rulesAmong(despite) });
   return decide(decision, isParked(run) ? effect : null, act);
 }

@@ -9,13 +9,14 @@ import {
 } from '@/lib/rollouts/changes/summary';
 import { groupBy } from '@/lib/rollouts/lists';
 import { fullName } from '@/lib/rollouts/ref';
+import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
 import { tallyOf } from '@/lib/rollouts/runs/tiles';
-import { deedText, type Deed } from '@/lib/rollouts/runs/timeline';
+import { deedText, type Deed } from '@/lib/rollouts/runs/deeds';
 import type { Changes } from '@/lib/rollouts/views/changes';
 import type { Checks } from '@/lib/rollouts/views/checks';
 import type { Findings, Health } from '@/lib/rollouts/views/evidence';
-import type { RunRow, StageView } from '@/lib/rollouts/views/run';
-import { count, listNames, oneLine } from '@/lib/rollouts/words/wording';
+import type { RunDetail, RunRow, StageView } from '@/lib/rollouts/views/run';
+import { count, gateName, listNames, oneLine } from '@/lib/rollouts/words/wording';
 import { exactJson } from '@/lib/text/exact-json';
 
 // Whatever comes from the hub goes through `oneLine`, so it can neither steer a terminal nor pass for a line of ours.
@@ -122,6 +123,23 @@ export function checkLines({ verdict, items, guard: { did } }: Checks): string[]
     }),
     ...(did ? [oneLine(`${did.at} ${did.summary} Policy ${did.policy}: ${did.evidence}`)] : []),
   ];
+}
+
+/** Its link, the freezes that apply, and what the rules say of its gates. */
+export function ruleLines(run: RunDetail): string[] {
+  const gates = stagesWithRemoval(run).flatMap(({ name, gates: own }) =>
+    own.flatMap(({ when, state, rules }) => {
+      const given = rules?.consented.length ? [`${listNames(rules.consented, 10)} consented.`] : [];
+      const said = state === 'open' && rules ? [...given, ...rules.needs.map(({ text }) => text)] : [];
+      if (rules?.outside) said.push(rules.outside);
+      return said.length ? `gate ${gateName(when, name)}: ${said.join(' ')}` : [];
+    }),
+  );
+  const freezes = run.freezes.map(({ name, reason, begins, ends, timeZone, fault }) => {
+    const when = `${begins ? `from ${begins.text}` : 'on'} until ${ends?.text ?? 'it is lifted'} (${timeZone})`;
+    return `freeze ${name} is ${when}: ${reason} ${fault ?? ''}`;
+  });
+  return [...(run.link ? [`link ${run.link}`] : []), ...freezes, ...gates].map(oneLine);
 }
 
 export const deedLine = (deed: Deed): string => oneLine(`${deed.at ?? 'At an unknown time'} ${deedText(deed)}`);

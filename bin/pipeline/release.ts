@@ -6,7 +6,7 @@ import { newRunBody } from '@/lib/rollouts/views/inputs';
 import { formatSpan } from '@/lib/rollouts/words/duration';
 import { oneLine } from '@/lib/rollouts/words/wording';
 import { changeLines, findingLines, printJson } from './print';
-import { checked, connect, DESPITE, despiteFrom, EXIT, parseCommand, TEXT, versionFrom } from './session';
+import { checked, connect, DESPITE, despiteFrom, EXIT, parseCommand, rulesAmong, TEXT, versionFrom } from './session';
 
 const EXITS = {
   ...{ previewed: EXIT.asAsked, started: EXIT.asAsked, 'started-before': EXIT.asAsked, unchanged: EXIT.asAsked },
@@ -26,15 +26,19 @@ export async function release(args: string[]): Promise<number> {
     version: TEXT,
     name: TEXT,
     comment: TEXT,
+    link: TEXT,
     'dry-run': { type: 'boolean' },
     ...DESPITE,
   } as const;
   const { values, ref, hub, asJson } = parseCommand('release', 'placement', args, own);
-  const { strategy, name, comment, 'dry-run': dryRun } = values;
-  const given = { namespace: ref.namespace, placement: ref.name, strategy, name, comment, dryRun };
+  const { strategy, name, comment, link, 'dry-run': dryRun } = values;
+  const despite = despiteFrom(values.despite);
+  const given = {
+    ...{ namespace: ref.namespace, placement: ref.name, strategy, name },
+    ...{ comment, link, dryRun, despite: rulesAmong(despite) },
+  };
   // Bad usage is said before the hub is asked.
   checked(newRunBody, given);
-  const despite = despiteFrom(values.despite);
 
   const viewpoint = await connect(hub);
   const wanted = checked(newRunBody, { ...given, version: await versionFrom(viewpoint, ref, values.version) });

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { restore } from '@/lib/hub/actions/restore';
 import { rollBack } from '@/lib/hub/actions/roll-back';
 import { focusOnRun } from '@/lib/hub/reads/focus';
@@ -5,11 +6,23 @@ import type { Viewpoint } from '@/lib/hub/viewpoint';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { fullName, placementOf, sibling } from '@/lib/rollouts/ref';
 import { behindApprovalText, newOverrideText } from '@/lib/rollouts/rollbacks/restore-words';
+import { judgeStart } from '@/lib/rollouts/runs/pipeline-verdicts';
 import { versionTitle } from '@/lib/rollouts/versions/names';
 import { newRunBody, restoreBody } from '@/lib/rollouts/views/inputs';
-import { listNames, oneLine, saysSomething } from '@/lib/rollouts/words/wording';
+import { listNames, oneLine, ownersText, saysSomething } from '@/lib/rollouts/words/wording';
 import { findingLines, printJson, printLines } from './print';
-import { checked, commentFrom, connect, DESPITE, despiteFrom, EXIT, parseCommand, TEXT, versionFrom } from './session';
+import {
+  checked,
+  commentFrom,
+  connect,
+  DESPITE,
+  despiteFrom,
+  EXIT,
+  parseCommand,
+  rulesAmong,
+  TEXT,
+  versionFrom,
+} from './session';
 
 const FLAGS = {
   now: { type: 'boolean' },
@@ -25,17 +38,19 @@ interface Asked {
   run: Run;
   version: string | undefined;
   comment: string;
+  despite: string[];
   dryRun: boolean;
   asJson: boolean;
 }
 
-async function atOnce({ viewpoint, run, version, comment, dryRun, asJson }: Asked): Promise<number> {
+async function atOnce({ viewpoint, run, version, comment, despite, dryRun, asJson }: Asked): Promise<number> {
   const reply = await restore(
     viewpoint,
     sibling(run, run.name),
-    checked(restoreBody, { uid: run.uid, comment, version, dryRun }),
+    checked(restoreBody, { uid: run.uid, comment, version, despite, dryRun }),
   );
   const { outcome, restores, stops, obstacle, denial } = reply;
+  const { findings, isBlocked } = judgeStart([], reply.barriers, despite);
   const isPlan = outcome === 'previewed' && !obstacle;
   const lines = [
     isPlan && stops.length > 0 && `It would stop ${listNames(stops, 10)}.`,
@@ -43,6 +58,8 @@ async function atOnce({ viewpoint, run, version, comment, dryRun, asJson }: Aske
     isPlan && behindApprovalText(reply.behindApproval),
     ...(isPlan ? reply.newOverrides.map(newOverrideText) : []),
     ...reply.warnings,
+    reply.exempt.length > 0 && `As a restore, it is exempt from ${ownersText(reply.exempt)}.`,
+    ...findings.map(({ message }) => message),
     obstacle?.message ?? denial,
     reply.message,
     outcome !== 'previewed' && reply.run && fullName(reply.run),
@@ -50,15 +67,14 @@ async function atOnce({ viewpoint, run, version, comment, dryRun, asJson }: Aske
   if (asJson) printJson(reply);
   else printLines(lines.map((line) => line && oneLine(line)));
   if (obstacle) return obstacle.code === 'rollback-exists' ? EXIT.asAsked : EXIT.rollout;
-  return denial ? EXIT.usage : EXIT.asAsked;
+  return denial ? EXIT.usage : isBlocked ? EXIT.rollout : EXIT.asAsked;
 }
 
 async function throughGates(
   { viewpoint, run, asJson, ...asked }: Asked,
   strategy: string | undefined,
-  despite: string[],
 ): Promise<number> {
-  const result = await rollBack(viewpoint, run, { ...asked, strategy, despite });
+  const result = await rollBack(viewpoint, run, { ...asked, strategy });
   const { outcome, message, findings, unchecked } = result;
   const name = outcome !== 'previewed' && result.run && fullName(result.run);
   if (asJson) printJson(result);
@@ -70,17 +86,20 @@ export async function rollback(args: string[]): Promise<number> {
   const { values, ref, hub, asJson } = parseCommand('rollback', 'run', args, FLAGS);
   const { now, strategy, 'dry-run': dryRun = false } = values;
   const [comment, despite] = [commentFrom(values.comment), despiteFrom(values.despite)];
-  if (now && (strategy ?? values.despite))
-    throw new Error('--now takes neither --strategy nor --despite: it passes no gate, and takes only a good version.');
+  const rules = rulesAmong(despite);
+  if (now && (strategy !== undefined || rules.length < despite.length))
+    throw new Error(
+      '--now takes neither --strategy nor --despite, but for a rule or a freeze: it passes no gate, and takes only a good version.',
+    );
+  if (rules.length && !dryRun && !saysSomething(comment))
+    throw new Error('--despite needs --comment, with the reason.');
   if (now && !dryRun && !saysSomething(comment)) throw new Error('--now needs --comment, with the reason.');
 
   const viewpoint = await connect(hub);
   const run = await focusOnRun(viewpoint, ref);
   const version = await versionFrom(viewpoint, placementOf(run), values.version);
-  checked(newRunBody.pick({ version: true }).extend({ strategy: newRunBody.shape.strategy.optional() }), {
-    version,
-    strategy,
-  });
-  const asked = { viewpoint, run, version, comment, dryRun, asJson };
-  return now ? atOnce(asked) : throughGates(asked, strategy, despite);
+  const { shape } = newRunBody;
+  checked(z.object({ version: shape.version, strategy: shape.strategy.optional() }), { version, strategy });
+  const asked = { viewpoint, run, version, comment, despite, dryRun, asJson };
+  return now ? atOnce(asked) : throughGates(asked, strategy);
 }

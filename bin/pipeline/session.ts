@@ -11,7 +11,7 @@ import { causeOf } from '@/lib/kube/errors';
 import type { HubChoice } from '@/lib/kube/kubeconfig';
 import { sourcesIn } from '@/lib/prometheus/source';
 import { scopeText, type Ref } from '@/lib/rollouts/ref';
-import { FINDING_CODES } from '@/lib/rollouts/states';
+import { FINDING_CODES, isRuleCode, type RuleCode } from '@/lib/rollouts/states';
 import { actionBody, objectPath, refOf } from '@/lib/rollouts/views/inputs';
 import { parseFlags } from '@/lib/settings/arguments';
 import { hubRelease } from '@/lib/settings/values';
@@ -91,8 +91,13 @@ export const commentFrom = (comment: string | undefined): string =>
 export function despiteFrom(given: string[] | undefined): string[] {
   const codes = given?.flatMap((list) => list.split(',')) ?? [];
   if (codes.every((code) => code === 'unhealthy' || FINDING_CODES.some((known) => known === code))) return codes;
-  throw new Error('--despite takes the code of a blocker or another objection, such as override-fails or went-down.');
+  throw new Error(
+    '--despite takes the code of a blocker or another objection, such as override-fails, went-down or frozen.',
+  );
 }
+
+/** Those that only the verb `override` passes. */
+export const rulesAmong = (despite: string[]): RuleCode[] => despite.filter(isRuleCode);
 
 /** A whole number is always the index, even if a version has it as its label. */
 export function versionFrom(

@@ -10,10 +10,10 @@ import { fullName } from '@/lib/rollouts/ref';
 import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
 import { hasEndedBadly, standingBlockers } from '@/lib/rollouts/runs/pipeline-verdicts';
 import { hasUpdated } from '@/lib/rollouts/runs/tiles';
-import { deedsOf } from '@/lib/rollouts/runs/timeline';
+import { deedsOf } from '@/lib/rollouts/runs/deeds';
 import { versionTitle } from '@/lib/rollouts/versions/names';
 import { HUB_LAGS, oneLine } from '@/lib/rollouts/words/wording';
-import { checkLines, deedLine, findingLines, healthLines, printJson, runLine, stageLines } from './print';
+import { checkLines, deedLine, findingLines, healthLines, printJson, ruleLines, runLine, stageLines } from './print';
 import { connect, EXIT, parseCommand } from './session';
 
 export async function status(args: string[]): Promise<number> {
@@ -32,7 +32,7 @@ export async function status(args: string[]): Promise<number> {
     const isWell = !lines.length && health.overall !== 'unhealthy';
     const title = oneLine(`Run ${fullName(run)}, of ${run.placement} ${versionTitle(run)}`);
     const parts = [
-      [title, runLine(run)],
+      [title, runLine(run), ...ruleLines(run)],
       stageLines(stagesWithRemoval(run), clustersDown(findings.items)),
       [
         ...lines,

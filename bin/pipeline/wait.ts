@@ -3,15 +3,18 @@ import { Refusal } from '@/lib/auth/refusal';
 import { asRefusal, notFound } from '@/lib/hub/errors';
 import { toGet } from '@/lib/hub/needs';
 import { wentDownOf } from '@/lib/hub/reads/findings';
+import { freezesAtGate } from '@/lib/hub/reads/held-gate';
 import { approvalsBeside } from '@/lib/hub/reads/indexed';
 import { fetchEach, fetchRun } from '@/lib/hub/reads/objects';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { causeOf, isKubeError } from '@/lib/kube/errors';
+import type { Checked } from '@/lib/rollouts/findings/check';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { fullName, siblings, type Ref } from '@/lib/rollouts/ref';
 import { activeStage } from '@/lib/rollouts/runs/phase';
 import { waitVerdict } from '@/lib/rollouts/runs/pipeline-verdicts';
 import { runRow } from '@/lib/rollouts/runs/row';
+import type { FindingCode } from '@/lib/rollouts/states';
 import type { Finding } from '@/lib/rollouts/views/evidence';
 import type { RunRow } from '@/lib/rollouts/views/run';
 import { hubTime, parseGoDuration } from '@/lib/rollouts/words/duration';
@@ -22,7 +25,7 @@ import { connect, EXIT, parseCommand } from './session';
 const ASK_EVERY_MS = 1000;
 // An API server that is starting refuses for a moment what it will allow.
 const REFUSALS_FOR_MS = 30_000;
-// That check reads a binding for each cluster.
+// The checks read a binding for each cluster, and all freezes.
 const CHECK_EVERY_MS = 5000;
 
 /** Null if it is gone. A server that is starting has no such kind yet, so only one that is ready is believed. */
@@ -47,16 +50,14 @@ async function rowOf(viewpoint: Viewpoint, ref: Ref): Promise<{ row: RunRow; run
   };
 }
 
-/** Keeps `went-down` current. A check that fails leaves what was known, and the wait goes on. */
-function downWatcher(viewpoint: Viewpoint) {
+/** Keeps one finding current. A check that fails leaves what was known, and the wait goes on. */
+function watcher(code: FindingCode, check: (run: Run) => Promise<Checked>) {
   let [checkedAt, hasSaid, findings] = [0, false, [] as Finding[]];
-  return async (run: Run, isLast: boolean): Promise<Finding[]> => {
-    if (!isLast && Date.now() - checkedAt < CHECK_EVERY_MS) return findings;
-    const checked = await wentDownOf(viewpoint.afresh(), run).catch((error: unknown) => {
+  return async (run: Run, isDue: boolean): Promise<Finding[]> => {
+    if (!isDue && Date.now() - checkedAt < CHECK_EVERY_MS) return findings;
+    const checked = await check(run).catch((error: unknown) => {
       const refusal = asRefusal(error);
-      return refusal
-        ? { items: findings, unchecked: [{ code: 'went-down' as const, reason: refusal.message }] }
-        : Promise.reject(error);
+      return refusal ? { items: findings, unchecked: [{ code, reason: refusal.message }] } : Promise.reject(error);
     });
     if (checked.unchecked.length && !hasSaid) console.error(findingLines({ ...checked, items: [] }).join('\n'));
     [checkedAt, hasSaid, findings] = [Date.now(), checked.unchecked.length > 0, checked.items];
@@ -72,7 +73,9 @@ async function follow(
 ): Promise<number> {
   await viewpoint.require(toGet('runs', ref));
   let [uid, said, outage, refusedSince] = ['', '', '', 0];
-  const checkDown = downWatcher(viewpoint);
+  let phase = '';
+  const checkDown = watcher('went-down', (run) => wentDownOf(viewpoint.afresh(), run));
+  const checkFrozen = watcher('frozen', (run) => freezesAtGate(viewpoint, run));
   for (; ; await sleep(ASK_EVERY_MS)) {
     const found = await rowOf(viewpoint, ref).catch((error: unknown) => {
       if (!isKubeError(error)) throw error;
@@ -88,7 +91,8 @@ async function follow(
 
     const { row, run } = found;
     const verdict = waitVerdict(row.phase, goal);
-    const findings = await checkDown(run, verdict !== null);
+    const findings = [...(await checkDown(run, verdict !== null)), ...(await checkFrozen(run, row.phase !== phase))];
+    phase = row.phase;
     // By its parts, so that an age which grows is no change.
     const state = JSON.stringify([row.phase, row.sentence, row.progress, findings]);
     if (state !== said) print(row, findings);

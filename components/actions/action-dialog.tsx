@@ -2,6 +2,7 @@
 
 import type { ReactNode } from 'react';
 import { overriddenText } from '@/components/evidence/finding-names';
+import { Override, useOverride } from '@/components/rules/override';
 import { Button, Denial, type Variant } from '@/components/ui/button';
 import { Alert } from '@/components/ui/callout';
 import { CommentField, isTooLong } from '@/components/ui/comment-field';
@@ -17,6 +18,7 @@ import type { Outcome } from '@/lib/client/outcomes';
 import { useAction } from '@/lib/client/use-action';
 import { useComment } from '@/lib/client/use-comment';
 import type { Ref } from '@/lib/rollouts/ref';
+import type { BarrierView } from '@/lib/rollouts/views/rules';
 import type { ActionResult } from '@/lib/rollouts/views/run';
 import { saysSomething } from '@/lib/rollouts/words/wording';
 import { NewObjections, useNewObjections } from './new-objections';
@@ -34,6 +36,10 @@ interface Props {
   saw?: string[];
   /** For a restore: the version that is on screen. */
   version?: string | null;
+  /** What refuses it, unless the viewer overrides that. */
+  barriers?: BarrierView[];
+  /** The click does something even so, such as adding a consent. */
+  goesWithout?: boolean;
   confirm: string;
   variant: Variant;
   /** False until what the viewer must see first is on screen. */
@@ -62,18 +68,21 @@ function outcomeOf(reply: Reply): Pick<Outcome, 'tone' | 'message'> {
 
 /** Confirmation, progress and result of one write. It closes only when the write is known to have been made. */
 export function ActionDialog(props: Props) {
-  const { title, confirm, variant, ready, obstacle, denial, commentNeeded, command, children } = props;
+  const { title, confirm, variant, ready, obstacle, denial, command, children } = props;
+  const override = useOverride(props.barriers, props.goesWithout);
+  const commentNeeded = override.question ?? props.commentNeeded;
   const { outcomes } = useLive();
   const { close } = useOverlays();
   const { send, pending, answer } = useAction(props.route, at(props.object));
   const { uid } = props.object;
   const { comment, saw, setComment, forget } = useComment(props.keepAs ?? `${props.route} ${uid}`, `comment ${uid}`);
   const news = useNewObjections(props.saw ?? [], ready, comment, saw);
-  const acceptable = !isTooLong(comment) && (!commentNeeded || saysSomething(comment)) && news.isClear;
+  const acceptable =
+    !isTooLong(comment) && (!commentNeeded || saysSomething(comment)) && news.isClear && override.isClear;
 
   async function submit() {
     const sent = await send(
-      { uid, comment, saw: props.saw, version: props.version },
+      { uid, comment, saw: props.saw, version: props.version, despite: override.despite },
       { about: { title, path: props.path }, comment, outcomeOf, onReply: ({ changed }) => changed && forget() },
     );
     if (!sent?.data?.changed) return;
@@ -89,6 +98,7 @@ export function ActionDialog(props: Props) {
       {/* While the write is under way, the hub's news of it must not look like someone else's. */}
       <Alert tone="attention" text={!pending && (answer?.data?.message ?? obstacle)} />
       {!pending && <NewObjections of={news} />}
+      {!denial && !obstacle && <Override of={override} />}
       <CommentField value={comment} onChange={(text) => setComment(text, news.seen)} question={commentNeeded} />
       <Denial denial={denial} />
       <div className="flex flex-wrap items-center justify-end gap-2">
@@ -103,7 +113,7 @@ export function ActionDialog(props: Props) {
           className="min-w-28 max-sm:flex-1"
           onClick={submit}
         >
-          {pending ? 'Sending…' : confirm}
+          {pending ? 'Sending…' : override.isChosen ? `Override and ${confirm.toLowerCase().split(' ')[0]}` : confirm}
         </Button>
       </div>
     </>
@@ -111,7 +121,7 @@ export function ActionDialog(props: Props) {
   return (
     <Dialog title={title} subtitle={<OnHub />} footer={footer} locked={pending}>
       {children}
-      {command && (
+      {command && !override.owners && (
         <Disclosure summary="The same with kubectl">
           <CodeBlock label="the kubectl command" text={command(comment.trim())} />
         </Disclosure>

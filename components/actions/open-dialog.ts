@@ -1,11 +1,16 @@
 import { useKeptDraft } from '@/lib/client/drafts';
 import type { Ref } from '@/lib/rollouts/ref';
+import type { ApprovalDetail } from '@/lib/rollouts/views/approval';
+import type { FreezeRow } from '@/lib/rollouts/views/freezes';
 import type { RunDetail, RunRow } from '@/lib/rollouts/views/run';
 
 /** An action's dialog, with the very object that it was opened for. */
 export type OpenDialog =
   | { action: 'approve'; request: Ref & { uid: string } }
   | { action: 'start' | 'stop' | 'discard' | 'roll back'; seen: RunDetail }
+  | { action: 'take back'; seen: ApprovalDetail }
+  | { action: 'freeze'; isPlanned?: boolean }
+  | { action: 'lift'; seen: FreezeRow }
   | { action: 'stop many'; runs: RunRow[] };
 
 /** Has the dialog opened again if the sign-in must be renewed while it is open. */

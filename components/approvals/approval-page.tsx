@@ -1,9 +1,11 @@
 'use client';
 
 import { despiteText } from '@/components/evidence/finding-names';
+import { FreezeBanners } from '@/components/freezes/freeze-banner';
+import { TakeBackDialog } from '@/components/rules/take-back-dialog';
 import { MissingRun } from '@/components/runs/missing-run';
 import { RollbackLine } from '@/components/runs/rollback/rollback-line';
-import { Denial } from '@/components/ui/button';
+import { Button, Denial } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { RunbookLink } from '@/components/ui/link';
 import { Loaded } from '@/components/ui/loaded';
@@ -22,7 +24,7 @@ import { fullName, sibling, type Ref } from '@/lib/rollouts/ref';
 import { needsApproving } from '@/lib/rollouts/states';
 import type { ApprovalDetail } from '@/lib/rollouts/views/approval';
 import { approvalTitle } from './approval-title';
-import { ApproveButton, RunIsStopped } from './approve-dialog';
+import { ApproveButton, Releasers, RunIsStopped } from './approve-dialog';
 import { Evidence, useEvidence } from './evidence';
 import { NextRequest } from './next-request';
 import { SafeChoices } from './safe-choices';
@@ -75,9 +77,14 @@ function Approval({ approval }: { approval: ApprovalDetail }) {
           <Message text={approval.summary} />
         </p>
         {approval.rollback && <RollbackLine of={approval.rollback} namespace={approval.namespace} />}
-        {needsApproving(approval.state) && <Denial action="approve" denial={approval.denial} />}
+        <Releasers approval={approval} />
+        {needsApproving(approval.state) && (
+          <Denial action="approve" denial={approval.denial ?? approval.rules?.bar ?? null} />
+        )}
       </div>
+      <FreezeBanners of={approval.freezes} />
       <Decision approval={approval} />
+      {approval.rules?.outside && <Callout tone="danger">{approval.rules.outside}</Callout>}
       {(!needsApproving(approval.state) || approval.runStopped) && <NextRequest after={approval} />}
       {approval.state !== 'unreadable' && <Evidence roomy approval={approval} />}
     </>
@@ -88,10 +95,20 @@ export function ApprovalPage({ request }: { request: Ref }) {
   const reading = useSource(sources.approval(request));
   const approval = reading.data;
   const { objections } = useEvidence(approval);
-  const approve = approval && needsApproving(approval.state) && (
+  const isOpen = approval && needsApproving(approval.state);
+  const approve = approval && (isOpen || approval.rules?.mayTakeBack) && (
     <div className="flex flex-wrap gap-2 max-sm:*:grow max-sm:*:px-2 max-sm:fixed max-sm:inset-x-0 max-sm:bottom-0 max-sm:z-20 max-sm:border-t max-sm:border-line max-sm:bg-surface max-sm:p-3">
-      {objections.length > 0 && <SafeChoices run={sibling(approval, approval.run)} />}
-      <ApproveButton request={approval} denial={approval.denial} anyway={objections.length > 0} className="min-w-32" />
+      {approval.rules?.mayTakeBack && <Button opens={<TakeBackDialog seen={approval} />}>Take back my consent…</Button>}
+      {isOpen && objections.length > 0 && <SafeChoices run={sibling(approval, approval.run)} />}
+      {isOpen && (
+        <ApproveButton
+          request={approval}
+          denial={approval.denial}
+          rules={approval.rules}
+          anyway={objections.length > 0}
+          className="min-w-32"
+        />
+      )}
     </div>
   );
   return (

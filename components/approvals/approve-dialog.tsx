@@ -4,9 +4,12 @@ import { usePathname } from 'next/navigation';
 import { ActionDialog } from '@/components/actions/action-dialog';
 import { useKeptDialog } from '@/components/actions/open-dialog';
 import { overriddenText } from '@/components/evidence/finding-names';
+import { FreezeBanners } from '@/components/freezes/freeze-banner';
+import { DeedLine } from '@/components/runs/deed-line';
 import { RollbackLine } from '@/components/runs/rollback/rollback-line';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
+import { ChangeLink } from '@/components/ui/link';
 import { Loaded } from '@/components/ui/loaded';
 import { Journey } from '@/components/ui/version-title';
 import { useLive } from '@/lib/client/live';
@@ -15,7 +18,9 @@ import { useSource } from '@/lib/client/use-source';
 import { approvalObstacle } from '@/lib/rollouts/approvals/decisions';
 import { paths } from '@/lib/rollouts/paths';
 import type { Ref } from '@/lib/rollouts/ref';
+import { deedIn } from '@/lib/rollouts/runs/deeds';
 import type { ApprovalDetail } from '@/lib/rollouts/views/approval';
+import type { GateRules } from '@/lib/rollouts/views/rules';
 import { hubTime } from '@/lib/rollouts/words/duration';
 import { approveCommand } from '@/lib/rollouts/words/kubectl';
 import { approvalTitle } from './approval-title';
@@ -23,6 +28,21 @@ import { Evidence, useEvidence } from './evidence';
 import { useNextRequest } from './next-request';
 
 type Request = Ref & { uid: string };
+
+const labelOf = (rules: GateRules | null | undefined, anyway?: boolean) =>
+  (rules?.label ?? 'Approve').replace('Approve', anyway ? '$& anyway' : '$&');
+
+/** Who released the run, with their comment and their link. */
+export function Releasers({ approval: { releasers, rollback, link } }: { approval: ApprovalDetail }) {
+  return (
+    ((releasers.length > 0 && !rollback) || link) && (
+      <div className="text-muted">
+        {!rollback && releasers.map((entry) => <DeedLine key={entry.id} deed={deedIn(entry, false)} />)}
+        {link && <ChangeLink url={link} />}
+      </div>
+    )
+  );
+}
 
 export const RunIsStopped = () => (
   <Callout>The run is stopped. The hub accepts an approval only once it is resumed.</Callout>
@@ -34,6 +54,7 @@ export function ApproveDialog({ request }: { request: Request }) {
   const { hub, viewer } = session;
   const reading = useSource(sources.approval(request));
   const approval = reading.data;
+  const rules = approval?.rules;
   const { settled, objections } = useEvidence(approval);
   useKeptDialog({ action: 'approve', request });
   const obstacle = approval ? approvalObstacle(approval, request.uid) : null;
@@ -56,14 +77,20 @@ export function ApproveDialog({ request }: { request: Request }) {
       object={request}
       saw={objections}
       next={onItsPage ? undefined : next}
-      confirm={objections.length ? 'Approve anyway' : 'Approve'}
+      barriers={rules?.barriers}
+      goesWithout={rules?.click === 'consent'}
+      confirm={labelOf(rules, objections.length > 0)}
       variant="primary"
       ready={Boolean(approval) && settled}
       obstacle={obstacle}
       denial={approval?.denial ?? null}
       commentNeeded={objections.length > 0 ? `Why approve despite ${overriddenText(objections)}?` : undefined}
-      footnote="Once the hub accepts it, an approval cannot be taken back."
-      command={approval && !obstacle ? commandOf(approval) : undefined}
+      footnote={
+        rules?.click === 'consent'
+          ? 'The gate passes with the last consent. Until then you can take yours back.'
+          : 'Once the hub accepts it, an approval cannot be taken back.'
+      }
+      command={approval && !obstacle && !rules ? commandOf(approval) : undefined}
     >
       <Loaded reading={reading}>
         {(current) => (
@@ -75,6 +102,9 @@ export function ApproveDialog({ request }: { request: Request }) {
             )}
             {current.rollback && <RollbackLine of={current.rollback} namespace={current.namespace} />}
             {current.runStopped && <RunIsStopped />}
+            <FreezeBanners of={current.freezes} />
+            <Releasers approval={current} />
+            {current.rules?.bar && !current.denial && <Callout tone="attention">{current.rules.bar}</Callout>}
             <Evidence approval={current} />
           </>
         )}
@@ -86,17 +116,18 @@ export function ApproveDialog({ request }: { request: Request }) {
 interface Props {
   request: Request;
   denial: string | null;
+  rules: GateRules | null;
   anyway?: boolean;
   className?: string;
 }
 
-export const ApproveButton = ({ request, denial, anyway, className }: Props) => (
+export const ApproveButton = ({ request, denial, rules, anyway, className }: Props) => (
   <Button
-    variant={anyway ? 'plain' : 'primary'}
+    variant={anyway || rules?.bar || rules?.frozenBy.length ? 'plain' : 'primary'}
     denial={denial}
     className={className}
     opens={<ApproveDialog request={request} />}
   >
-    {anyway ? 'Approve anyway…' : 'Approve…'}
+    {`${rules?.bar && !denial ? 'Override' : labelOf(rules, anyway)}…`}
   </Button>
 );

@@ -4,6 +4,7 @@ import { ChangesPanel } from '@/components/changes/changes-panel';
 import { EffectPanel } from '@/components/evidence/approval-effect';
 import { findingsTitle, RunFindings } from '@/components/evidence/findings';
 import { HealthWithChecks } from '@/components/evidence/health';
+import { Consents } from '@/components/rules/consents';
 import { RollBackButton } from '@/components/runs/rollback/roll-back-dialog';
 import { Message } from '@/components/ui/message';
 import { Section } from '@/components/ui/page';
@@ -36,6 +37,11 @@ export function Evidence({ approval, roomy }: { approval: ApprovalDetail; roomy?
   return (
     <div className={`grid items-start gap-x-8 gap-y-5 ${roomy ? 'lg:grid-cols-2' : ''}`}>
       <div className="min-w-0 space-y-5">
+        {(approval.consents.some(({ passes }) => !passes) || Boolean(approval.rules?.needed)) && (
+          <Section title="Consents">
+            <Consents approval={approval} />
+          </Section>
+        )}
         <Section title={findingsTitle(findings.data?.items, health.data)}>
           <RunFindings
             reading={findings}

@@ -1,6 +1,8 @@
 'use client';
 
 import { despiteText } from '@/components/evidence/finding-names';
+import { FreezeBanners } from '@/components/freezes/freeze-banner';
+import { gateWords } from '@/components/rules/consents';
 import { Chip, Chips, FilterBar } from '@/components/ui/filter-bar';
 import { Link } from '@/components/ui/link';
 import { Listing } from '@/components/ui/listing';
@@ -17,7 +19,7 @@ import { approverName } from '@/lib/rollouts/approvals/record';
 import { paths } from '@/lib/rollouts/paths';
 import { keyOf } from '@/lib/rollouts/ref';
 import { APPROVAL_STATES, needsApproving } from '@/lib/rollouts/states';
-import type { ApprovalRow } from '@/lib/rollouts/views/approval';
+import type { ApprovalList, ApprovalRow } from '@/lib/rollouts/views/approval';
 import { rollbackTitle } from '@/lib/rollouts/words/wording';
 import { approvalTitle } from './approval-title';
 import { DesktopSwitch } from './desktop-switch';
@@ -46,6 +48,7 @@ function Rows({ label, approvals }: { label: string; approvals: ApprovalRow[] })
                 `Approved by ${approverName(approval.record)}${despiteText(approval.record.overrode)}. `}
               {approval.state !== 'accepted' && <Message text={approval.summary} />}
             </p>
+            {approval.rules && <p className="font-medium empty:hidden">{gateWords(approval.rules)}</p>}
             {needsApproving(approval.state) && <AtAGlance request={approval} />}
           </div>
           <p className="text-right text-muted">
@@ -60,22 +63,28 @@ function Rows({ label, approvals }: { label: string; approvals: ApprovalRow[] })
   );
 }
 
-function States({ counts }: { counts: Record<string, number> }) {
-  const { state: chosen = WAITING } = useFilters();
+function States({ counts, hasRules }: ApprovalList) {
+  const { state: filtered = WAITING, mine } = useFilters();
+  const chosen = mine === 'true' ? 'mine' : filtered;
   return (
     <Chips label="Filter by state">
       <Chip
-        set={{ state: undefined }}
+        set={{ state: undefined, mine: undefined }}
         current={chosen === WAITING}
         look={APPROVAL_LOOK.pending}
         count={(counts.pending ?? 0) + (counts.ignored ?? 0)}
       >
         Waiting for a person
       </Chip>
+      {(hasRules || mine) && (
+        <Chip set={{ state: undefined, mine: 'true' }} current={chosen === 'mine'}>
+          Waiting for me
+        </Chip>
+      )}
       {APPROVAL_STATES.filter((state) => state === chosen || (state !== 'pending' && counts[state])).map((state) => (
         <Chip
           key={state}
-          set={{ state }}
+          set={{ state, mine: undefined }}
           current={state === chosen}
           look={APPROVAL_LOOK[state]}
           count={counts[state] ?? 0}
@@ -83,7 +92,7 @@ function States({ counts }: { counts: Record<string, number> }) {
           {APPROVAL_LOOK[state].label}
         </Chip>
       ))}
-      <Chip set={{ state: 'all' }} current={chosen === 'all'}>
+      <Chip set={{ state: 'all', mine: undefined }} current={chosen === 'all'}>
         All
       </Chip>
     </Chips>
@@ -96,8 +105,9 @@ export function Inbox() {
   const reading = useSource(sources.approvals(useFilters()), { smooth: true });
   return (
     <Page title="Approvals" actions={<DesktopSwitch />}>
+      <FreezeBanners of={reading.data?.freezes} />
       <FilterBar search="Filter by run, release, stage or placement" linked={['namespace', 'run', 'placement']} />
-      {reading.data && <States counts={reading.data.counts} />}
+      {reading.data && <States {...reading.data} />}
       <Listing reading={reading} empty="No approval is waiting.">
         {({ items }) => (
           <>

@@ -3,6 +3,7 @@ import { SafeChoices } from '@/components/approvals/safe-choices';
 import { ChecksAtGate } from '@/components/checks/late';
 import { despiteText } from '@/components/evidence/finding-names';
 import { FieldHelp } from '@/components/options/field-help';
+import { gateWords } from '@/components/rules/consents';
 import { Link, RunbookLink } from '@/components/ui/link';
 import { APPROVAL_LOOK, GATE_LOOK, PHASE_LOOK, type Look } from '@/components/ui/looks';
 import { State } from '@/components/ui/state';
@@ -13,6 +14,7 @@ import { paths } from '@/lib/rollouts/paths';
 import { sibling } from '@/lib/rollouts/ref';
 import { requestAtGate } from '@/lib/rollouts/runs/start';
 import { needsApproving } from '@/lib/rollouts/states';
+import type { GateRules } from '@/lib/rollouts/views/rules';
 import type { GateView, RunDetail } from '@/lib/rollouts/views/run';
 import { formatWait } from '@/lib/rollouts/words/duration';
 import { gateName } from '@/lib/rollouts/words/wording';
@@ -38,7 +40,10 @@ function TimeLeft({ endsAt }: { endsAt: string }) {
   );
 }
 
-const BUTTON = 'text-sm whitespace-nowrap across:my-1 across:w-full across:px-1';
+const groupsNeeded = ({ needs }: GateRules) =>
+  needs.flatMap(({ missing, groups }) => (missing && groups ? `Needs ${missing} from ${groups.join(' or ')}.` : []));
+
+const BUTTON = 'text-sm whitespace-nowrap across:whitespace-normal across:my-1 across:w-full across:px-1';
 
 interface Props {
   gate: GateView;
@@ -49,7 +54,7 @@ interface Props {
 }
 
 export function GateCard({ gate, stage, namespace, run, objected }: Props) {
-  const { type, state, approval } = gate;
+  const { type, state, approval, rules } = gate;
   const look = run && lookOf(gate, run);
   const request = approval && gate.request ? { ...sibling({ namespace }, gate.request), uid: approval.uid } : null;
   const titles = { approval: 'Approval', wait: `Wait ${formatWait(gate.waitTime)}`, unknown: `Gate “${gate.hubType}”` };
@@ -78,6 +83,11 @@ export function GateCard({ gate, stage, namespace, run, objected }: Props) {
           {despiteText(approval.record.overrode)}
         </p>
       )}
+      {rules && (
+        <p className={`empty:hidden ${rules.outside ? 'font-medium text-danger' : 'text-muted'}`}>
+          {[gateWords(rules), ...(isOpen ? groupsNeeded(rules) : [])].join(' ').trim()}
+        </p>
+      )}
       {run?.runbook && isOpen && <RunbookLink url={run.runbook} />}
       {run?.state === 'Run' && objected && isOpen && (type === 'approval' || !hasApprovalBeside) && (
         <SafeChoices run={run} className={BUTTON} />
@@ -87,6 +97,7 @@ export function GateCard({ gate, stage, namespace, run, objected }: Props) {
           anyway={objected}
           request={request}
           denial={run.denials.approve}
+          rules={rules}
           className={objected ? BUTTON : `ml-auto ${BUTTON}`}
         />
       )}

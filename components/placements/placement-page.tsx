@@ -1,5 +1,6 @@
 'use client';
 
+import { FreezeBanners } from '@/components/freezes/freeze-banner';
 import { FieldHelp } from '@/components/options/field-help';
 import { newRunPath } from '@/components/runs/new-run/address';
 import { RunRows } from '@/components/runs/run-rows';
@@ -35,6 +36,7 @@ function Placement({ placement }: { placement: PlacementDetail }) {
         </Facts>
         <p className="text-base font-medium">It has {versionsText(placement)}.</p>
       </div>
+      <FreezeBanners of={placement.freezes} />
       {!summary.staged && <Callout>Its rollout strategy is not `External`, so it cannot have runs.</Callout>}
       {scheduling?.scheduled === false && (
         <Callout tone="attention">{`It is not fully scheduled. ${scheduling.message ?? ''}`}</Callout>

@@ -85,6 +85,8 @@ function Policy(policy: PolicyDetail) {
         <dd>{REACTION_WORDS[whenUnhealthy]}</dd>
         <dt className="text-muted">Who approves</dt>
         <dd>{approvalWords(policy)}</dd>
+        <dt className="text-muted">Allowed strategies</dt>
+        <dd>{policy.strategies?.join(', ') ?? 'Any'}</dd>
       </dl>
       <AppliesTo {...policy} />
       {checks.length > 0 && (

@@ -1,21 +1,9 @@
-import { despiteText } from '@/components/evidence/finding-names';
 import { Callout } from '@/components/ui/callout';
-import { Saying } from '@/components/ui/message';
 import { Section } from '@/components/ui/page';
-import { Ago } from '@/components/ui/time';
-import { deedsOf, type Deed } from '@/lib/rollouts/runs/timeline';
+import { deedsOf } from '@/lib/rollouts/runs/deeds';
 import type { RunDetail } from '@/lib/rollouts/views/run';
 import { count } from '@/lib/rollouts/words/wording';
-
-export function DeedLine({ deed: { by, did, at, comment, overrode }, brief }: { deed: Deed; brief?: boolean }) {
-  return (
-    <p className={brief ? 'line-clamp-2' : 'whitespace-pre-wrap'}>
-      <span className="font-medium">{by}</span> {did} <Ago at={at} />
-      {despiteText(overrode)}
-      <Saying comment={comment} />
-    </p>
-  );
-}
+import { DeedLine } from './deed-line';
 
 export function Deeds({ run }: { run: RunDetail }) {
   const deeds = deedsOf(run);

@@ -8,6 +8,7 @@ import { overriddenText } from '@/components/evidence/finding-names';
 import { FindingList, findingsTitle, RunFindings } from '@/components/evidence/findings';
 import { HealthWithChecks } from '@/components/evidence/health';
 import { useRunEvidence } from '@/components/evidence/run-evidence';
+import { FreezeBanners } from '@/components/freezes/freeze-banner';
 import { Callout } from '@/components/ui/callout';
 import { Loaded } from '@/components/ui/loaded';
 import { Names } from '@/components/ui/names';
@@ -72,6 +73,7 @@ export function StartDialog({ seen }: { seen: RunDetail }) {
       {...dialog}
       title={`${verb} ${fullName(seen)}`}
       saw={objections}
+      barriers={run.barriers}
       commentNeeded={
         objections.length > 0 ? `Why ${verb.toLowerCase()} despite ${overriddenText(objections)}?` : undefined
       }
@@ -80,6 +82,7 @@ export function StartDialog({ seen }: { seen: RunDetail }) {
       ready={dialog.ready && settled}
       command={() => stateCommand(context, seen, 'Run')}
     >
+      <FreezeBanners of={run.freezes} />
       <Section title={findingsTitle(findings.data?.items, health.data)}>
         <RunFindings reading={findings} health={health.data} rollBack={<RollBackButton run={run} />} />
       </Section>

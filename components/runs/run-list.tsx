@@ -2,6 +2,7 @@
 
 import { Plus, Square } from 'lucide';
 import type { ComponentProps } from 'react';
+import { FreezeBanners } from '@/components/freezes/freeze-banner';
 import { Button } from '@/components/ui/button';
 import { FilterBar, FilterChoice, scopeOptions, StateChips } from '@/components/ui/filter-bar';
 import { Icon } from '@/components/ui/icon';
@@ -73,6 +74,7 @@ export function RunList() {
   return (
     <Page title="Runs" actions={actions}>
       {hasFailed && <NotLoaded what="Stop several" />}
+      <FreezeBanners of={reading.data?.freezes} />
       <FilterBar search="Filter by name, release, placement or strategy" linked={['placement', 'strategy']}>
         <div className="flex gap-2 max-sm:w-full max-sm:*:flex-1">
           <FilterChoice

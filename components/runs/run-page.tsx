@@ -3,13 +3,14 @@
 import { ChecksSummary } from '@/components/checks/late';
 import { RunFindings } from '@/components/evidence/findings';
 import { useRunEvidence } from '@/components/evidence/run-evidence';
+import { FreezeBanners } from '@/components/freezes/freeze-banner';
 import { FieldHelp } from '@/components/options/field-help';
 import { Pipeline } from '@/components/pipeline/pipeline';
 import { Denial } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { CodeBlock } from '@/components/ui/copy';
 import { Disclosure } from '@/components/ui/disclosure';
-import { Link } from '@/components/ui/link';
+import { ChangeLink, Link } from '@/components/ui/link';
 import { Loaded } from '@/components/ui/loaded';
 import { PHASE_LOOK } from '@/components/ui/looks';
 import { ObjectLink } from '@/components/ui/object-link';
@@ -25,9 +26,9 @@ import { lastingStrategy } from '@/lib/rollouts/planning/draft';
 import { fullName, placementOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
 import { requestAtGate } from '@/lib/rollouts/runs/start';
-import { deedsOf, type Deed } from '@/lib/rollouts/runs/timeline';
+import { deedsOf, type Deed } from '@/lib/rollouts/runs/deeds';
 import type { RunDetail } from '@/lib/rollouts/views/run';
-import { DeedLine } from './deeds';
+import { DeedLine } from './deed-line';
 import { MissingRun } from './missing-run';
 import { newRunPath } from './new-run/address';
 import { RollBackButton } from './rollback/roll-back-dialog';
@@ -86,6 +87,7 @@ function Summary({ run }: { run: RunDetail }) {
             apply strategy <code>{run.applyType}</code> <FieldHelp setting="apply strategy" namespace={namespace} />
           </span>
         )}
+        {run.link && <ChangeLink url={run.link} />}
       </Facts>
       {lastDeed && !repeatsRollback(lastDeed, run) && (
         <div className="text-muted">
@@ -142,6 +144,7 @@ function Run({ run }: { run: RunDetail }) {
   return (
     <>
       <Summary run={run} />
+      <FreezeBanners of={run.freezes} />
       {run.phase !== 'unreadable' && <Trouble run={run} evidence={evidence} />}
       {(run.stages.length > 0 || run.removal) && (
         <Pipeline

@@ -12,15 +12,17 @@ import { Palette } from './palette';
 
 const FIRST = ['runs', 'approvals', 'placements'] as const;
 // A phone has these in a menu.
-const OTHERS = ['strategies', 'policies', 'clusters', 'reports', 'options'] as const;
+const OTHERS = ['strategies', 'policies', 'freezes', 'clusters', 'reports', 'options'] as const;
 type Section = (typeof FIRST | typeof OTHERS)[number];
 const MENU = 'more-sections';
 
 function Navigation() {
   const current = usePathname().split('/')[1];
   const { waitingApprovals } = useConnection();
-  const { hasPolicies } = useSession();
-  const others = OTHERS.filter((section) => section !== 'policies' || hasPolicies);
+  const { hasPolicies, hasFreezes } = useSession();
+  const others = OTHERS.filter(
+    (section) => (section !== 'policies' || hasPolicies) && (section !== 'freezes' || hasFreezes),
+  );
   const linkTo = (section: Section) => ({
     href: paths[section](),
     'aria-current': section === current ? ('page' as const) : undefined,
@@ -87,12 +89,12 @@ function padScrolling(header: HTMLElement) {
 }
 
 export function Header() {
-  const { hub, viewer, hasPolicies } = useSession();
+  const { hub, viewer, hasPolicies, hasFreezes } = useSession();
   const { open } = useOverlays();
   return (
     <header
       ref={padScrolling}
-      data-crowded={hasPolicies || undefined}
+      data-crowded={hasPolicies || hasFreezes || undefined}
       className="sticky top-0 z-30 border-b border-line bg-surface"
     >
       <div className="mx-auto flex max-w-384 flex-wrap items-center gap-x-4 px-4 sm:px-6 one-row:flex-nowrap">

@@ -16,6 +16,7 @@ const GROUPS = {
   placement: 'Placements',
   strategy: 'Strategies',
   policy: 'Policies',
+  freeze: 'Freezes',
   cluster: 'Clusters',
   report: 'Reports',
   option: 'Options',

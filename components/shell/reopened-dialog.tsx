@@ -14,6 +14,18 @@ async function dialogOf(kept: OpenDialog) {
     const { ApproveDialog } = await import('@/components/approvals/approve-dialog');
     return <ApproveDialog request={kept.request} />;
   }
+  if (kept.action === 'take back') {
+    const { TakeBackDialog } = await import('@/components/rules/take-back-dialog');
+    return <TakeBackDialog seen={kept.seen} />;
+  }
+  if (kept.action === 'freeze') {
+    const { FreezeDialog } = await import('@/components/freezes/freeze-dialog');
+    return <FreezeDialog isPlanned={kept.isPlanned} />;
+  }
+  if (kept.action === 'lift') {
+    const { LiftDialog } = await import('@/components/freezes/lift-dialog');
+    return <LiftDialog seen={kept.seen} />;
+  }
   if (kept.action === 'stop many') {
     const { StopManyDialog } = await import('@/components/runs/stop-many-dialog');
     return <StopManyDialog runs={kept.runs} />;

@@ -48,9 +48,16 @@ export function FilterLink({ set, onClick, ...props }: { set: Filters } & Compon
   return <a href={useFilterHref(set)} onClick={follow} {...props} />;
 }
 
-export const RunbookLink = ({ url }: { url: string }) => (
+export const OutsideLink = ({ url, children }: { url: string; children: string }) => (
   <a href={url} target="_blank" rel="noreferrer" className="link inline-flex min-h-6 items-center gap-1">
-    Runbook
+    {children}
     <Icon of={ExternalLink} className="size-3" />
   </a>
+);
+
+export const RunbookLink = ({ url }: { url: string }) => <OutsideLink url={url}>Runbook</OutsideLink>;
+
+/** Whoever released the run chose the address, so its host is in sight. */
+export const ChangeLink = ({ url }: { url: string }) => (
+  <OutsideLink url={url}>{`Change at ${new URL(url).host}`}</OutsideLink>
 );

@@ -1,10 +1,10 @@
 import { operation } from '@/lib/http/operation';
-import { approve } from '@/lib/hub/actions/approve';
+import { approve, takeBack } from '@/lib/hub/actions/approve';
 import { getApproval, listApprovals } from '@/lib/hub/queries/approvals';
 import { getGlance, getHealth } from '@/lib/hub/queries/evidence';
 import { approvalDetail, approvalList } from '@/lib/rollouts/views/approval';
 import { glance, health } from '@/lib/rollouts/views/evidence';
-import { approvalQuery, decisionBody, objectPath, refOf } from '@/lib/rollouts/views/inputs';
+import { actionBody, approvalQuery, decisionBody, objectPath, refOf } from '@/lib/rollouts/views/inputs';
 import { actionResult } from '@/lib/rollouts/views/run';
 import { ofObject } from './of-object';
 
@@ -36,10 +36,18 @@ export const APPROVAL_ROUTES = {
   }),
   'POST /api/approvals/{scope}/{name}/approve': operation({
     id: 'approve',
-    summary: 'Approve a request',
+    summary: 'Approve a request. Where a policy asks for more people, add a consent',
     params: objectPath,
     body: decisionBody,
     reply: actionResult,
     answer: (viewpoint, { params, body }) => approve(viewpoint, refOf(params), body),
+  }),
+  'POST /api/approvals/{scope}/{name}/take-back': operation({
+    id: 'takeBackConsent',
+    summary: "Take the viewer's own consent back",
+    params: objectPath,
+    body: actionBody,
+    reply: actionResult,
+    answer: (viewpoint, { params, body }) => takeBack(viewpoint, refOf(params), body),
   }),
 };

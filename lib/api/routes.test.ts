@@ -9,7 +9,8 @@ import { ROUTES } from './routes';
 
 async function serve(recording, allows = () => true) {
   const { viewerWho, store } = await hubAt(recording, {
-    policies: { team: { placements: ['shop025'], checks: [ERRORS] } },
+    policies: { team: { placements: ['shop025'], checks: [ERRORS], approval: { people: 2 } } },
+    freezes: { close: { reason: 'Closed', placements: ['shop025'] } },
   });
   const { viewer, hub } = viewerWho(allows);
   installRuntime({
@@ -34,6 +35,7 @@ const NAMES = {
   placements: 'shop025',
   clusters: 'canary-1',
   policies: 'team',
+  freezes: 'close',
 };
 const QUERIES = { getManifests: { cluster: 'canary-1' }, compareVersions: { to: '1' }, search: { q: 'shop' } };
 const READS = Object.entries(ROUTES)

@@ -4,6 +4,7 @@ import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { APPROVAL_ROUTES } from './approvals';
 import { DASHBOARD_ROUTES } from './dashboard';
 import { FLEET_ROUTES } from './fleet';
+import { FREEZE_ROUTES } from './freezes';
 import { OPTION_ROUTES } from './options';
 import { PLACEMENT_ROUTES } from './placements';
 import { POLICY_ROUTES } from './policies';
@@ -15,6 +16,7 @@ export const ROUTES = {
   ...APPROVAL_ROUTES,
   ...PLACEMENT_ROUTES,
   ...POLICY_ROUTES,
+  ...FREEZE_ROUTES,
   ...FLEET_ROUTES,
   ...OPTION_ROUTES,
   ...DASHBOARD_ROUTES,

@@ -13,8 +13,11 @@ const RENEW_AFTER_MS = { least: 7000, spread: 3000 };
 const MOST_REVIEWS = { perViewer: 16, inAll: 24 };
 const MOST_DECISIONS = 20_000;
 
+/** Verbs that kubectl cannot use. For whoever has one, the dashboard writes as itself. */
+export type DashboardVerb = 'approve' | 'release' | 'stop' | 'restore' | 'discard';
+
 export interface Right {
-  verb: 'get' | 'list' | 'patch' | 'create' | 'delete' | 'restore';
+  verb: 'get' | 'list' | 'patch' | 'create' | 'delete' | 'override' | DashboardVerb;
   group: string;
   resource: string;
   subresource?: string;

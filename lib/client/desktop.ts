@@ -10,7 +10,7 @@ const CHANGED = 'fleet-rollouts-desktop';
 interface Stored {
   version: 1;
   viewer: string;
-  /** UIDs. Null until the requests that waited at the time of turning it on are known. */
+  /** UIDs, each with those who had consented. Null until the requests that waited at the time of turning it on are known. */
   seen: string[] | null;
 }
 

@@ -26,6 +26,7 @@ export interface Session {
   readOnly: string | null;
   /** The hub serves rollout policies, and the viewer may list them. */
   hasPolicies: boolean;
+  hasFreezes: boolean;
 }
 
 interface Live {

@@ -16,10 +16,12 @@ const only =
   (change) =>
     change.kind === kind && change.namespace === ref.namespace && change.name === ref.name;
 
+const ofRules = any('rolloutPolicies', 'freezes');
+
 const runAndGates =
   (run: Ref): Follows =>
   (change) =>
-    only('runs', run)(change) || (change.kind === 'approvals' && change.namespace === run.namespace);
+    only('runs', run)(change) || ofRules(change) || (change.kind === 'approvals' && change.namespace === run.namespace);
 
 type ListRoute = RouteOf<{ total: number }> & `GET ${string}`;
 
@@ -50,7 +52,11 @@ export const diffChoiceIn = ({ from, diff }: Filters): DiffChoice => ({ from, cl
 
 export const WAITING = 'pending,ignored';
 
-const approvals = list('GET /api/approvals', ['state', 'namespace', 'run', 'placement'], any('approvals', 'runs'));
+const approvals = list(
+  'GET /api/approvals',
+  ['state', 'namespace', 'run', 'placement', 'mine'],
+  any('approvals', 'runs', 'freezes'),
+);
 
 /** What the pages read, and which changes concern each. */
 export const sources = {
@@ -81,7 +87,12 @@ export const sources = {
   }),
   approvals: (filters: Filters) => approvals({ ...filters, state: filters.state ?? WAITING }),
   approval: (approval: Ref) =>
-    source('GET /api/approvals/{scope}/{name}', at(approval), {}, only('approvals', approval)),
+    source(
+      'GET /api/approvals/{scope}/{name}',
+      at(approval),
+      {},
+      (change) => only('approvals', approval)(change) || ofRules(change),
+    ),
   health: (approval: Ref) =>
     source('GET /api/approvals/{scope}/{name}/health', at(approval), {}, only('approvals', approval)),
   glance: (approval: Ref) => source('GET /api/approvals/{scope}/{name}/glance', at(approval), {}),
@@ -93,6 +104,12 @@ export const sources = {
   policies: list('GET /api/policies', [], any('rolloutPolicies')),
   policy: (name: string) =>
     source('GET /api/policies/{name}', { name }, {}, only('rolloutPolicies', { namespace: null, name })),
+  freezes: list('GET /api/freezes', [], any('freezes')),
+  freeze: (name: string) => source('GET /api/freezes/{name}', { name }, {}, any('freezes', 'runs')),
+  freezePreview: (freeze: BodyOf<'POST /api/freezes'>) => ({
+    ...source('POST /api/freezes', {}, {}),
+    body: { ...freeze, dryRun: true } satisfies typeof freeze,
+  }),
   placements: list('GET /api/placements', ['namespace', 'summaries']),
   matrix: list('GET /api/matrix', ['namespace', 'by', 'placement', 'cells', 'arrived']),
   placement: (placement: Ref) => source('GET /api/placements/{scope}/{name}', at(placement), {}),

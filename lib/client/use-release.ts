@@ -12,7 +12,7 @@ import { sources } from './sources';
 import { useAction } from './use-action';
 import { useKept } from './use-kept';
 
-export type ReleaseRequest = Ref & { placement: string; strategy: string; comment: string };
+export type ReleaseRequest = Ref & { placement: string; strategy: string; comment: string; link?: string };
 
 export type ReleaseState =
   ReleaseStep | ({ step: 'prepared' } & Prepared) | { step: 'failed'; message: string; request: ReleaseRequest };

@@ -8,9 +8,12 @@ import { BAD, ERRORS, GOOD, replyOf } from '@/fixtures/checks';
 import { viewOfDownload } from '@/fixtures/hub';
 import { downloaded } from '@/fixtures/masks';
 import { halfDoneRollout } from '@/fixtures/simulated-hub';
+import { approve } from '@/lib/hub/actions/approve';
+import { makeMove } from '@/lib/hub/actions/guard';
 import { setRunState } from '@/lib/hub/actions/run-state';
 import { getChecks } from '@/lib/hub/queries/checks';
 import { getFindings } from '@/lib/hub/queries/evidence';
+import { Viewpoint } from '@/lib/hub/viewpoint';
 import { KubeError } from '@/lib/kube/errors';
 import { Guard } from './guard';
 import { Lookout } from './lookout';
@@ -216,4 +219,19 @@ it.each([
     [],
     expect.stringContaining(`\`${code}\``),
   ]);
+});
+
+it.each([
+  ['a gate that needs a consent', { approval: {} }, {}, 'leaves it to people'],
+  ['a gate in a freeze', {}, { close: { reason: 'Year-end close' } }, 'during a freeze'],
+])('does not approve %s, says so, and is refused if it tries', async (_, spec, freezes, said) => {
+  const { guard, viewpoint, index, store } = await guarded({ approveAfter: '1m', ...spec }, ALL_GOOD, { freezes });
+  viewpoint.hub.whyUnguarded = () => null;
+  expect((await guard()).will.flat().join('')).toContain(said);
+  const [dashboard, request] = [Viewpoint.ofDashboard(viewpoint.hub), index.approvals.all()[0]];
+  await makeMove(dashboard, index.runs.get(RUN), { type: 'approve', approval: request });
+  await expect(approve(dashboard, request, { uid: request.uid, comment: '' }, () => [])).rejects.toMatchObject({
+    status: 409,
+  });
+  expect(store.list('clusterapprovalrequests')[0].status).toBeUndefined();
 });

@@ -11,6 +11,7 @@ import { asksGuard, troubleIn } from '@/lib/rollouts/guard/condition';
 import { nextMove, type Move } from '@/lib/rollouts/guard/decide';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { placementOf } from '@/lib/rollouts/ref';
+import { faultField } from '@/lib/telemetry/log';
 import type { Lookout, Sighting } from './lookout';
 
 // The index shows a write within moments. Until then, the same move would be decided again.
@@ -91,10 +92,9 @@ export class Guard {
   private problemOf({ namespace, name }: Run, { type }: Move, error: unknown, before: string | null): string | null {
     const refusal = asRefusal(error);
     if (refusal?.status === 409 || refusal?.status === 404) return null;
-    const cause =
-      refusal?.message.replace('You lack', 'The dashboard itself lacks') ?? "The dashboard's log has the cause.";
+    const cause = refusal?.message ?? "The dashboard's log has the cause.";
     const problem = `It has tried and failed, and keeps trying. ${cause}`;
-    const detail = refusal ? { problem: cause } : { error: error instanceof Error ? error.stack : 'unknown' };
+    const detail = refusal ? { problem: cause } : faultField(error);
     if (problem !== before)
       this.hub.log.error({ namespace, run: name, move: type, ...detail }, 'the guard could not act');
     return problem;

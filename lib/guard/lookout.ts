@@ -11,6 +11,7 @@ import { isWatched, type Condition } from '@/lib/rollouts/guard/condition';
 import { standingOf, type Standing } from '@/lib/rollouts/news/standing';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { Ref } from '@/lib/rollouts/ref';
+import { faultField } from '@/lib/telemetry/log';
 
 const EVERY_MS = 1000;
 // Each look for `went-down` asks the hub about a placement, so many runs are looked at less often.
@@ -74,9 +75,7 @@ export class Lookout extends EventEmitter<{ sighting: [Sighting]; standing: [] }
   }
 
   private logged(work: Promise<void>): Promise<void> {
-    return work.catch((error: unknown) =>
-      this.hub.log.error({ error: error instanceof Error ? error.stack : 'unknown' }, 'watching the runs'),
-    );
+    return work.catch((error: unknown) => this.hub.log.error(faultField(error), 'watching the runs'));
   }
 
   private async lookAtAll(): Promise<void> {

@@ -1,5 +1,6 @@
 import { asRefusal } from '@/lib/hub/errors';
 import { Viewpoint } from '@/lib/hub/viewpoint';
+import { faultField } from '@/lib/telemetry/log';
 import { exactJson } from '@/lib/text/exact-json';
 import { runtime } from './runtime';
 
@@ -13,7 +14,7 @@ export interface Failure {
 export function failureOf(error: unknown): Failure {
   const refusal = asRefusal(error);
   if (refusal) return { status: refusal.status, code: refusal.code, message: refusal.message };
-  runtime().log.error({ error: error instanceof Error ? error.stack : 'unknown' }, 'request failed');
+  runtime().log.error(faultField(error), 'request failed');
   return { status: 500, code: 'internal', message: 'The dashboard failed. Its log has the cause.' };
 }
 

@@ -1,6 +1,7 @@
 import { isRefusal, Refusal } from '@/lib/auth/refusal';
 import { causeOf, isKubeError } from '@/lib/kube/errors';
 import { KINDS, type Kind } from '@/lib/rollouts/kinds';
+import { admissionCodeOf } from '@/lib/rollouts/policies/admission';
 import { fullName, type Ref } from '@/lib/rollouts/ref';
 
 export const notFound = (kind: Kind, ref: Ref): Refusal =>
@@ -14,6 +15,8 @@ export const notFound = (kind: Kind, ref: Ref): Refusal =>
 export function asRefusal(error: unknown): Refusal | null {
   if (isRefusal(error)) return error;
   if (!isKubeError(error)) return null;
+  const ofAdmission = admissionCodeOf(error.message);
+  if (ofAdmission) return new Refusal(409, ofAdmission, `The hub refused: ${error.message}`);
   if (error.status === 403) return new Refusal(403, 'hub-refused', `The hub refused: ${error.message}`);
   if (error.status === 400 || error.status === 422)
     return new Refusal(400, 'hub-refused', `The hub refused: ${error.message}`);

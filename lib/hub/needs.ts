@@ -1,5 +1,5 @@
-import type { Right } from '@/lib/auth/access';
-import type { Kind } from '@/lib/rollouts/kinds';
+import type { DashboardVerb, Right } from '@/lib/auth/access';
+import type { Kind, OwnKind } from '@/lib/rollouts/kinds';
 import type { Scope } from '@/lib/rollouts/ref';
 
 /** Something that a viewer may or may not do. Without a name it is about the whole namespace. */
@@ -9,6 +9,8 @@ export interface Need {
   namespace: Scope;
   name?: string;
   subresource?: string;
+  /** A verb on the object itself that does as well, in a dashboard that writes as itself. */
+  or?: DashboardVerb;
 }
 
 /** One object, or all of a scope. */
@@ -20,28 +22,47 @@ export const toGet = <K extends Kind>(kind: K, { namespace, name }: Target) =>
 export const toList = <K extends Kind>(kind: K, namespace: Scope) => ({ verb: 'list', kind, namespace }) as const;
 
 export const toApprove = (request: Target, run: Target): Need[] => [
-  { verb: 'patch', kind: 'approvals', subresource: 'status', namespace: request.namespace, name: request.name },
+  { ...toGet('approvals', request), verb: 'patch', subresource: 'status', or: 'approve' },
   toGet('approvals', request),
   toGet('runs', run),
 ];
 
-/** RBAC cannot tell starting from stopping. */
-export const toChange = (run: Target): Need[] => [{ ...toGet('runs', run), verb: 'patch' }, toGet('runs', run)];
+const toChange = (run: Target, or?: DashboardVerb): Need[] => [
+  { ...toGet('runs', run), verb: 'patch', or },
+  toGet('runs', run),
+];
 
-export const toCreate = ({ namespace }: Target): Need[] => [{ verb: 'create', kind: 'runs', namespace }];
+/** Also to resume. */
+export const toStart = (run: Target): Need[] => toChange(run, 'release');
+
+export const toStop = (run: Target): Need[] => toChange(run, 'stop');
+
+export const toCreate = ({ namespace }: Target): Need[] => [{ verb: 'create', kind: 'runs', namespace, or: 'release' }];
 
 /** Whether a run may be discarded depends on its phase, so it must be read too. */
-export const toDiscard = (run: Target): Need[] => [{ ...toGet('runs', run), verb: 'delete' }, toGet('runs', run)];
+export const toDiscard = (run: Target): Need[] => [
+  { ...toGet('runs', run), verb: 'delete', or: 'discard' },
+  toGet('runs', run),
+];
 
-/** A verb that kubectl cannot use. With it, the dashboard makes a restore's writes as itself. */
+/** With it, the dashboard makes all of a restore's writes as itself. */
 export const toRestore = (run: Target): Need[] => [{ ...toGet('runs', run), verb: 'restore' }, toGet('runs', run)];
 
 /** The same with real rights. The new run has no name yet, so they are needed for the whole scope. */
 export const toRestoreByHand = ({ namespace }: Target): Need[] => [
   ...toChange({ namespace }),
-  ...toCreate({ namespace }),
+  { verb: 'create', kind: 'runs', namespace },
   { verb: 'create', kind: 'strategies', namespace },
   { verb: 'delete', kind: 'strategies', namespace },
+];
+
+export const toOverride = (kind: OwnKind, name?: string): Need => ({ verb: 'override', kind, namespace: null, name });
+
+export const TO_FREEZE: Need = { verb: 'create', kind: 'freezes', namespace: null };
+
+export const toLift = (name: string): Need[] => [
+  { verb: 'delete', kind: 'freezes', namespace: null, name },
+  toGet('freezes', { namespace: null, name }),
 ];
 
 export const toReadSnapshots = (kind: 'snapshots' | 'overrides', namespace: Scope) =>

@@ -24,8 +24,6 @@ function rightOf({ verb, kind, namespace, name, subresource }: Need): Right {
   return { verb, group, resource: plural, subresource, namespace: namespaceIn(namespace) ?? undefined, name };
 }
 
-const lacks = (viewer: Viewer, need: Need) => withGroupNotice(viewer, `You lack ${describeRight(rightOf(need))}.`);
-
 /** The hub as one viewer may see and change it. Every query and action takes one. */
 export class Viewpoint {
   readonly index: FleetIndex;
@@ -87,6 +85,16 @@ export class Viewpoint {
     return this.hub.settings.access === 'impersonate' && !this.mode.isNobody;
   }
 
+  /** False for the dashboard's own work. */
+  get isPerson(): boolean {
+    return !this.mode.isNobody;
+  }
+
+  /** Those verbs need a dashboard with rights of its own. A local one has the user's, and one that impersonates has none. */
+  get takesDashboardVerbs(): boolean {
+    return this.hub.settings.auth !== 'local' && !this.impersonates && this.isPerson;
+  }
+
   requireLoaded(): void {
     if (this.index.loaded) return;
     throw new Refusal(503, 'not-loaded', this.index.staleness()?.reason ?? 'The hub is still being loaded.');
@@ -96,7 +104,7 @@ export class Viewpoint {
   async denial(...needs: Need[]): Promise<string | null> {
     const allowed = await Promise.all(needs.map((need) => this.allows(need)));
     const missing = needs.find((_, index) => !allowed[index]);
-    return missing ? lacks(this.viewer, missing) : null;
+    return missing ? this.lacks(missing) : null;
   }
 
   async require(...needs: Need[]): Promise<void> {
@@ -118,9 +126,11 @@ export class Viewpoint {
     this.requireLoaded();
     if (this.readOnly) throw new Refusal(403, 'read-only', this.readOnly);
     if (this.mode.asDashboard) return;
-    const allowed = await Promise.all(needs.map((need) => this.rights.review(rightOf(need))));
+    const allowed = await Promise.all(
+      needs.map((need) => this.either(need, (way) => this.rights.review(rightOf(way)))),
+    );
     const missing = needs.find((_, index) => !allowed[index]);
-    if (missing) throw new Refusal(403, 'forbidden', lacks(this.viewer, missing));
+    if (missing) throw new Refusal(403, 'forbidden', this.lacks(missing));
   }
 
   /** Reviews cluster-wide first, and only then the namespaces given. */
@@ -148,7 +158,8 @@ export class Viewpoint {
   absence(kind: Kind, namespace?: Scope): string {
     const scope = namespace === undefined ? '' : namespace === null ? 'cluster-scoped ' : 'namespaced ';
     if (this.hub.settings.command === 'view') return `The files hold no ${scope}${KINDS[kind].noun}.`;
-    if (kind === 'rolloutPolicies') return 'This hub has no rollout policies. `fleet-rollouts crds` prints their CRD.';
+    if (kind === 'rolloutPolicies' || kind === 'freezes')
+      return `This hub has no ${KINDS[kind].noun}. \`fleet-rollouts crds\` prints their CRD.`;
     if (kind === 'reports' || kind === 'trackers') return 'The metric add-on is not installed on this hub.';
     return `This hub serves no ${scope}${KINDS[kind].noun}${scope ? '.' : '. Is it a KubeFleet hub?'}`;
   }
@@ -162,8 +173,27 @@ export class Viewpoint {
     return { path: resourcePath(resource, namespaceIn(namespace), ...path), as, exact: holdsManifests(kind) };
   }
 
+  allows(need: Need): Promise<boolean> {
+    return this.either(need, (way) => this.allowsExactly(way));
+  }
+
+  private otherWay(need: Need): Need | null {
+    return need.or && this.takesDashboardVerbs ? { ...need, verb: need.or, subresource: undefined } : null;
+  }
+
+  private async either(need: Need, holds: (way: Need) => Promise<boolean>): Promise<boolean> {
+    const other = this.otherWay(need);
+    return (await holds(need)) || (other !== null && holds(other));
+  }
+
+  private lacks(need: Need): string {
+    const who = this.isPerson ? 'You lack' : 'The dashboard itself lacks';
+    const other = this.otherWay(need) ? ` The verb \`${need.or}\` would do too.` : '';
+    return withGroupNotice(this.viewer, `${who} ${describeRight(rightOf(need))}.${other}`);
+  }
+
   /** A right over all namespaces, or over the whole namespace, saves a review for each object. */
-  async allows(need: Need): Promise<boolean> {
+  private async allowsExactly(need: Need): Promise<boolean> {
     const { namespace, name, ...wide } = need;
     if (await this.rights.allows(rightOf({ ...wide, namespace: namespace && ALL_NAMESPACES }))) return true;
     if (namespaceIn(namespace) && (await this.rights.allows(rightOf({ ...wide, namespace })))) return true;

@@ -19,34 +19,37 @@ export interface Payload {
   headers: Record<string, string>;
 }
 
-type Chat = Pick<News, 'title' | 'lines' | 'path'>;
+type Chat = Pick<News, 'title' | 'lines' | 'path'> & Partial<Pick<News, 'link'>>;
 
 export const messageId = (runUid: string, key: string): string =>
   `msg_${createHash('sha256').update(`${runUid} ${key}`).digest('hex').slice(0, 32)}`;
 
 const escaped = (text: string) => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
 
+/** Whoever released the run chose the address, so its host is in sight. */
+const linkTitle = (link: string) => `Its change, at ${new URL(link).host.replace(/[^\w.:[\]-]/g, '')}`;
+
 /** People's text goes only into `plain_text`, since Slack has no way to escape `*` or `_`. */
-function slack({ title, lines, path }: Chat, { hub, url }: Sender): object {
+function slack({ title, lines, path, link }: Chat, { hub, url }: Sender): object {
   const plain = (text: string) => ({
     type: 'section',
     text: { type: 'plain_text', text: escaped(text), emoji: false },
   });
-  const link = {
-    type: 'mrkdwn',
-    verbatim: true,
-    text: `<${escaped(url + path).replaceAll('|', '%7C')}|Open it in Fleet Rollouts>`,
-  };
+  const linkTo = (address: string, text: string) => `<${escaped(address).replaceAll('|', '%7C')}|${text}>`;
+  const links = [linkTo(url + path, 'Open it in Fleet Rollouts'), ...(link ? [linkTo(link, linkTitle(link))] : [])];
   return {
     text: escaped(`${hub}: ${title}`),
     mrkdwn: false,
     unfurl_links: false,
-    blocks: [...[`${hub}: ${title}`, ...lines].map(plain), { type: 'section', text: link }],
+    blocks: [
+      ...[`${hub}: ${title}`, ...lines].map(plain),
+      { type: 'section', text: { type: 'mrkdwn', verbatim: true, text: links.join(' · ') } },
+    ],
   };
 }
 
 /** Unlike a TextBlock, a TextRun takes no Markdown. */
-function teams({ title, lines, path }: Chat, { hub, url }: Sender): object {
+function teams({ title, lines, path, link }: Chat, { hub, url }: Sender): object {
   const plain = (text: string, weight = 'Default') => ({
     type: 'RichTextBlock',
     inlines: [{ type: 'TextRun', text, weight }],
@@ -56,7 +59,10 @@ function teams({ title, lines, path }: Chat, { hub, url }: Sender): object {
     type: 'AdaptiveCard',
     version: '1.2',
     body: [plain(`${hub}: ${title}`, 'Bolder'), ...lines.map((line) => plain(line))],
-    actions: [{ type: 'Action.OpenUrl', title: 'Open it in Fleet Rollouts', url: url + path }],
+    actions: [
+      { type: 'Action.OpenUrl', title: 'Open it in Fleet Rollouts', url: url + path },
+      ...(link ? [{ type: 'Action.OpenUrl', title: linkTitle(link), url: link }] : []),
+    ],
   };
   return {
     type: 'message',

@@ -1,5 +1,6 @@
 import type { HubObject } from './objects/wire';
 import { fullName } from './ref';
+import type { HistoryEntry } from './runs/history';
 import type { ActionResult } from './views/run';
 
 /** Why an action must not be made. */
@@ -15,7 +16,7 @@ export const refuse = (code: string, message: string): Decision => ({ obstacle: 
 
 export const proceed = (message: string): Decision => ({ result: { changed: true, message } });
 
-export const doneAlready = (message: string, comment = ''): Decision => ({
+export const doneAlready = (message: string, comment = ''): { result: ActionResult } => ({
   result: { changed: false, message: message + (comment && ' Your comment was not recorded.') },
 });
 
@@ -29,5 +30,20 @@ export function notTheOneSeen(object: HubObject, uid: string, noun: string): Obs
   return { code: 'unreadable', message: `The ${noun} cannot be read (${object.problem}), so nothing was changed.` };
 }
 
-export const havingOverridden = (result: ActionResult, overrode: string[] = []): ActionResult =>
-  result.changed && overrode.length ? { ...result, overrode } : result;
+/** What one write goes past, for its record. */
+export type Passed = Pick<HistoryEntry, 'overrode' | 'waived' | 'exempt'>;
+
+/** Without what is empty. */
+export const passedIn = ({ overrode, waived, exempt }: Passed): Passed => ({
+  ...(overrode?.length && { overrode }),
+  ...(waived?.length && { waived }),
+  ...(exempt?.length && { exempt }),
+});
+
+export const withObjections = (passed: Passed, objections: string[]): Passed => ({
+  ...passed,
+  overrode: [...objections, ...(passed.overrode ?? [])],
+});
+
+export const havingOverridden = (result: ActionResult, passed: Passed): ActionResult =>
+  result.changed ? { ...result, ...passedIn(passed) } : result;

@@ -32,9 +32,14 @@ export const KINDS = {
   trackers: { noun: 'workload trackers', twins: twins(ADD_ON_GROUP, 'StagedWorkloadTracker') },
   reports: { noun: 'metric reports', twins: [twin(ADD_ON_GROUP, 'MetricCollectorReport', true)] },
   rolloutPolicies: { noun: 'rollout policies', twins: [twin(OWN_GROUP, 'RolloutPolicy', false)] },
+  freezes: { noun: 'freezes', twins: [twin(OWN_GROUP, 'RolloutFreeze', false)] },
 } satisfies Record<string, { noun: string; twins: Twin[] }>;
 
 export type Kind = keyof typeof KINDS;
+
+/** Ours, which a hub has only if its people want them. */
+export const OWN_KINDS = ['rolloutPolicies', 'freezes'] as const;
+export type OwnKind = (typeof OWN_KINDS)[number];
 
 export const holdsManifests = (kind: Kind): boolean => kind === 'snapshots' || kind === 'overrides';
 
@@ -46,6 +51,7 @@ export const WATCHED_KINDS = [
   'trackers',
   'reports',
   'rolloutPolicies',
+  'freezes',
 ] as const;
 export type WatchedKind = (typeof WATCHED_KINDS)[number];
 

@@ -10,10 +10,11 @@ it('has the pages that Next.js serves, and no other', () => {
     .filter((file) => /page\.tsx$|^auth.*route\.ts$/.test(file))
     .map((file) => `/${file}`.replace(/\/\(\w+\)|\/\w+\.tsx?$/g, '').replace(/\[\w+\]/g, '*'));
   const any = { namespace: '*', name: '*' };
-  const { cluster, policy, optionGroup, ...others } = paths;
+  const { cluster, policy, freeze, optionGroup, ...others } = paths;
   const linked = [
     cluster('*'),
     policy('*'),
+    freeze('*'),
     optionGroup('*', '*'),
     ...Object.values(others).map((path) => (path.length ? path(any) : path())),
   ];

@@ -25,6 +25,8 @@ export const paths = {
   strategy: objectPage('strategies'),
   policies: page('/policies'),
   policy: (name: string) => join('policies', name),
+  freezes: page('/freezes'),
+  freeze: (name: string) => join('freezes', name),
   clusters: page('/clusters'),
   cluster: (name: string) => join('clusters', name),
   reports: page('/reports'),

@@ -79,6 +79,10 @@ export const FINDING_CODES = [
   'rollback-exists',
   'hub-refuses',
   'run-failed',
+  'gate-missing',
+  'strategy-not-allowed',
+  'rule-unmet',
+  'frozen',
   'override-fails',
   'went-down',
   'check-failing',
@@ -94,12 +98,25 @@ export const FINDING_CODES = [
   'cluster-unhealthy',
   'cause-unknown',
   'override-left-out',
+  'rule-unenforced',
   'auto-approval',
   'cluster-healed',
   'tracker-missing',
   'diff-only',
 ] as const;
 export type FindingCode = (typeof FINDING_CODES)[number];
+
+/** How a policy or a freeze refuses. */
+export const REFUSAL_CODES = ['rule-unmet', 'frozen'] as const;
+
+/** What only the verb `override` passes. `rule-unmet` stands for all that a policy asks. */
+export const RULE_CODES = [...REFUSAL_CODES, 'gate-missing', 'strategy-not-allowed'] as const;
+export type RuleCode = (typeof RULE_CODES)[number];
+
+export const isRuleCode = (code: string): code is RuleCode => RULE_CODES.some((each) => each === code);
+
+/** In the order of JavaScript and CEL. */
+export const WEEKDAYS = ['Sun', 'Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat'];
 
 /** From so many clusters on, a run's page does not wait for what reads a binding for each. */
 export const WIDE_RUN = 200;

@@ -13,3 +13,6 @@ export function createLog(level: string): Log {
 
 /** For a command that tells its user all there is to tell. */
 export const noLog = (): Log => pino({}, { write: () => undefined });
+
+/** The field for a fault of our own. Anything else that was thrown may hold a secret. */
+export const faultField = (error: unknown) => ({ error: error instanceof Error ? error.stack : 'unknown' });

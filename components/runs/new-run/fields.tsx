@@ -1,31 +1,21 @@
 'use client';
 
-import { useId, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { Notices } from '@/components/ui/callout';
 import { Checkbox } from '@/components/ui/checkbox';
+import { Field } from '@/components/ui/field';
 import { FailureNotice } from '@/components/ui/loaded';
 import { Message } from '@/components/ui/message';
 import { Ago } from '@/components/ui/time';
 import { choices } from '@/lib/client/sources';
 import { useSource, type Reading } from '@/lib/client/use-source';
 import { fullName, keyOf, type Ref } from '@/lib/rollouts/ref';
+import { A_LINK, isLink } from '@/lib/rollouts/runs/link';
 import { leading, versionTitle } from '@/lib/rollouts/versions/names';
 import type { List } from '@/lib/rollouts/views/shared';
 import { count, listNames } from '@/lib/rollouts/words/wording';
 import { PlacementFinder } from './placement-finder';
 import type { Draft } from './use-draft';
-
-function Field({ label, children }: { label: string; children: (id: string) => ReactNode }) {
-  const id = useId();
-  return (
-    <div className="space-y-1">
-      <label htmlFor={id} className="block font-medium">
-        {label}
-      </label>
-      {children(id)}
-    </div>
-  );
-}
 
 interface PickerProps {
   label: string;
@@ -153,6 +143,27 @@ function Name({ draft: { name = '', edit }, suggested }: { draft: Draft; suggest
   );
 }
 
+function ChangeAddress({ draft: { link = '', edit } }: { draft: Draft }) {
+  const isBad = link !== '' && !isLink(link);
+  return (
+    <Field label="Link to the change or ticket (optional)">
+      {(id) => (
+        <>
+          <input
+            id={id}
+            type="url"
+            value={link}
+            aria-invalid={isBad}
+            className="field w-full"
+            onChange={({ target }) => edit({ link: target.value.trim() })}
+          />
+          {isBad && <p className="text-xs text-danger">It {A_LINK}.</p>}
+        </>
+      )}
+    </Field>
+  );
+}
+
 export function Fields({ draft, suggestedName }: { draft: Draft; suggestedName: string | undefined }) {
   const { namespace, placement, strategy, edit } = draft;
   const strategies = useSource(placement && choices.strategies(namespace));
@@ -171,6 +182,7 @@ export function Fields({ draft, suggestedName }: { draft: Draft; suggestedName: 
           />
           <Versions draft={draft} />
           <Name draft={draft} suggested={suggestedName} />
+          <ChangeAddress draft={draft} />
           {!draft.isRelease && (
             <Checkbox checked={draft.start} onChange={(start) => edit({ start: start ? '' : 'false' })}>
               Start it at once

@@ -2,6 +2,7 @@
 
 import { ChangesPanel } from '@/components/changes/changes-panel';
 import { FindingList, findingsTitle } from '@/components/evidence/findings';
+import { FreezeBanners } from '@/components/freezes/freeze-banner';
 import { Pipeline } from '@/components/pipeline/pipeline';
 import { DiscardButton } from '@/components/runs/run-actions';
 import { CodeBlock } from '@/components/ui/copy';
@@ -17,6 +18,7 @@ export function Preview({ plan, placement }: { plan: NewRunReply; placement: Ref
   const { version } = plan;
   return (
     <>
+      <FreezeBanners of={plan.freezes} />
       <Section title={findingsTitle(plan.findings)}>
         <FindingList
           items={plan.findings}

@@ -32,8 +32,9 @@ function MadeRun({ run: address, release, prepared, unseen, onBack }: Props & { 
   const latest = judging.data?.uid === uid ? judging.data : undefined;
   const readiness = !latest || latest.state === prepared?.readiness.state ? prepared?.readiness : latest;
 
-  function again({ namespace, name, uid, placement, strategy, history }: RunDetail) {
-    const request = { namespace, name, placement, strategy, comment: history.entries[0]?.comment ?? '' };
+  function again({ namespace, name, uid, placement, strategy, history, link }: RunDetail) {
+    const comment = history.entries[0]?.comment ?? '';
+    const request = { namespace, name, placement, strategy, comment, link: link ?? undefined };
     void release.drive({ request, outdated: { namespace, name, uid } });
   }
   const isGone = reading.failure?.status === 404;

@@ -6,7 +6,8 @@ import { NewObjections, useNewObjections } from '@/components/actions/new-object
 import { ChangesPanel } from '@/components/changes/changes-panel';
 import { findingsTitle, RunFindings } from '@/components/evidence/findings';
 import { useRunEvidence } from '@/components/evidence/run-evidence';
-import { StartEffect } from '@/components/runs/run-dialogs';
+import { FreezeBanners } from '@/components/freezes/freeze-banner';
+import { StartDialog, StartEffect } from '@/components/runs/run-dialogs';
 import { Button, Denial } from '@/components/ui/button';
 import { Alert, Callout } from '@/components/ui/callout';
 import { Link } from '@/components/ui/link';
@@ -26,6 +27,7 @@ import { fullName, placementOf } from '@/lib/rollouts/ref';
 import { versionTitle } from '@/lib/rollouts/versions/names';
 import type { Readiness } from '@/lib/rollouts/views/evidence';
 import type { ActionResult, RunDetail } from '@/lib/rollouts/views/run';
+import { ownersText } from '@/lib/rollouts/words/wording';
 import { Steps } from './release-steps';
 
 const TONES: Partial<Record<Readiness['state'], Tone>> = { unchanged: 'neutral', failed: 'danger' };
@@ -52,6 +54,7 @@ export function Review({ run, readiness, unseen, onAgain }: Props) {
   const discard = useAction('POST /api/runs/{scope}/{name}/discard', at(run));
   const { state } = readiness;
   const blocked = objections.length > 0;
+  const isBarred = run.barriers.length > 0;
   const news = useNewObjections(objections, settled);
   const isDiffShown = changes.data ? changes.data.to === run.version : isSettled(changes);
   const isReady = run.phase === 'ready';
@@ -74,6 +77,7 @@ export function Review({ run, readiness, unseen, onAgain }: Props) {
     setByItself(
       isReady &&
         !blocked &&
+        !isBarred &&
         !run.denials.change &&
         findings.data !== undefined &&
         startsUnseen(readiness, findings.data.items),
@@ -101,6 +105,7 @@ export function Review({ run, readiness, unseen, onAgain }: Props) {
           It was not started by itself. See what speaks against it, and decide.
         </Callout>
       )}
+      <FreezeBanners of={run.freezes} />
       <Section title={findingsTitle(findings.data?.items)}>
         <RunFindings reading={findings} />
       </Section>
@@ -115,6 +120,9 @@ export function Review({ run, readiness, unseen, onAgain }: Props) {
         </Section>
       )}
       {isReady && !isOver && <NewObjections of={news} />}
+      {isReady && isBarred && (
+        <Callout tone="attention">{`A start is refused by ${ownersText(run.barriers)}. The run can wait, unstarted.`}</Callout>
+      )}
       <Alert text={failure?.message} />
       {!isReady && !isOver && (
         <p>
@@ -124,16 +132,19 @@ export function Review({ run, readiness, unseen, onAgain }: Props) {
       <div className="flex flex-wrap items-center gap-2">
         {isReady && state !== 'old' && state !== 'pending' && (
           <Button
-            variant={state === 'new' && !blocked ? 'primary' : 'plain'}
+            variant={state === 'new' && !blocked && !isBarred ? 'primary' : 'plain'}
             denial={run.denials.change}
             disabled={isOver || !settled || !isDiffShown || !news.isClear}
-            onClick={() => act('Start')}
+            onClick={isBarred ? undefined : () => act('Start')}
+            opens={<StartDialog seen={run} />}
           >
             {start.pending
               ? 'Sending…'
-              : blocked
-                ? 'Start anyway'
-                : (START_TEXTS[state] ?? `Start ${versionTitle(run)}`)}
+              : isBarred
+                ? 'Start…'
+                : blocked
+                  ? 'Start anyway'
+                  : (START_TEXTS[state] ?? `Start ${versionTitle(run)}`)}
           </Button>
         )}
         {isReady && (state === 'old' || state === 'unchanged') && (

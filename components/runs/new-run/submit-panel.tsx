@@ -1,6 +1,7 @@
 'use client';
 
 import { useState } from 'react';
+import { Override, useOverride } from '@/components/rules/override';
 import { Button, Denial } from '@/components/ui/button';
 import { Alert, Callout, Notices } from '@/components/ui/callout';
 import { Checkbox } from '@/components/ui/checkbox';
@@ -8,6 +9,8 @@ import { CommentField, isTooLong } from '@/components/ui/comment-field';
 import { useIsReady } from '@/lib/client/early-fields';
 import { useSession } from '@/lib/client/live';
 import { refusesCreate, riskOf, submitText } from '@/lib/rollouts/planning/draft';
+import { isLink } from '@/lib/rollouts/runs/link';
+import { ownersText, saysSomething } from '@/lib/rollouts/words/wording';
 import type { Submission } from './use-submission';
 
 /** What the person says besides the draft. It is not in the address, since a link must not choose it for them. */
@@ -24,6 +27,9 @@ export function SubmitPanel({ draft, preview, sending, failure, comment, setComm
   const { hub } = useSession();
   const plan = preview.data;
   const blocked = plan?.findings.some(refusesCreate);
+  const override = useOverride(draft.start ? plan?.barriers : []);
+  const isCommented = !override.question || saysSomething(comment);
+  const isBadLink = draft.link !== undefined && !isLink(draft.link);
   const risk = plan && riskOf(plan);
   const labels = Object.fromEntries(
     draft.versions.data?.items.map(({ version, versionLabel }) => [version, versionLabel]) ?? [],
@@ -55,14 +61,27 @@ export function SubmitPanel({ draft, preview, sending, failure, comment, setComm
           </Checkbox>
         </>
       )}
-      <CommentField value={comment} onChange={setComment} />
+      {!blocked && !plan?.denial && <Override of={override} />}
+      {!draft.start && Boolean(plan?.barriers.length) && (
+        <Callout tone="attention">{`It can be made, but its start is refused by ${ownersText(plan?.barriers ?? [])}.`}</Callout>
+      )}
+      <CommentField value={comment} onChange={setComment} question={override.question} />
       <Alert text={failure?.message} />
       <Button
         variant="primary"
         denial={plan?.denial}
-        disabled={!isPreviewed || blocked || (risk && risk.id !== accepted) || sending || isTooLong(comment)}
+        disabled={
+          !isPreviewed ||
+          blocked ||
+          (risk && risk.id !== accepted) ||
+          sending ||
+          isTooLong(comment) ||
+          !override.isClear ||
+          !isCommented ||
+          isBadLink
+        }
         className="w-full"
-        onClick={() => plan && create(plan.run.name)}
+        onClick={() => plan && create(plan.run.name, override.despite)}
       >
         {sending ? 'Sending…' : draft.isRelease ? releaseText : submitText(draft, labels)}
       </Button>

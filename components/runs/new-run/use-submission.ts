@@ -8,6 +8,7 @@ import { useRelease } from '@/lib/client/use-release';
 import { useSource } from '@/lib/client/use-source';
 import { paths } from '@/lib/rollouts/paths';
 import { fullName, sibling } from '@/lib/rollouts/ref';
+import type { RuleCode } from '@/lib/rollouts/states';
 import type { NewRunReply } from '@/lib/rollouts/views/evidence';
 import type { Draft } from './use-draft';
 
@@ -32,28 +33,31 @@ export function useSubmission(current: Draft) {
     : released && placement
       ? `Release ${fullName(placement)}`
       : 'New run';
-  const outcomeOf = ({ message, run }: NewRunReply) =>
-    ({ message, tone: 'good', about: { title, path: paths.run(run) } }) as const;
+  const outcomeOf = ({ message, run, outcome }: NewRunReply) =>
+    ({ message, tone: outcome === 'held' ? 'attention' : 'good', about: { title, path: paths.run(run) } }) as const;
 
-  async function create(name: string) {
-    const { request, edit } = draft;
+  async function create(name: string, despite?: RuleCode[]) {
+    const { request, link, edit } = draft;
     if (!request) return;
     setSent(draft);
     if (draft.isRelease) {
       const { strategy } = request;
       edit({ run: name, strategy });
       return release.drive({
-        request: { namespace, name, placement: request.placement, strategy, comment },
+        request: { namespace, name, placement: request.placement, strategy, comment, link },
         onMade: forget,
       });
     }
     const about = { title: `${title} · ${name}`, path: paths.newRun({ ...filters, name }) };
-    const answer = await creation.send({ ...request, name, comment }, { about, comment, onReply: forget, outcomeOf });
+    const answer = await creation.send(
+      { ...request, name, comment, link, despite },
+      { about, comment, onReply: forget, outcomeOf },
+    );
     if (!answer) return;
     const { data, failure } = answer;
     // A second try must use the same name, or a run whose reply was lost would be made twice.
     if (failure) return edit({ name });
-    outcomes.add({ tone: 'good', message: data.message });
+    outcomes.add({ tone: outcomeOf(data).tone, message: data.message });
     router.push(paths.run(data.run));
   }
 

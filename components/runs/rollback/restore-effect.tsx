@@ -5,11 +5,11 @@ import { VersionTitle } from '@/components/ui/version-title';
 import { behindApprovalText, newOverrideText } from '@/lib/rollouts/rollbacks/restore-words';
 import type { RestoreReply } from '@/lib/rollouts/views/rollback';
 import type { RunDetail } from '@/lib/rollouts/views/run';
-import { agree, count, listNames } from '@/lib/rollouts/words/wording';
+import { agree, count, listNames, ownersText } from '@/lib/rollouts/words/wording';
 
 /** What a restore would do, in the order in which it does it. */
 export function RestoreEffect({ plan, run }: { plan: RestoreReply; run: RunDetail }) {
-  const { restores, stops, behindApproval, newOverrides, warnings } = plan;
+  const { restores, stops, behindApproval, newOverrides, warnings, exempt, barriers } = plan;
   const waiting = behindApprovalText(behindApproval);
   return (
     <>
@@ -37,9 +37,11 @@ export function RestoreEffect({ plan, run }: { plan: RestoreReply; run: RunDetai
             <li>
               Withdraws <VersionTitle of={run} />, so that it is not released again by mistake.
             </li>
+            {exempt.length > 0 && <li>As a restore, it is exempt from {ownersText(exempt)}. Its record says so.</li>}
           </>
         )}
       </ul>
+      <Notices notices={barriers.map(({ message }) => message)} tone="danger" />
       {waiting && <Callout tone="attention">{waiting}</Callout>}
       <Notices notices={[...newOverrides.map(newOverrideText), ...warnings]} tone="attention" />
     </>

@@ -46,6 +46,7 @@ export function RollBackDialog({ seen }: { seen: RunDetail }) {
       object={seen}
       path={paths.run(seen)}
       version={version}
+      barriers={plan?.barriers}
       keepAs={`roll back ${fullName(seen)}`}
       confirm="Restore now"
       variant="primary"

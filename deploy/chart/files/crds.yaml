@@ -22,13 +22,16 @@ spec:
         - name: Approve-After
           type: string
           jsonPath: .spec.approveAfter
+        - name: People
+          type: integer
+          jsonPath: .spec.approval.people
         - name: Age
           type: date
           jsonPath: .metadata.creationTimestamp
       schema:
         openAPIV3Schema:
           type: object
-          description: 'A team''s own checks of its releases, and what the dashboard does about them with no person. Policies add up: each must be satisfied.'
+          description: 'A team''s own checks of its releases, what the dashboard does about them with no person, and the rules for starting and approving. Policies add up: each must be satisfied.'
           required:
             - spec
           properties:
@@ -119,4 +122,233 @@ spec:
                   x-kubernetes-validations:
                     - rule: duration(self) <= duration('24h')
                       message: must be a duration of at most 24h, such as 90s or 2m
-              description: What it applies to, what is checked, and what follows from that.
+                strategies:
+                  description: The only strategies with which a run may be started, by their names in the run's scope.
+                  minItems: 1
+                  maxItems: 100
+                  type: array
+                  items:
+                    type: string
+                    maxLength: 253
+                    pattern: ^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$
+                approval:
+                  type: object
+                  properties:
+                    clusters:
+                      description: It covers each gate that releases or removes one of these member clusters. Without it, all are meant.
+                      type: object
+                      properties:
+                        matchLabels:
+                          description: Labels that a member cluster must have.
+                          type: object
+                          additionalProperties:
+                            type: string
+                            maxLength: 63
+                            pattern: ^([A-Za-z0-9]([A-Za-z0-9_.-]{0,61}[A-Za-z0-9])?)?$
+                        matchExpressions:
+                          description: Further conditions, which must all hold.
+                          maxItems: 20
+                          type: array
+                          items:
+                            type: object
+                            properties:
+                              key:
+                                type: string
+                                maxLength: 317
+                                pattern: ^([a-z0-9]([a-z0-9.-]*[a-z0-9])?\/)?[A-Za-z0-9]([A-Za-z0-9_.-]{0,61}[A-Za-z0-9])?$
+                                description: The label's key.
+                              operator:
+                                type: string
+                                enum:
+                                  - In
+                                  - NotIn
+                                  - Exists
+                                  - DoesNotExist
+                                description: How the label is compared.
+                              values:
+                                description: For In and NotIn.
+                                maxItems: 200
+                                type: array
+                                items:
+                                  type: string
+                                  maxLength: 63
+                                  pattern: ^([A-Za-z0-9]([A-Za-z0-9_.-]{0,61}[A-Za-z0-9])?)?$
+                            required:
+                              - key
+                              - operator
+                            x-kubernetes-validations:
+                              - rule: (self.operator in ['In', 'NotIn']) == (has(self.values) && size(self.values) > 0)
+                                message: an expression needs values with In and NotIn, and takes none with Exists and DoesNotExist
+                    people:
+                      default: 1
+                      description: How many different persons must consent.
+                      type: integer
+                      minimum: 1
+                      maximum: 10
+                    groups:
+                      description: Each of them must be in one of these groups, named as in the hub's RBAC, with any prefix.
+                      minItems: 1
+                      maxItems: 20
+                      type: array
+                      items:
+                        type: string
+                        minLength: 1
+                        maxLength: 512
+                    notByReleaser:
+                      default: false
+                      description: Whoever created or first started the run may not consent.
+                      type: boolean
+                  description: Who must consent at a gate. A run that would reach these clusters with no gate is not started.
+              description: What it applies to, what is checked, what follows from that, and who must consent.
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: rolloutfreezes.fleet-rollouts.internal
+  annotations:
+    helm.sh/resource-policy: keep
+    argocd.argoproj.io/sync-options: Delete=false,Prune=false
+spec:
+  group: fleet-rollouts.internal
+  scope: Cluster
+  names:
+    kind: RolloutFreeze
+    plural: rolloutfreezes
+  versions:
+    - name: v1
+      served: true
+      storage: true
+      additionalPrinterColumns:
+        - name: From
+          type: string
+          jsonPath: .spec.from
+        - name: Until
+          type: string
+          jsonPath: .spec.until
+        - name: Reason
+          type: string
+          jsonPath: .spec.reason
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+      schema:
+        openAPIV3Schema:
+          type: object
+          description: A time in which no run is started, resumed or approved. It stops nothing that is under way, and never stands in the way of a stop.
+          required:
+            - spec
+          properties:
+            spec:
+              type: object
+              properties:
+                reason:
+                  type: string
+                  minLength: 1
+                  maxLength: 1000
+                  description: What people read wherever it applies.
+                placements:
+                  description: The placements that it applies to, each as NAME (in any scope), SCOPE/NAME or SCOPE/*. A scope is a namespace, or _ for cluster-scoped placements. Without it, all are meant.
+                  minItems: 1
+                  maxItems: 500
+                  type: array
+                  items:
+                    type: string
+                    maxLength: 317
+                    pattern: ^(((_|[a-z0-9]([a-z0-9-]*[a-z0-9])?)\/)?[a-z0-9]([a-z0-9.-]*[a-z0-9])?|(_|[a-z0-9]([a-z0-9-]*[a-z0-9])?)\/\*)$
+                clusters:
+                  description: It refuses only what would update or clear one of these member clusters before the next approval. Without it, it refuses every start, resume and approval.
+                  type: object
+                  properties:
+                    matchLabels:
+                      description: Labels that a member cluster must have.
+                      type: object
+                      additionalProperties:
+                        type: string
+                        maxLength: 63
+                        pattern: ^([A-Za-z0-9]([A-Za-z0-9_.-]{0,61}[A-Za-z0-9])?)?$
+                    matchExpressions:
+                      description: Further conditions, which must all hold.
+                      maxItems: 20
+                      type: array
+                      items:
+                        type: object
+                        properties:
+                          key:
+                            type: string
+                            maxLength: 317
+                            pattern: ^([a-z0-9]([a-z0-9.-]*[a-z0-9])?\/)?[A-Za-z0-9]([A-Za-z0-9_.-]{0,61}[A-Za-z0-9])?$
+                            description: The label's key.
+                          operator:
+                            type: string
+                            enum:
+                              - In
+                              - NotIn
+                              - Exists
+                              - DoesNotExist
+                            description: How the label is compared.
+                          values:
+                            description: For In and NotIn.
+                            maxItems: 200
+                            type: array
+                            items:
+                              type: string
+                              maxLength: 63
+                              pattern: ^([A-Za-z0-9]([A-Za-z0-9_.-]{0,61}[A-Za-z0-9])?)?$
+                        required:
+                          - key
+                          - operator
+                        x-kubernetes-validations:
+                          - rule: (self.operator in ['In', 'NotIn']) == (has(self.values) && size(self.values) > 0)
+                            message: an expression needs values with In and NotIn, and takes none with Exists and DoesNotExist
+                from:
+                  description: When it begins, such as 2026-12-24T00:00:00Z. Without it, at once.
+                  type: string
+                  maxLength: 40
+                  pattern: ^[0-9]{4}-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]{1,9})?(Z|[+-][0-9]{2}:[0-9]{2})$
+                  format: date-time
+                until:
+                  description: When it ends. Without it, it lasts until it is deleted.
+                  type: string
+                  maxLength: 40
+                  pattern: ^[0-9]{4}-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]{1,9})?(Z|[+-][0-9]{2}:[0-9]{2})$
+                  format: date-time
+                weekly:
+                  description: It is on only at these times of the week, by the wall clock in timeZone.
+                  minItems: 1
+                  maxItems: 28
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      from:
+                        type: string
+                        maxLength: 9
+                        pattern: ^(Sun|Mon|Tue|Wed|Thu|Fri|Sat) ([01][0-9]|2[0-3]):[0-5][0-9]$
+                        description: Its first minute, such as Fri 16:00.
+                      until:
+                        type: string
+                        maxLength: 9
+                        pattern: ^(Sun|Mon|Tue|Wed|Thu|Fri|Sat) ([01][0-9]|2[0-3]):[0-5][0-9]$
+                        description: The first minute after it, such as Mon 08:00.
+                    required:
+                      - from
+                      - until
+                    x-kubernetes-validations:
+                      - rule: self.from != self.until
+                        message: a window must end at another time than it begins
+                timeZone:
+                  description: Such as Europe/Berlin. It is required with weekly, and pages give its times in it.
+                  type: string
+                  maxLength: 64
+                  pattern: ^(UTC|[A-Z][A-Za-z]+(\/[A-Z][A-Za-z0-9_+-]*){1,2})$
+                  x-kubernetes-validations:
+                    - rule: timestamp('2000-01-01T00:00:00Z').getHours(self) >= 0
+                      message: must be a time zone of the IANA database, such as Europe/Berlin, or UTC
+              required:
+                - reason
+              description: What it applies to, when, and why.
+              x-kubernetes-validations:
+                - rule: '!has(self.from) || !has(self.until) || self.from < self.until'
+                  message: until must be later than from
+                - rule: '!has(self.weekly) || has(self.timeZone)'
+                  message: timeZone must be given with weekly

@@ -78,7 +78,8 @@ labels:
   "clusters" (list "cluster.kubernetes-fleet.io" "memberclusters")
   "trackers" (list "autoapprove.kubernetes-fleet.io" "clusterstagedworkloadtrackers" "stagedworkloadtrackers")
   "reports" (list "autoapprove.kubernetes-fleet.io" "metriccollectorreports")
-  "rolloutPolicies" (list "fleet-rollouts.internal" "rolloutpolicies") -}}
+  "rolloutPolicies" (list "fleet-rollouts.internal" "rolloutpolicies")
+  "freezes" (list "fleet-rollouts.internal" "rolloutfreezes") -}}
 {{- range $kind := splitList " " .kinds }}
 - apiGroups: [{{ first (get $table $kind) }}]
   resources:
@@ -93,7 +94,7 @@ labels:
 {{- end }}
 
 {{- define "rollouts.viewerRules" -}}
-{{ include "rollouts.rules" (dict "kinds" "runs approvals strategies placements policies bindings clusters trackers reports rolloutPolicies" "verbs" "get list" "prefix" .) }}
+{{ include "rollouts.rules" (dict "kinds" "runs approvals strategies placements policies bindings clusters trackers reports rolloutPolicies freezes" "verbs" "get list" "prefix" .) }}
 {{- end }}
 
 {{- define "rollouts.snapshotRules" -}}
@@ -112,6 +113,14 @@ labels:
 {{/* What a restore writes besides runs. */}}
 {{- define "rollouts.restoreRules" -}}
 {{ include "rollouts.rules" (dict "kinds" "strategies" "verbs" "create delete" "prefix" .) }}
+{{- end }}
+
+{{- define "rollouts.freezeRules" -}}
+{{ include "rollouts.rules" (dict "kinds" "freezes" "verbs" "create delete" "prefix" .) }}
+{{- end }}
+
+{{- define "rollouts.overrideRules" -}}
+{{ include "rollouts.rules" (dict "kinds" "rolloutPolicies freezes" "verbs" "override" "prefix" "") }}
 {{- end }}
 
 {{- define "rollouts.eventRules" }}

@@ -5,6 +5,9 @@
 {{- if and (include "rollouts.guards" .) $v.readOnly }}
 {{- fail "The guard writes to the hub, which readOnly forbids. Set only one of guard.enabled and readOnly." }}
 {{- end }}
+{{- if and $v.rbac.dashboardOnly (eq $v.access.mode "impersonate") }}
+{{- fail "With rbac.dashboardOnly the dashboard writes as itself, so it cannot impersonate. Set access.mode=review." }}
+{{- end }}
 {{- if $v.workload }}
 {{- if and (include "rollouts.sourceVariables" .) (not $v.metricSources.existingSecret) }}
 {{- fail "A metric source names a variable. Put it into metricSources.existingSecret, under that key." }}

@@ -1,6 +1,10 @@
 {{- if (.Values.policies).enabled }}
 {{ .Files.Get "files/crds.yaml" }}
 {{- end }}
+{{- if (.Values.policies).admission }}
+---
+{{ .Files.Get "files/admission.yaml" }}
+{{- end }}
 {{- if and (.Values.metricSources).sources .Values.workload }}
 ---
 apiVersion: v1

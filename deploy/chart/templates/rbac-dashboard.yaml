@@ -2,13 +2,22 @@
 {{- $impersonates := eq .Values.access.mode "impersonate" }}
 {{- $constrained := and $impersonates (not .Values.access.unconstrainedImpersonation) }}
 {{- $writes := not (or .Values.readOnly (eq .Values.auth.mode "anonymous")) }}
-{{- include "rollouts.rules" (dict "kinds" "runs approvals strategies clusters trackers reports rolloutPolicies" "verbs" "list watch") }}
+{{- include "rollouts.rules" (dict "kinds" "runs approvals strategies clusters trackers reports rolloutPolicies freezes" "verbs" "list watch") }}
 - apiGroups: [authorization.k8s.io]
   resources: [subjectaccessreviews]
   verbs: [create]
 - apiGroups: [apiextensions.k8s.io]
   resources: [customresourcedefinitions]
   verbs: [get]
+{{- /* For doctor. */}}
+{{- if or (.Values.policies).enabled (.Values.policies).admission }}
+- apiGroups: [admissionregistration.k8s.io]
+  resources: [validatingadmissionpolicies, validatingadmissionpolicybindings]
+  resourceNames: [fleet-rollouts-strategies, fleet-rollouts-freezes, fleet-rollouts-freeze-zones]
+  verbs: [get]
+{{- end }}
+{{- /* It applies the rules to people itself, so the admission policies must let its writes through. */}}
+{{- if and $writes (not $impersonates) }}{{ include "rollouts.overrideRules" . }}{{ end }}
 {{- if $writes }}
 {{- include "rollouts.eventRules" . }}
 {{- /* To sweep up the strategy of a restore that was cut short, for which there is no viewer to act as. */}}
@@ -37,7 +46,7 @@
 {{- if or $constrained (not $impersonates) }}
 {{- $prefix := ternary "impersonate-on:user-info:" "" $constrained }}
 {{- include "rollouts.viewerRules" $prefix }}
-{{- if $writes }}{{ include "rollouts.operatorRules" $prefix }}{{ include "rollouts.restoreRules" $prefix }}{{ end }}
+{{- if $writes }}{{ include "rollouts.operatorRules" $prefix }}{{ include "rollouts.restoreRules" $prefix }}{{ include "rollouts.freezeRules" $prefix }}{{ end }}
 {{- end }}
 {{- end }}
 
@@ -48,7 +57,7 @@
 {{- $_ := set $roles "dashboard-snapshots" (include "rollouts.snapshotRules" $prefix) }}
 {{- end }}
 {{- if include "rollouts.guards" . }}
-{{- $rules := print (include "rollouts.viewerRules" "") (include "rollouts.operatorRules" "") (include "rollouts.restoreRules" "") (include "rollouts.eventRules" .) }}
+{{- $rules := print (include "rollouts.viewerRules" "") (include "rollouts.operatorRules" "") (include "rollouts.restoreRules" "") (include "rollouts.overrideRules" .) (include "rollouts.eventRules" .) }}
 {{- $_ := set $roles "guard" (print $rules (ternary (include "rollouts.snapshotRules" "") "" .Values.snapshots.read)) }}
 {{- end }}
 {{- $account := dict "kind" "ServiceAccount" "name" (include "rollouts.name" .) "namespace" .Release.Namespace }}

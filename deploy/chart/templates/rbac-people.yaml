@@ -3,11 +3,23 @@
 {{- /* kubectl reads a subresource before it patches it. */}}
 {{- $forKubectl := include "rollouts.rules" (dict "kinds" "approvals" "subresource" "status" "verbs" "get" "prefix" "") }}
 {{- $operator := print $viewer $forKubectl (include "rollouts.operatorRules" "") (include "rollouts.rules" (dict "kinds" "runs" "verbs" "restore" "prefix" "")) }}
+{{- $restorer := print $operator (include "rollouts.restoreRules" "") (include "rollouts.eventRules" .) }}
 {{- $roles := dict
   "viewer" $viewer
   "approver" (print $viewer $forKubectl (include "rollouts.approverRules" ""))
   "operator" $operator
-  "restorer" (print $operator (include "rollouts.restoreRules" "") (include "rollouts.eventRules" .)) }}
+  "restorer" $restorer }}
+{{- if .Values.rbac.dashboardOnly }}
+{{- $approver := print $viewer (include "rollouts.rules" (dict "kinds" "approvals" "verbs" "approve" "prefix" "")) }}
+{{- $byVerbs := print $approver (include "rollouts.rules" (dict "kinds" "runs" "verbs" "release stop restore discard" "prefix" "")) }}
+{{- $roles = dict "viewer" $viewer "approver" $approver "operator" $byVerbs "restorer" $byVerbs "break-glass" $restorer }}
+{{- end }}
+{{- if or .Values.rbac.dashboardOnly (.Values.policies).enabled (.Values.policies).admission }}
+{{- /* It has neither restore nor override, each of which passes the admission policies, and cannot approve. */}}
+{{- $_ := set $roles "pipeline" (print $viewer (include "rollouts.rules" (dict "kinds" "runs" "verbs" "create patch delete" "prefix" "")) (include "rollouts.eventRules" .)) }}
+{{- $_ := set $roles "freezer" (print (include "rollouts.rules" (dict "kinds" "freezes" "verbs" "get list" "prefix" "")) (include "rollouts.freezeRules" "")) }}
+{{- $_ := set $roles "overrider" (include "rollouts.overrideRules" .) }}
+{{- end }}
 {{- if .Values.snapshots.read }}
 {{- $_ := set $roles "snapshot-reader" (include "rollouts.snapshotRules" "") }}
 {{- end }}

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { hubAt } from '@/fixtures/hub';
 import { getRun } from '@/lib/hub/queries/runs';
 import { KubeError } from '@/lib/kube/errors';
-import { deedsOf, deedText } from '@/lib/rollouts/runs/timeline';
+import { deedsOf, deedText } from '@/lib/rollouts/runs/deeds';
 import { actionBody } from '@/lib/rollouts/views/inputs';
 import { approve } from './approve';
 import { createRun } from './create-run';
@@ -87,7 +87,7 @@ describe('a stop', () => {
 
   it('needs the right, and a dashboard that writes', async () => {
     const { viewerWho, seen, deeds } = await atGate();
-    const reader = viewerWho(({ verb }) => verb !== 'patch');
+    const reader = viewerWho(({ verb }) => verb !== 'patch' && verb !== 'stop');
     await expect(setRunState(reader, RUN, 'stop', seen(RUNS, RUN))).rejects.toMatchObject({ code: 'forbidden' });
     expect(deeds()).toEqual([]);
     await expect((await atGate({ settings: { readOnly: true } })).stop()).rejects.toMatchObject({ code: 'read-only' });

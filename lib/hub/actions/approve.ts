@@ -1,77 +1,115 @@
+import { Refusal } from '@/lib/auth/refusal';
 import { toApprove, toGet } from '@/lib/hub/needs';
 import { objectionsTo } from '@/lib/hub/reads/findings';
 import { fetchExisting, fetchRun } from '@/lib/hub/reads/objects';
-import { requirePolicies } from '@/lib/hub/reads/policies';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import type { Call } from '@/lib/kube/client';
 import { APPROVAL_SENT, decideApproval } from '@/lib/rollouts/approvals/decisions';
 import { unseenObjections } from '@/lib/rollouts/approvals/objections';
-import { approvalCondition, readApprovalRecord } from '@/lib/rollouts/approvals/record';
-import { havingOverridden, notTheOneSeen } from '@/lib/rollouts/decision';
+import { doneAlready, havingOverridden, notTheOneSeen, withObjections } from '@/lib/rollouts/decision';
+import { OWN_KINDS } from '@/lib/rollouts/kinds';
 import { readApproval, type Approval } from '@/lib/rollouts/objects/approval';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { sibling, type Ref } from '@/lib/rollouts/ref';
-import type { DecisionInput } from '@/lib/rollouts/views/inputs';
+import { placementOf, sibling, type Ref } from '@/lib/rollouts/ref';
+import { conditionsAfter, consentRecorded, isToPass } from '@/lib/rollouts/rules/approving';
+import { CONSENTED_ALREADY, gateUnder, turnOf } from '@/lib/rollouts/rules/consents';
+import { conditionsWithout, decideTakeBack, readsNoApproval } from '@/lib/rollouts/rules/take-back';
+import { clustersIn } from '@/lib/rollouts/runs/clusters';
+import type { ActionInput, DecisionInput } from '@/lib/rollouts/views/inputs';
 import type { ActionResult } from '@/lib/rollouts/views/run';
 import { hubTime } from '@/lib/rollouts/words/duration';
 import { audited } from './audit';
-import { refuseOn, stepFor, writeOnce, type Step } from './write';
+import { pass, requireRules } from './rules';
+import { refusalOf, refuseOn, stepFor, writeOnce, type Step } from './write';
 
-type Condition = ReturnType<typeof approvalCondition>;
-
-const isRecordOf = ({ record }: Approval, { reason, message, lastTransitionTime: at }: Condition) =>
-  JSON.stringify(readApprovalRecord({ reason, message, at })) === JSON.stringify(record);
-
-function statusPatch(viewpoint: Viewpoint, approval: Approval, condition: Condition): Call {
-  // A merge patch replaces the whole list of conditions.
-  const body = {
-    metadata: { resourceVersion: approval.resourceVersion },
-    status: { conditions: [...approval.otherConditions, condition] },
-  };
+/** A merge patch replaces the whole list. With the resourceVersion, of two people at once the second reads again. */
+function statusPatch(viewpoint: Viewpoint, approval: Approval, conditions: unknown[]): Call {
+  const body = { metadata: { resourceVersion: approval.resourceVersion }, status: { conditions } };
   return { ...viewpoint.callFor('approvals', approval.namespace, approval.name, 'status'), method: 'PATCH', body };
 }
 
-/** `judge` gives the objections at this moment, or refuses. */
+/** The run's name is not known yet, so the right to read it is checked later. */
+const requireApprover = (viewpoint: Viewpoint, ref: Ref) =>
+  viewpoint.requireForWrite(...toApprove(ref, ref).filter(({ kind }) => kind === 'approvals'));
+
+async function requestSeen(viewpoint: Viewpoint, ref: Ref, uid: string): Promise<Approval> {
+  const approval = readApproval(await fetchExisting(viewpoint, 'approvals', ref));
+  // On every try: the API server ignores a UID in a status patch.
+  refuseOn(notTheOneSeen(approval, uid, 'approval'));
+  return approval;
+}
+
+async function runOf(viewpoint: Viewpoint, approval: Approval): Promise<Run | null> {
+  const ref = sibling(approval, approval.run);
+  await viewpoint.requireForWrite(toGet('runs', ref));
+  return fetchRun(viewpoint, ref);
+}
+
+/** Where a policy asks for consents, it adds one, and the last approves. `judge` gives the objections, or refuses. */
 export function approve(
   viewpoint: Viewpoint,
   ref: Ref,
-  { uid, comment, saw }: DecisionInput,
+  { uid, comment, saw, despite = [] }: DecisionInput,
   judge = (run: Run, approval: Approval) => objectionsTo(viewpoint, run, approval),
 ): Promise<ActionResult> {
-  const sent: Condition[] = [];
-  let overrode: string[] | undefined;
+  const person = viewpoint.viewer;
+  const sent: { result: ActionResult; areIn: (approval: Approval) => boolean }[] = [];
+  let objections: string[] | undefined;
+
+  async function decideUnderRules(approval: Approval, run: Run, approved: ActionResult): Promise<Step> {
+    objections ??= await judge(run, approval);
+    const rules = await requireRules(viewpoint, placementOf(run), clustersIn(run));
+    // Which rules hold for a run that cannot be read is not known.
+    if (OWN_KINDS.some((kind) => viewpoint.resource(kind, null))) refuseOn(notTheOneSeen(run, run.uid, 'run'));
+    const turn = turnOf(gateUnder(rules, run, approval), run, approval, viewpoint.isPerson ? person : null);
+    const passes = isToPass(turn, despite);
+    if (!passes && turn.click === 'again') return doneAlready(CONSENTED_ALREADY, comment);
+    if (!passes && turn.bar) throw new Refusal(409, 'rule-unmet', turn.bar);
+    const passed = withObjections(passes ? await pass(viewpoint, turn.barriers, despite) : {}, objections);
+    refuseOn(saw && unseenObjections(objections, saw, 'approved'));
+
+    const click = { ...passed, person, comment, passes, at: hubTime(Date.now()) };
+    const { conditions, areIn } = conditionsAfter(approval, rules, turn, click);
+    const result = havingOverridden(passes ? approved : consentRecorded(turn), passed);
+    sent.push({ result: passes ? { ...result, message: APPROVAL_SENT } : result, areIn });
+    return { result, write: statusPatch(viewpoint, approval, conditions) };
+  }
 
   async function readAndDecide(mayHaveLanded: boolean): Promise<Step> {
-    const raw = await fetchExisting(viewpoint, 'approvals', ref);
-    const approval = readApproval(raw);
-    // On every try: the API server ignores a UID in a status patch.
-    refuseOn(notTheOneSeen(approval, uid, 'approval'));
-    if (mayHaveLanded && sent.some((condition) => isRecordOf(approval, condition)))
-      return { result: { changed: true, message: APPROVAL_SENT } };
-
-    const runRef = sibling(ref, approval.run);
-    await viewpoint.requireForWrite(toGet('runs', runRef));
-    const run = await fetchRun(viewpoint, runRef);
-    return stepFor(decideApproval(approval, run, comment), async () => {
-      await requirePolicies(viewpoint);
-      overrode ??= run ? await judge(run, approval) : [];
-      refuseOn(saw && unseenObjections(overrode, saw, 'approved'));
-      const { generation } = approval;
-      const condition = approvalCondition({
-        by: viewpoint.viewer.name,
-        comment,
-        overrode,
-        generation,
-        at: hubTime(Date.now()),
-      });
-      sent.push(condition);
-      return statusPatch(viewpoint, approval, condition);
-    });
+    const approval = await requestSeen(viewpoint, ref, uid);
+    const landed = mayHaveLanded && sent.find(({ areIn }) => areIn(approval));
+    if (landed) return { result: landed.result };
+    const run = await runOf(viewpoint, approval);
+    const { obstacle, result } = decideApproval(approval, run, comment);
+    if (obstacle) throw refusalOf(obstacle);
+    return run && result.changed ? decideUnderRules(approval, run, result) : { result };
   }
 
   return audited(viewpoint, { action: 'approve', ...ref, uid, comment }, async () => {
-    // The run's name is not known yet, so the right to read it is checked later.
-    await viewpoint.requireForWrite(...toApprove(ref, ref).filter(({ kind }) => kind === 'approvals'));
-    return havingOverridden(await writeOnce(viewpoint.client, readAndDecide), overrode);
+    await requireApprover(viewpoint, ref);
+    return writeOnce(viewpoint.client, readAndDecide);
+  });
+}
+
+/** The viewer's own consent. No policy or freeze stands in the way of that. */
+export function takeBack(viewpoint: Viewpoint, ref: Ref, { uid, comment }: ActionInput): Promise<ActionResult> {
+  const { name } = viewpoint.viewer;
+  let last: { step: Step; approval: Approval } | undefined;
+
+  async function readAndDecide(mayHaveLanded: boolean): Promise<Step> {
+    const approval = await requestSeen(viewpoint, ref, uid);
+    const decision = decideTakeBack(approval, await runOf(viewpoint, approval), name, comment);
+    if (mayHaveLanded && last && decision.result?.changed === false) return { result: last.step.result };
+    const takenBack = { at: hubTime(Date.now()), comment };
+    const write = () => statusPatch(viewpoint, approval, conditionsWithout(approval, name, takenBack));
+    last = { approval, step: await stepFor(decision, write) };
+    return last.step;
+  }
+
+  return audited(viewpoint, { action: 'take-back', ...ref, uid, comment }, async () => {
+    await requireApprover(viewpoint, ref);
+    const result = await writeOnce(viewpoint.client, readAndDecide);
+    if (!last?.approval.countsAsApproved || readsNoApproval(await runOf(viewpoint, last.approval))) return result;
+    return { ...result, message: `${result.message} But the run was resumed meanwhile, and may have passed it.` };
   });
 }

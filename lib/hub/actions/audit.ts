@@ -1,16 +1,27 @@
 import { asRefusal } from '@/lib/hub/errors';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
+import { passedIn, type Passed } from '@/lib/rollouts/decision';
+import type { Kind } from '@/lib/rollouts/kinds';
 import type { Ref } from '@/lib/rollouts/ref';
 import { hubTime } from '@/lib/rollouts/words/duration';
 import { despite } from '@/lib/rollouts/words/wording';
 
 const REASONS = {
   approve: 'Approved',
+  consent: 'Consented',
+  'take-back': 'ConsentTakenBack',
   start: 'Started',
   stop: 'Stopped',
   create: 'Created',
   discard: 'Discarded',
   restore: 'Restored',
+  freeze: 'Frozen',
+  lift: 'Lifted',
+};
+
+const KINDS_ACTED_ON: Partial<Record<keyof typeof REASONS, Kind>> = {
+  ...{ approve: 'approvals', consent: 'approvals', 'take-back': 'approvals' },
+  ...{ freeze: 'freezes', lift: 'freezes' },
 };
 
 interface Attempt extends Ref {
@@ -26,7 +37,7 @@ export const eventsPosted = (): Promise<unknown> => Promise.all(posting);
 
 /** Without the comment: more people may read Events than runs. */
 function postEvent(viewpoint: Viewpoint, { action, namespace, name, uid }: Attempt, overrode: string[]): void {
-  const resource = viewpoint.resource(action === 'approve' ? 'approvals' : 'runs', namespace);
+  const resource = viewpoint.resource(KINDS_ACTED_ON[action] ?? 'runs', namespace);
   const { client, log } = viewpoint.hub;
   const at = hubTime(Date.now());
   const body = {
@@ -55,11 +66,11 @@ function postEvent(viewpoint: Viewpoint, { action, namespace, name, uid }: Attem
   posting.add(posted);
 }
 
-function logAction({ hub, viewer }: Viewpoint, attempt: Attempt, outcome: string, overrode: string[] = []): void {
+function logAction({ hub, viewer }: Viewpoint, attempt: Attempt, outcome: string, passed: Passed = {}): void {
   const { action, namespace, name: object, uid, comment } = attempt;
   hub.metrics.countAction(action, outcome);
   const line = { audit: true, action, outcome, user: viewer.name, namespace, object, uid, comment };
-  hub.log.child({}, { level: 'info' }).info({ ...line, ...(overrode.length > 0 && { overrode }) }, 'action');
+  hub.log.child({}, { level: 'info' }).info({ ...line, ...passedIn(passed) }, 'action');
 }
 
 /** Returns the error, for its caller to throw. */
@@ -69,15 +80,15 @@ export function auditFailure(viewpoint: Viewpoint, attempt: Attempt, error: unkn
 }
 
 /** One log line for every action, however it ends, and an Event for one that changed something. */
-export async function audited<Result extends { changed: boolean; uid?: string; overrode?: string[] }>(
+export async function audited<Result extends Passed & { changed: boolean; uid?: string; missing?: number }>(
   viewpoint: Viewpoint,
   attempt: Attempt,
   act: () => Promise<Result>,
 ): Promise<Result> {
   try {
     const result = await act();
-    const made = { ...attempt, uid: result.uid ?? attempt.uid };
-    logAction(viewpoint, made, result.changed ? 'done' : 'already-done', result.overrode);
+    const made = { ...attempt, action: result.missing ? 'consent' : attempt.action, uid: result.uid ?? attempt.uid };
+    logAction(viewpoint, made, result.changed ? 'done' : 'already-done', result);
     if (result.changed) postEvent(viewpoint, made, result.overrode ?? []);
     return result;
   } catch (error) {

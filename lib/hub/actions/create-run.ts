@@ -2,10 +2,10 @@ import { Refusal } from '@/lib/auth/refusal';
 import { asRefusal, notFound } from '@/lib/hub/errors';
 import { toCreate, toGet } from '@/lib/hub/needs';
 import { fetchRun } from '@/lib/hub/reads/objects';
-import { requirePolicies } from '@/lib/hub/reads/policies';
+import { plannedLegs } from '@/lib/hub/reads/rules';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { objections } from '@/lib/rollouts/approvals/objections';
-import { notTheOneSeen } from '@/lib/rollouts/decision';
+import { notTheOneSeen, withObjections } from '@/lib/rollouts/decision';
 import { refusesCreate } from '@/lib/rollouts/planning/draft';
 import {
   notARollback,
@@ -14,15 +14,17 @@ import {
   startsAfterCheck,
   type NamedRun,
 } from '@/lib/rollouts/planning/new-run';
-import { sibling } from '@/lib/rollouts/ref';
+import { placementOf, sibling } from '@/lib/rollouts/ref';
 import { rollbackAnnotation, type RollbackRecord } from '@/lib/rollouts/rollbacks/record';
 import { rollsBack } from '@/lib/rollouts/rollbacks/taken-back';
+import { startBarriers } from '@/lib/rollouts/rules/barriers';
 import type { NewRunReply } from '@/lib/rollouts/views/evidence';
 import type { NewRun } from '@/lib/rollouts/views/inputs';
 import { isTakenName, requireAccepted } from './admission';
 import { audited, auditFailure } from './audit';
 import { startIfSound } from './first-start';
-import { needsBeyondCreate, planRun } from './plan-run';
+import { needsBeyondCreate, planRun, startsLater } from './plan-run';
+import { pass, requireRules } from './rules';
 import { setRunState } from './run-state';
 import { refusalOf, refuseOn } from './write';
 import { recordFor, writeRun } from './write-run';
@@ -76,16 +78,22 @@ async function explainTakenName(viewpoint: Viewpoint, wanted: NamedRun, error: u
 /** All that comes before the run is written. Nothing is stopped until the run is known to be possible. */
 async function prepare(viewpoint: Viewpoint, given: NewRun) {
   await viewpoint.requireForWrite(...toCreate(given));
-  if (given.start) await requirePolicies(viewpoint);
-  const plan = await planRun(viewpoint.afresh(), given);
+  const fresh = viewpoint.afresh();
+  const plan = await planRun(fresh, given);
   const wanted = { ...given, name: plan.run.name };
-  await viewpoint.requireForWrite(...needsBeyondCreate(wanted));
+  const rules = given.start ? await requireRules(viewpoint, placementOf(given)) : null;
+  await viewpoint.requireForWrite(...needsBeyondCreate(wanted, rules));
   const blockers = plan.findings.filter(refusesCreate);
   if (blockers[0]) throw new Refusal(409, blockers[0].code, blockers.map(({ message }) => message).join(' '));
+  const barriers = rules ? startBarriers(rules, given.strategy, await plannedLegs(fresh, given, rules)) : [];
+  const passed = await pass(viewpoint, barriers, given.despite);
+
   const record = await rollbackRecordOf(viewpoint, wanted);
+  const isStartedLater = startsLater(given, rules);
   const toWrite = { ...wanted, annotations: record ? rollbackAnnotation(record) : {} };
   await requireAccepted(viewpoint, toWrite).catch((error: unknown) => explainTakenName(viewpoint, wanted, error));
-  return { plan, wanted: toWrite, stopped: await stopFirst(viewpoint, wanted) };
+  const stopped = await stopFirst(viewpoint, wanted);
+  return { plan, wanted: { ...toWrite, start: given.start && !isStartedLater }, passed, isStartedLater, stopped };
 }
 
 /** Once a run has been stopped, a failure must not read as if nothing had happened. */
@@ -97,31 +105,28 @@ function afterStop(error: unknown, stopped: string, name: string): unknown {
   return new Refusal(refusal.status, 'stopped-not-created', `${stopped}${fate}${refusal.message}`);
 }
 
-async function startAsAsked(
-  viewpoint: Viewpoint,
-  wanted: NamedRun,
-  plan: NewRunReply,
-  uid: string,
-): Promise<NewRunReply> {
-  const created = { ...plan, run: { ...plan.run, uid } };
-  if (startsAfterCheck(wanted)) return startIfSound(viewpoint, created, uid);
-  return wanted.start
-    ? { ...created, outcome: 'started', message: `Run ${wanted.name} was created and started.` }
-    : { ...created, outcome: 'created', message: `Run ${wanted.name} was created, and waits to be started.` };
-}
+const createdAs = (created: NewRunReply, { name, start }: NamedRun): NewRunReply =>
+  start
+    ? { ...created, outcome: 'started', message: `Run ${name} was created and started.` }
+    : { ...created, outcome: 'created', message: `Run ${name} was created, and waits to be started.` };
 
 export async function createRun(viewpoint: Viewpoint, given: NewRun): Promise<NewRunReply> {
   const { namespace, comment } = given;
-  const { plan, wanted, stopped } = await prepare(viewpoint, given).catch((error: unknown) => {
+  const { plan, wanted, passed, isStartedLater, stopped } = await prepare(viewpoint, given).catch((error: unknown) => {
     throw auditFailure(viewpoint, { action: 'create', namespace, name: given.name ?? '', uid: null, comment }, error);
   });
-  const overrode = wanted.start && !startsAfterCheck(wanted) ? objections(plan.findings, null) : [];
+  const objected = startsAfterCheck(given) ? [] : objections(plan.findings, null);
   const write = () =>
-    writeRun(viewpoint, wanted, overrode).catch((error: unknown) => explainTakenName(viewpoint, wanted, error));
+    writeRun(viewpoint, wanted, wanted.start ? withObjections(passed, objected) : {}).catch((error: unknown) =>
+      explainTakenName(viewpoint, wanted, error),
+    );
   const attempt = { action: 'create', ...plan.run, comment } as const;
   const { uid } = await audited(viewpoint, attempt, write).catch((error: unknown) => {
     throw afterStop(error, stopped, wanted.name);
   });
-  const reply = await startAsAsked(viewpoint, wanted, plan, uid);
+  const created = { ...plan, run: { ...plan.run, uid } };
+  const reply = isStartedLater
+    ? await startIfSound(viewpoint, created, uid, { ...given, objections: objected })
+    : createdAs(created, wanted);
   return { ...reply, message: stopped + reply.message };
 }

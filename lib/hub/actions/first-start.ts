@@ -10,10 +10,13 @@ import {
   failedAtOnce,
   gotWithdrawn,
   leftUnstarted,
+  NO_STAGES_YET,
   NO_VERSION_YET,
+  type Doubt,
 } from '@/lib/rollouts/planning/first-start';
 import { placementOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import type { NewRunReply } from '@/lib/rollouts/views/evidence';
+import type { NewRun } from '@/lib/rollouts/views/inputs';
 import { setRunState } from './run-state';
 
 const INITIALIZE_MS = 15_000;
@@ -30,20 +33,39 @@ export async function whenInitialized(viewpoint: Viewpoint, ref: Ref, uid: strin
   return null;
 }
 
-async function checkAndStart(viewpoint: Viewpoint, created: NewRunReply, uid: string): Promise<NewRunReply> {
-  const run = await whenInitialized(viewpoint, created.run, uid);
-  if (!run) return leftUnstarted(created, NO_VERSION_YET);
+/** `objections` are those that its plan showed. */
+type Asked = Pick<NewRun, 'version' | 'despite' | 'comment'> & { objections: string[] };
+
+/** A version that was named is what it is. */
+async function doubtAboutVersion(viewpoint: Viewpoint, run: Run): Promise<Doubt | null> {
+  if (run.askedVersion !== null) return null;
   const [versions, runs] = await Promise.all([freshVersions(viewpoint, run), runsOf(viewpoint, placementOf(run))]);
-  const doubt = failedAtOnce(run) ?? doubtAboutContent(run, versions) ?? gotWithdrawn(run, { runs, versions });
-  if (doubt) return leftUnstarted(created, doubt);
-  await setRunState(viewpoint, sibling(run, run.name), 'start', { uid, comment: '' });
-  const message = `Run ${run.name} was created with version ${run.version}, and started.`;
-  return { ...created, version: run.version, outcome: 'started', message };
+  return doubtAboutContent(run, versions) ?? gotWithdrawn(run, { runs, versions });
 }
 
-/** Starts a run of what is on the hub now, unless it got old or withdrawn content. The run exists, so a refusal is only news about it. */
-export function startIfSound(viewpoint: Viewpoint, created: NewRunReply, uid: string): Promise<NewRunReply> {
-  return checkAndStart(viewpoint, created, uid).catch((error: unknown) => {
+async function checkAndStart(viewpoint: Viewpoint, created: NewRunReply, uid: string, asked: Asked) {
+  const run = await whenInitialized(viewpoint, created.run, uid);
+  if (!run) return leftUnstarted(created, asked.version === null ? NO_VERSION_YET : NO_STAGES_YET);
+  const doubt = failedAtOnce(run) ?? (await doubtAboutVersion(viewpoint, run));
+  if (doubt) return leftUnstarted(created, doubt);
+  const { despite, objections } = asked;
+  const input = { uid, despite, comment: despite?.length ? asked.comment : '' };
+  await setRunState(viewpoint, sibling(run, run.name), 'start', input, { judge: () => objections });
+  const message = `Run ${run.name} was created with version ${run.version}, and started.`;
+  return { ...created, version: run.version, outcome: 'started' as const, message };
+}
+
+/**
+ * Starts a run once the hub has initialized it, unless it got old or withdrawn content, or stages that a rule refuses.
+ * The run exists, so a refusal is only news about it.
+ */
+export function startIfSound(
+  viewpoint: Viewpoint,
+  created: NewRunReply,
+  uid: string,
+  asked: Asked,
+): Promise<NewRunReply> {
+  return checkAndStart(viewpoint, created, uid, asked).catch((error: unknown) => {
     const refusal = asRefusal(error);
     if (!refusal) throw error;
     const unstarted = leftUnstarted(created, { why: refusal.message });

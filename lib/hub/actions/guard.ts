@@ -1,5 +1,5 @@
 import { asRefusal } from '@/lib/hub/errors';
-import { toChange } from '@/lib/hub/needs';
+import { toStop } from '@/lib/hub/needs';
 import { checksOf } from '@/lib/hub/reads/checks';
 import { objectionsOfGuard } from '@/lib/hub/reads/guard';
 import { indexedRunsOf } from '@/lib/hub/reads/indexed';
@@ -35,14 +35,15 @@ const refOf = (run: Run) => sibling(run, run.name);
 /** The stop and the spell are one write, so that no two leaders can both find the spell new. */
 async function stop(dashboard: Viewpoint, seen: Run, spell: Spell): Promise<void> {
   const input = { uid: seen.uid, comment: commentOf(spell) };
-  await setRunState(dashboard, refOf(seen), 'stop', input, undefined, (run) => {
+  function annotate(run: Run) {
     refuseOn(overtakenSince(seen, run));
     return spellAnnotation(run.uid, spell);
-  });
+  }
+  await setRunState(dashboard, refOf(seen), 'stop', input, { annotate });
 }
 
 async function note(dashboard: Viewpoint, seen: Run, spell: Spell): Promise<void> {
-  await dashboard.requireForWrite(...toChange(seen));
+  await dashboard.requireForWrite(...toStop(seen));
   await writeOnce(dashboard.client, async () => {
     const run = readRun(await fetchExisting(dashboard, 'runs', seen));
     refuseOn(notTheOneSeen(run, seen.uid, 'run') ?? overtakenSince(seen, run));

@@ -1,21 +1,32 @@
 import { Refusal } from '@/lib/auth/refusal';
-import { toChange, toCreate, toDiscard, toGet, toReadSnapshots, type Need } from '@/lib/hub/needs';
+import { toCreate, toDiscard, toGet, toReadSnapshots, toStart, toStop, type Need } from '@/lib/hub/needs';
 import { gatherFacts } from '@/lib/hub/reads/findings';
+import { blindness } from '@/lib/hub/reads/policies';
+import { barrierViews, freezeNoticesFor } from '@/lib/hub/reads/rule-views';
+import { enforcementOf, plannedLegs, rulesOf } from '@/lib/hub/reads/rules';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { unknown } from '@/lib/rollouts/fact';
-import { unlessKnown } from '@/lib/rollouts/findings/check';
+import { unlessKnown, worstFirst } from '@/lib/rollouts/findings/check';
+import { ruleFindings } from '@/lib/rollouts/findings/rules';
 import { toYaml } from '@/lib/rollouts/manifests/yaml';
 import { refusesCreate } from '@/lib/rollouts/planning/draft';
 import { previewOf, startsAfterCheck, type NamedRun } from '@/lib/rollouts/planning/new-run';
-import { sibling } from '@/lib/rollouts/ref';
+import { placementOf, sibling } from '@/lib/rollouts/ref';
+import { startBarriers } from '@/lib/rollouts/rules/barriers';
+import { goesByClusters, type Rules } from '@/lib/rollouts/rules/rules';
+import { clustersOf } from '@/lib/rollouts/runs/clusters';
 import type { NewRunReply } from '@/lib/rollouts/views/evidence';
 import type { NewRun } from '@/lib/rollouts/views/inputs';
 import { admissionOf, manifestFor, requireAccepted, requireStartable } from './admission';
 
+/** Between a create and the hub's look at it, a strategy or a label can change. So rules about clusters wait for that. */
+export const startsLater = (wanted: NewRun, rules: Rules | null): boolean =>
+  startsAfterCheck(wanted) || (wanted.start && rules !== null && goesByClusters(rules));
+
 /** The rights that a new run needs besides that to create it. */
-export const needsBeyondCreate = (wanted: NamedRun): Need[] => [
-  ...(startsAfterCheck(wanted) ? toChange(wanted) : []),
-  ...(wanted.stopFirst ? toChange(sibling(wanted, wanted.stopFirst.name)) : []),
+export const needsBeyondCreate = (wanted: NamedRun, rules: Rules | null): Need[] => [
+  ...(startsLater(wanted, rules) ? toStart(wanted) : []),
+  ...(wanted.stopFirst ? toStop(sibling(wanted, wanted.stopFirst.name)) : []),
 ];
 
 async function releaseGaps(viewpoint: Viewpoint, wanted: NamedRun): Promise<string[]> {
@@ -25,7 +36,7 @@ async function releaseGaps(viewpoint: Viewpoint, wanted: NamedRun): Promise<stri
       wanted.namespace,
     ),
     'If the hub hands back old content, you cannot discard that run.': toDiscard(wanted),
-    'You cannot start it.': toChange(wanted),
+    'You cannot start it.': toStart(wanted),
   };
   const gaps = Object.entries(steps).map(async ([gap, needs]) => {
     const denial = await viewpoint.denial(...needs);
@@ -50,11 +61,21 @@ export async function planRun(viewpoint: Viewpoint, given: NewRun): Promise<NewR
     viewpoint.viewer.name,
   );
   const wanted = { ...given, name: preview.run.name };
+  const rules = await rulesOf(viewpoint, placementOf(given));
+  const legs = await plannedLegs(viewpoint, given, rules);
+  const barriers = startBarriers(rules, strategy, legs);
+  const ofRules = ruleFindings(rules, { legs, barriers, run: null }, enforcementOf(viewpoint, wanted));
+  const clusters = legs.length ? legs.flatMap((leg) => leg.clusters) : clustersOf(preview).map(({ name }) => name);
+  const denial = await viewpoint.writeDenial(...toCreate(wanted), ...needsBeyondCreate(wanted, rules));
   return {
     ...preview,
+    findings: [...preview.findings, ...ofRules.items].sort(worstFirst),
+    unchecked: [...preview.unchecked, ...ofRules.unchecked],
+    freezes: await freezeNoticesFor(viewpoint, rules, clusters),
+    barriers: await barrierViews(viewpoint, barriers),
     gaps: version === null && !viewpoint.readOnly ? await releaseGaps(viewpoint, wanted) : [],
     yaml: toYaml(manifestFor(viewpoint, wanted)),
-    denial: await viewpoint.writeDenial(...toCreate(wanted), ...needsBeyondCreate(wanted)),
+    denial: denial ?? ((given.start && blindness(viewpoint, rules)?.message) || null),
   };
 }
 
@@ -62,15 +83,17 @@ export async function planRun(viewpoint: Viewpoint, given: NewRun): Promise<NewR
 export async function dryRunOf(
   viewpoint: Viewpoint,
   given: NewRun,
-  startsLater = startsAfterCheck(given),
+  isStartedLater = startsAfterCheck(given),
 ): Promise<NewRunReply> {
   const plan = await planRun(viewpoint, given);
   if (viewpoint.readOnly || plan.findings.some(refusesCreate)) return plan;
   const wanted = { ...given, name: plan.run.name };
   const denial = await viewpoint.writeDenial(...toCreate(wanted));
   const ask = async () => {
-    await requireAccepted(viewpoint, wanted);
-    if (startsLater) await requireStartable(viewpoint, wanted);
+    // An admission policy would only repeat what the plan says of the rules.
+    const isClear = !plan.barriers.length;
+    await requireAccepted(viewpoint, { ...wanted, start: wanted.start && isClear });
+    if (isStartedLater && isClear) await requireStartable(viewpoint, wanted);
   };
   const { items, unchecked } = denial ? unlessKnown(['hub-refuses'], unknown(denial)) : await admissionOf(ask());
   return { ...plan, findings: [...items, ...plan.findings], unchecked: [...plan.unchecked, ...unchecked] };

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isRefusal, Refusal } from '@/lib/auth/refusal';
 import { notFound } from '@/lib/hub/errors';
-import { toChange, toCreate, toDiscard, toReadSnapshots, type Need } from '@/lib/hub/needs';
+import { toCreate, toDiscard, toReadSnapshots, toStart, type Need } from '@/lib/hub/needs';
 import { changesOfRun, getPlacementChanges } from '@/lib/hub/queries/changes';
 import { readinessOf } from '@/lib/hub/queries/readiness';
 import { detailOf } from '@/lib/hub/queries/runs';
@@ -15,7 +15,7 @@ import { refusesCreate } from '@/lib/rollouts/planning/draft';
 import type { NamedRun } from '@/lib/rollouts/planning/new-run';
 import { prepareRelease, type Prepared, type ReleasePorts } from '@/lib/rollouts/planning/release';
 import { fullName, placementOf, sibling, type Ref } from '@/lib/rollouts/ref';
-import { hasEndedBadly, isSameRelease, standingBlockers } from '@/lib/rollouts/runs/pipeline-verdicts';
+import { hasEndedBadly, isSameRelease, judgeStart } from '@/lib/rollouts/runs/pipeline-verdicts';
 import type { Changes } from '@/lib/rollouts/views/changes';
 import type { NewRunReply } from '@/lib/rollouts/views/evidence';
 import type { NewRun } from '@/lib/rollouts/views/inputs';
@@ -50,7 +50,7 @@ const unlessRefused = (changes: Promise<Changes>) =>
 /** All at once, so that a missing right leaves no run behind. */
 const needsOfRelease = (wanted: NamedRun): Need[] => [
   ...toCreate(wanted),
-  ...toChange(wanted),
+  ...toStart(wanted),
   ...(wanted.version === null ? [...toDiscard(wanted), ...toReadSnapshots('snapshots', wanted.namespace)] : []),
 ];
 
@@ -66,12 +66,13 @@ async function previewed(
   plan: NewRunReply,
   despite: string[],
 ): Promise<Released> {
-  const { version, findings, unchecked } = plan;
+  const { version, unchecked } = plan;
+  const { findings, isBlocked } = judgeStart(plan.findings, plan.barriers, despite);
   const placement = placementOf(wanted);
   const changes =
     version === null ? null : await unlessRefused(getPlacementChanges(viewpoint, placement, { ...WHOLE, to: version }));
   const facts = { version, findings, unchecked, changes };
-  if (standingBlockers(findings, despite).length)
+  if (isBlocked)
     return { ...facts, outcome: 'blocked', run: null, message: 'A blocker stands in the way, so no run was made.' };
   const unknown = version === null ? ' What it changes is not known until the hub has made a version.' : '';
   const message = `Run ${fullName(plan.run)} would be made and started. Nothing was written.${unknown}`;
@@ -113,15 +114,17 @@ async function prepare(
 async function startIfClear(
   viewpoint: Viewpoint,
   { run: { uid, ...ref }, readiness, judged: run }: Prepared & { judged: Run },
+  given: NewRun,
   despite: string[],
 ): Promise<Released> {
   const { state, message } = readiness;
   const name = fullName(ref);
-  const { phase, headline, version } = await detailOf(viewpoint, run);
-  const [{ items: findings, unchecked }, changes] = await Promise.all([
+  const { phase, headline, version, barriers } = await detailOf(viewpoint, run);
+  const [{ items, unchecked }, changes] = await Promise.all([
     findingsOf(viewpoint, run),
     unlessRefused(changesOfRun(viewpoint, run, WHOLE)),
   ]);
+  const { findings, isBlocked } = judgeStart(items, barriers, despite);
   const said = (outcome: Released['outcome'], text: string): Released => ({
     outcome,
     message: text,
@@ -141,15 +144,15 @@ async function startIfClear(
     return { ...said('unchanged', `${message} No run is left.`), run: null };
   }
   if (state === 'old') return said('blocked', `${message} Run ${name} is left unstarted.`);
-  if (standingBlockers(findings, despite).length)
-    return said('blocked', `A blocker stands in the way, so run ${name} is left unstarted.`);
+  if (isBlocked) return said('blocked', `A blocker stands in the way, so run ${name} is left unstarted.`);
 
   const passed = objections(findings, null);
-  const comment = passed.length ? `Despite ${listNames(passed)}.` : '';
-  const { changed } = await setRunState(viewpoint, ref, 'start', { uid, comment }, (current) => {
+  const comment = given.despite?.length ? given.comment : passed.length ? `Despite ${listNames(passed)}.` : '';
+  function judge(current: Run) {
     if (current.state === 'Stop') throw new Refusal(409, 'not-applicable', `Run ${name} has been started and stopped.`);
     return passed;
-  });
+  }
+  const { changed } = await setRunState(viewpoint, ref, 'start', { uid, comment, despite: given.despite }, { judge });
   if (!changed) return said('started-before', `Run ${name} was started before.`);
   return said('started', `${state === 'new' ? '' : `${message} `}Run ${name} was started.`);
 }
@@ -175,10 +178,11 @@ async function tryRelease(viewpoint: Viewpoint, given: NewRun, despite: string[]
 
   const plan = existing ? null : await preflight(viewpoint, given);
   if (given.name !== undefined) refuseOn(plan?.findings.find(({ code }) => code === 'name-taken'));
-  if (plan && (given.dryRun || plan.findings.some(refusesCreate))) return previewed(viewpoint, given, plan, despite);
+  const isRefused = plan && (plan.findings.some(refusesCreate) || judgeStart([], plan.barriers, despite).isBlocked);
+  if (plan && (given.dryRun || isRefused)) return previewed(viewpoint, given, plan, despite);
   const wanted = { ...given, name: given.name ?? plan?.run.name ?? '' };
   await viewpoint.requireForWrite(...needsOfRelease(wanted));
-  return startIfClear(viewpoint.afresh(), await prepare(viewpoint, wanted, existing, report), despite);
+  return startIfClear(viewpoint.afresh(), await prepare(viewpoint, wanted, existing, report), given, despite);
 }
 
 /** Two calls with one name are one release. Whichever finds that the other has moved the run begins again from there. */

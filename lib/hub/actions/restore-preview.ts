@@ -10,6 +10,7 @@ import {
   type Situation,
 } from '@/lib/hub/reads/restore-plan';
 import { requireRestorer, restoreDenial } from '@/lib/hub/reads/restore-rights';
+import { barrierViews } from '@/lib/hub/reads/rule-views';
 import { awaitedVersionLabels, labelScopes, versionLabels } from '@/lib/hub/reads/version-labels';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { notTheOneSeen, type Obstacle } from '@/lib/rollouts/decision';
@@ -25,6 +26,7 @@ import { labelledVersion } from '@/lib/rollouts/versions/names';
 import type { RestoreInput } from '@/lib/rollouts/views/inputs';
 import type { RestoreReply } from '@/lib/rollouts/views/rollback';
 import { admissionOf, dryRunCreate, isTakenName, requireAccepted, requireStartable } from './admission';
+import { restoreUnderRules } from './restore-rules';
 import { strategyFor, unlessThere } from './restore-strategy';
 import { refuseOn } from './write';
 import { recordFor } from './write-run';
@@ -118,6 +120,8 @@ export async function replyOf(
       changed: false,
       run: null,
       stops: [],
+      exempt: [],
+      barriers: [],
       obstacle: null,
       denial: null,
       restores,
@@ -191,9 +195,12 @@ export async function previewRestore(viewpoint: Viewpoint, ref: Ref, input: Rest
     });
   }
   const { plan, obstacle: planned } = choice;
-  const obstacle = planned ?? (denial ? null : await admissionObstacle(viewpoint, situation, plan, comment));
+  const ruled = planned ? null : await restoreUnderRules(viewpoint, situation.run, { ...situation, ...plan });
+  const barriers = await barrierViews(viewpoint, ruled?.barriers ?? []);
+  const isToTry = !denial && !barriers.length;
+  const obstacle = planned ?? (isToTry ? await admissionObstacle(viewpoint, situation, plan, comment) : null);
   return replyOf(viewpoint, situation, plan, {
-    ...draft,
+    ...{ ...draft, barriers, exempt: ruled?.exempt ?? [] },
     restores: situation.affected,
     stops: plan ? stopsFor(plan.version) : [],
     obstacle,

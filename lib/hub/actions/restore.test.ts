@@ -192,7 +192,7 @@ it('names an unfit run that it may not discard, which the next restore then does
   const { restoreAs, viewerWho, hub, before, runs } = await halfDone();
   before('POST', /strategies$/, () => scale(hub, { ring: 'two' }));
   const { message } = await restoreAs(
-    viewerWho(({ verb, resource }) => verb !== 'delete' || resource.endsWith('strategies')),
+    viewerWho(({ verb, resource }) => !['delete', 'discard'].includes(verb) || resource.endsWith('strategies')),
   );
   expect(message).toContain('web-2-restore turned out unfit, and could not be discarded. Do not start it.');
   await restoreAs(viewerWho(() => true));

@@ -19,7 +19,7 @@ import {
   touchesNothingElse,
 } from '@/lib/rollouts/rollbacks/restore-stages';
 import { behindApprovalText, newOverrideText } from '@/lib/rollouts/rollbacks/restore-words';
-import type { StateChange } from '@/lib/rollouts/runs/decisions';
+import type { Restoring } from '@/lib/rollouts/rules/restore';
 import { failureCause, plainFailure } from '@/lib/rollouts/runs/failure';
 import type { RestoreInput } from '@/lib/rollouts/views/inputs';
 import type { RestoreReply } from '@/lib/rollouts/views/rollback';
@@ -37,6 +37,7 @@ import {
   runOf,
   type Survey,
 } from './restore-preview';
+import { clearRestore } from './restore-rules';
 import { createStrategy, deleteStrategyOf } from './restore-strategy';
 import { discardRun, setRunState } from './run-state';
 import { refusalOf, refuseOn } from './write';
@@ -97,6 +98,7 @@ class Restore {
     const { newest } = situation.unstarted;
     if (beyond && newest?.rollback?.by === this.viewpoint.viewer.name) this.unfit.set(newest.uid, newest);
     refuseOn(beyond);
+    await clearRestore(this.viewpoint, situation.run, { ...situation, ...plan }, this.input.despite);
     const made = await this.make(situation, plan);
     if (!made) return null;
 
@@ -140,7 +142,10 @@ class Restore {
   private async stopOthers(situation: Situation, version: string | null, restore: string): Promise<void> {
     const comment = `Restoring with ${restore}. ${this.input.comment}`;
     for (const run of runsToStop(situation.run, runsIn(situation), version)) {
-      const { changed } = await this.setState(run, 'stop', comment).catch((error: unknown) =>
+      const { changed } = await setRunState(this.writer, sibling(run, run.name), 'stop', {
+        uid: run.uid,
+        comment,
+      }).catch((error: unknown) =>
         // One that has finished or gone meanwhile needs no stop.
         ['not-applicable', 'not-found'].includes(asRefusal(error)?.code ?? '')
           ? { changed: false }
@@ -150,8 +155,15 @@ class Restore {
     }
   }
 
-  private setState(run: Run, change: StateChange, comment: string) {
-    return setRunState(this.writer, sibling(run, run.name), change, { uid: run.uid, comment });
+  /** A run that the rules refuse is not left behind. */
+  private start(run: Run, undone: Run, restoring: Restoring) {
+    const { comment, despite } = this.input;
+    const clear = () =>
+      clearRestore(this.viewpoint, undone, restoring, despite).catch((error: unknown) => {
+        this.unfit.set(run.uid, run);
+        throw error;
+      });
+    return setRunState(this.writer, sibling(run, run.name), 'start', { uid: run.uid, comment }, { clear });
   }
 
   /** By what the hub has fixed in the run, and by what the clusters have now. The preview has no say. */
@@ -187,7 +199,7 @@ class Restore {
     });
     if (beyond) this.unfit.set(run.uid, run);
     refuseOn(beyond);
-    const { changed } = await this.setState(run, 'start', this.input.comment);
+    const { changed, exempt = [] } = await this.start(run, before.run, { state, version: run.version, restored });
     await deleteStrategyOf(this.writer, run);
     if (!changed) return this.reply(situation, null, run, startedBefore(run));
 
@@ -197,7 +209,7 @@ class Restore {
     );
     const done = { ...plan, reach: { ...reach, restores }, restored: targetsAmong(targetsOf(run), restores), warnings };
     const news = `Run ${run.name} is restoring ${versionName(run.version)} on ${count(restores.length, 'cluster')}.`;
-    return this.reply(situation, done, run, news);
+    return { ...(await this.reply(situation, done, run, news)), exempt };
   }
 
   /** Whoever started it may have been cut short before the strategy was deleted, and a run may have been resumed since. */

@@ -7,7 +7,8 @@ import type { PlacementState } from '@/lib/rollouts/placements/holdings';
 import { notARollback, rollbackExists } from '@/lib/rollouts/planning/new-run';
 import { placementOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import { existingRollback, rollbackAdvice } from '@/lib/rollouts/rollbacks/advice';
-import { standingBlockers } from '@/lib/rollouts/runs/pipeline-verdicts';
+import { judgeStart } from '@/lib/rollouts/runs/pipeline-verdicts';
+import { isRuleCode } from '@/lib/rollouts/states';
 import type { NewRunReply } from '@/lib/rollouts/views/evidence';
 import type { NewRun } from '@/lib/rollouts/views/inputs';
 import { versionName } from '@/lib/rollouts/words/wording';
@@ -65,14 +66,16 @@ export async function rollBack(viewpoint: Viewpoint, run: Run, asked: Asked): Pr
   const { comment, despite, dryRun } = asked;
   const wanted: NewRun = {
     ...{ namespace: run.namespace, placement: run.placement, strategy, version, comment, dryRun, start: true },
+    despite: despite.filter(isRuleCode),
     stopFirst: advice.stopFirst ?? undefined,
     rollbackOf: { name: run.name, uid: run.uid },
   };
   refuseOn(notARollback(wanted, run));
   await focusOn(viewpoint, { placement, strategy, run });
   const plan = await (dryRun ? dryRunOf(viewpoint, wanted) : planRun(viewpoint, wanted));
-  const facts = { version, findings: plan.findings, unchecked: plan.unchecked };
-  if (standingBlockers(plan.findings, despite).length)
+  const { findings, isBlocked } = judgeStart(plan.findings, plan.barriers, despite);
+  const facts = { version, findings, unchecked: plan.unchecked };
+  if (isBlocked)
     return {
       ...facts,
       outcome: 'blocked',
@@ -91,7 +94,8 @@ export async function rollBack(viewpoint: Viewpoint, run: Run, asked: Asked): Pr
     };
   }
   try {
-    const { message } = await createRun(viewpoint, { ...wanted, name: plan.run.name });
+    const { outcome, message } = await createRun(viewpoint, { ...wanted, name: plan.run.name });
+    if (outcome === 'held') return { ...made, outcome: 'blocked', message };
     return { ...made, outcome: 'started', message: `${message} ${gates}` };
   } catch (error) {
     if (asRefusal(error)?.code !== 'rollback-exists') throw error;

@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
 import { Refusal } from '@/lib/auth/refusal';
 import { asRefusal } from '@/lib/hub/errors';
-import { toChange } from '@/lib/hub/needs';
+import { toStop } from '@/lib/hub/needs';
 import { readable } from '@/lib/hub/reads/findings';
 import { bindingsFact, membersFact, placementFact, policyFact } from '@/lib/hub/reads/placement-facts';
 import { requireRun } from '@/lib/hub/reads/runs';
@@ -14,6 +14,7 @@ import { decideState } from '@/lib/rollouts/runs/decisions';
 import { stopRisks } from '@/lib/rollouts/runs/stop';
 import type { Stops } from '@/lib/rollouts/views/inputs';
 import type { StopResults } from '@/lib/rollouts/views/run';
+import { faultField } from '@/lib/telemetry/log';
 import { setRunState } from './run-state';
 import { refusalOf, refuseOn } from './write';
 
@@ -31,7 +32,7 @@ async function eachOf(
 ): Promise<StopResults> {
   function failed(error: unknown): Outcome {
     const refusal = asRefusal(error);
-    if (!refusal) viewpoint.hub.log.error({ error: error instanceof Error ? error.stack : 'unknown' }, 'stop failed');
+    if (!refusal) viewpoint.hub.log.error(faultField(error), 'stop failed');
     const { code = 'internal', message = 'The dashboard failed. Its log has the cause.' } = refusal ?? {};
     return { changed: false, error: { code, message } };
   }
@@ -66,7 +67,7 @@ export function previewStops(viewpoint: Viewpoint, stops: Stops): Promise<StopRe
   const deadline = Date.now() + CHECK_FOR_MS;
   return eachOf(viewpoint, stops, async (ref, uid) => {
     const run = await requireRun(viewpoint, ref);
-    const denial = await viewpoint.writeDenial(...toChange(ref));
+    const denial = await viewpoint.writeDenial(...toStop(ref));
     if (denial) throw new Refusal(403, 'forbidden', denial);
     refuseOn(notTheOneSeen(run, uid, 'run'));
     const { obstacle, result } = decideState(run, 'stop', '');

@@ -6,7 +6,7 @@ import { Schedule } from '@/lib/rollouts/checks/schedule';
 import type { MetricCheck } from '@/lib/rollouts/objects/rollout-policy';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { exactTime } from '@/lib/rollouts/words/duration';
-import type { Log } from '@/lib/telemetry/log';
+import { faultField, type Log } from '@/lib/telemetry/log';
 import { SharedReads } from './shared-reads';
 
 // The inbox looks every 15 s.
@@ -101,7 +101,7 @@ export class CheckFeeds extends EventEmitter<{ answer: [run: Run, isFirst: boole
     const feed = new CheckFeed(source, query, check, interest);
     this.feeds.set(key, feed);
     this.keepAsking(run, feed)
-      .catch((error: unknown) => this.log.error({ error: error instanceof Error ? error.stack : 'unknown' }, 'check'))
+      .catch((error: unknown) => this.log.error(faultField(error), 'check'))
       .finally(() => this.feeds.delete(key));
     return feed;
   }

@@ -6,6 +6,8 @@ import { runsOf } from '@/lib/hub/reads/indexed';
 import { keptPlacement, placementState, policyFact } from '@/lib/hub/reads/placement-facts';
 import { placementNames } from '@/lib/hub/reads/placement-names';
 import { applyErrorsIn, quoteMask } from '@/lib/hub/reads/quotes';
+import { freezeNoticesFor } from '@/lib/hub/reads/rule-views';
+import { rulesOf } from '@/lib/hub/reads/rules';
 import { runningFinder } from '@/lib/hub/reads/running';
 import { approvalsIn } from '@/lib/hub/reads/runs';
 import { awaitedVersionLabels, knownLabels, labelScopes } from '@/lib/hub/reads/version-labels';
@@ -59,7 +61,11 @@ export async function getPlacement(viewpoint: Viewpoint, ref: Ref): Promise<Plac
     quoteMask(viewpoint, ref, state, [...valuesQuoted(placement), ...applyErrorsIn(state)]),
   ]);
   const now = viewpoint.index.asOf('runs');
-  return placementDetailOf(placement, { state, policy, find, labels, findLabel, runningOn, mask, now });
+  const clusters = holdings.map(({ cluster }) => cluster);
+  return {
+    ...placementDetailOf(placement, { state, policy, find, labels, findLabel, runningOn, mask, now }),
+    freezes: await freezeNoticesFor(viewpoint, await rulesOf(viewpoint, ref), clusters),
+  };
 }
 
 export async function getLatestRun(viewpoint: Viewpoint, placement: Ref): Promise<Ref> {

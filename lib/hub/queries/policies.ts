@@ -8,25 +8,27 @@ import { placementNames } from '@/lib/hub/reads/placement-names';
 import { tryCheck } from '@/lib/hub/reads/trials';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { worstOf } from '@/lib/rollouts/checks/judge';
+import { IMPERSONATES } from '@/lib/rollouts/findings/rules';
 import { asksGuard, isWatched } from '@/lib/rollouts/guard/condition';
+import type { OwnKind } from '@/lib/rollouts/kinds';
 import { byName, pageOf, searcher } from '@/lib/rollouts/lists';
-import { policiesFor, type RolloutPolicy } from '@/lib/rollouts/objects/rollout-policy';
+import type { RolloutPolicy } from '@/lib/rollouts/objects/rollout-policy';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { Trial } from '@/lib/rollouts/policies/trial';
-import { idlePatterns, inCheck, policyRowOf, samplePlacement } from '@/lib/rollouts/policies/view';
+import { appliesTo, idleNotices } from '@/lib/rollouts/policies/placed';
+import { inCheck, policyRowOf, samplePlacement } from '@/lib/rollouts/policies/view';
 import { placementOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import type { PolicyDetail, PolicyList } from '@/lib/rollouts/views/checks';
 import type { ListFilter } from '@/lib/rollouts/views/inputs';
-import { agree, listNames } from '@/lib/rollouts/words/wording';
 
 const MOST_NAMED = 100;
 const PATIENCE_MS = 300;
 const UNANSWERED: Trial = { outcome: 'empty', text: 'The query is being tried.' };
 
 /** For showing their section. It never fails. */
-export async function mayListPolicies(viewpoint: Viewpoint): Promise<boolean> {
-  if (!viewpoint.resource('rolloutPolicies', null)) return false;
-  return (await viewpoint.allows(toList('rolloutPolicies', null)).catch(unread)) ?? false;
+export async function mayListOwn(viewpoint: Viewpoint, kind: OwnKind): Promise<boolean> {
+  if (!viewpoint.resource(kind, null)) return false;
+  return (await viewpoint.allows(toList(kind, null)).catch(unread)) ?? false;
 }
 
 export async function listPolicies(viewpoint: Viewpoint, filter: ListFilter): Promise<PolicyList> {
@@ -44,7 +46,7 @@ export async function listPolicies(viewpoint: Viewpoint, filter: ListFilter): Pr
 async function watchedRuns(viewpoint: Viewpoint, policy: RolloutPolicy): Promise<Run[]> {
   const { index } = viewpoint;
   const visible = await viewpoint.visibility('runs', () => index.runs.namespaces());
-  const applies = (run: Run) => policiesFor(placementOf(run), [policy]).length > 0;
+  const applies = (run: Run) => appliesTo(policy, placementOf(run));
   return index.runs.all().filter((run) => visible.has(run.namespace) && isWatched(run, index.now()) && applies(run));
 }
 
@@ -74,9 +76,7 @@ export async function getPolicy(viewpoint: Viewpoint, name: string): Promise<Pol
     placementNames(viewpoint, {}).catch(unread),
     watchedRuns(viewpoint, policy),
   ]);
-  const matches = (listed?.refs ?? [])
-    .filter((ref) => policiesFor(ref, [policy]).length)
-    .map((ref) => sibling(ref, ref.name));
+  const matches = (listed?.refs ?? []).filter((ref) => appliesTo(policy, ref)).map((ref) => sibling(ref, ref.name));
   const samples = matches.length || runs.length ? [...runs.map(placementOf), ...matches] : [samplePlacement(policy)];
   const [verdicts, trials] = await Promise.all([
     verdictsOn(viewpoint, policy, runs),
@@ -84,7 +84,6 @@ export async function getPolicy(viewpoint: Viewpoint, name: string): Promise<Pol
   ]);
 
   const row = policyRowOf(policy, viewpoint.hub.checks.sourceNames);
-  const idle = listed?.notices.length === 0 ? idlePatterns(policy, listed.refs).map((pattern) => `\`${pattern}\``) : [];
   const unguarded = asksGuard(policy) ? viewpoint.hub.whyUnguarded() : null;
   return {
     ...{ ...row, matches: matches.slice(0, MOST_NAMED), matchCount: matches.length, runs: verdicts },
@@ -97,7 +96,8 @@ export async function getPolicy(viewpoint: Viewpoint, name: string): Promise<Pol
     ),
     notices: [
       ...(unguarded ? [`This policy asks the guard to act. ${unguarded}`] : []),
-      ...(idle.length ? [`${listNames(idle, 10)} ${agree(idle, 'means', 'mean')} no placement on this hub.`] : []),
+      ...(policy.approval && viewpoint.impersonates ? [`Its consents are not enforced. ${IMPERSONATES}`] : []),
+      ...(listed?.notices.length === 0 ? idleNotices(policy, listed.refs) : []),
       ...(listed?.notices ?? ['Its placements are not shown, since they cannot be listed.']),
     ],
   };

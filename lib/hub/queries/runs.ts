@@ -1,17 +1,21 @@
-import { toApprove, toChange, toCreate, toDiscard } from '@/lib/hub/needs';
+import { toApprove, toCreate, toDiscard, toStart, toStop } from '@/lib/hub/needs';
 import { indexedRunsOf } from '@/lib/hub/reads/indexed';
 import { openList } from '@/lib/hub/reads/listing';
 import { fetchExisting } from '@/lib/hub/reads/objects';
-import { hasPolicy, policyDenial } from '@/lib/hub/reads/policies';
+import { blindness, hasPolicy } from '@/lib/hub/reads/policies';
+import { hubFreezeNotices, ruleDenial, rulesOfRun } from '@/lib/hub/reads/rule-views';
+import { rulesOf } from '@/lib/hub/reads/rules';
 import { approvalFinder, approvalsFact, requireRun, runbookFor, versionFacts } from '@/lib/hub/reads/runs';
 import { knownLabels, labelSearch } from '@/lib/hub/reads/version-labels';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
+import { valueOr } from '@/lib/rollouts/fact';
 import { pageOf, unpaged } from '@/lib/rollouts/lists';
 import { toYaml } from '@/lib/rollouts/manifests/yaml';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { keyOf, placementOf, type Ref } from '@/lib/rollouts/ref';
 import { runDetailOf } from '@/lib/rollouts/runs/detail';
 import { orderFor, surveyRuns } from '@/lib/rollouts/runs/list';
+import { gateAwaitingApproval, NO_APPROVALS } from '@/lib/rollouts/runs/phase';
 import { runRow } from '@/lib/rollouts/runs/row';
 import { withoutManagedFields } from '@/lib/rollouts/secrets/hub-objects';
 import type { RunFilter } from '@/lib/rollouts/views/inputs';
@@ -32,7 +36,8 @@ export async function listRuns(viewpoint: Viewpoint, filter: RunFilter): Promise
   const now = index.asOf('runs');
   const othersOf = (run: Run) => indexedRunsOf(index, placementOf(run));
   const items = runs.map((run) => runRow(run, approvalsOf(run), now, othersOf(run), findLabel(run)));
-  return { items, total: found.length, notices, ...totals, unlabelled: search.unlabelled };
+  const freezes = await hubFreezeNotices(viewpoint);
+  return { items, total: found.length, notices, ...totals, freezes, unlabelled: search.unlabelled };
 }
 
 export async function getRun(viewpoint: Viewpoint, ref: Ref): Promise<RunDetail> {
@@ -40,17 +45,25 @@ export async function getRun(viewpoint: Viewpoint, ref: Ref): Promise<RunDetail>
 }
 
 export async function detailOf(viewpoint: Viewpoint, run: Run): Promise<RunDetail> {
-  const [approvals, release, runbook, change, discard, create, approve] = await Promise.all([
+  const [approvals, release, runbook, change, discard, create, approve, rules] = await Promise.all([
     approvalsFact(viewpoint, run),
     versionFacts(viewpoint, run),
     runbookFor(viewpoint, run),
-    viewpoint.writeDenial(...toChange(run)),
+    viewpoint.writeDenial(...(run.state === 'Run' ? toStop(run) : toStart(run))),
     viewpoint.writeDenial(...toDiscard(run)),
     viewpoint.writeDenial(...toCreate(run)),
     viewpoint.writeDenial(...toApprove({ namespace: run.namespace }, run)),
+    rulesOf(viewpoint, placementOf(run)),
   ]);
-  const denials = { change, discard, create, approve: approve ?? (await policyDenial(viewpoint)) };
-  const facts = { ...release, approvals, runbook, denials, hasPolicy: await hasPolicy(viewpoint, run) };
+  const find = valueOr(approvals, NO_APPROVALS);
+  const shown = await rulesOfRun(viewpoint, run, rules, find);
+  const atGate = shown.rulesAt(gateAwaitingApproval(run, find)?.request ?? null);
+  const blind = blindness(viewpoint, rules)?.message ?? null;
+  const denials = {
+    ...{ discard, create, change: change ?? (run.state === 'Run' ? null : blind) },
+    approve: approve ?? blind ?? ruleDenial(atGate),
+  };
+  const facts = { ...release, approvals, runbook, denials, rules: shown, hasPolicy: await hasPolicy(viewpoint, run) };
   return runDetailOf(run, { ...facts, now: viewpoint.index.asOf('runs') });
 }
 

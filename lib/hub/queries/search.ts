@@ -9,6 +9,7 @@ import type { SearchResults } from '@/lib/rollouts/views/status';
 import { gateName } from '@/lib/rollouts/words/wording';
 import { listApprovals } from './approvals';
 import { listClusters } from './clusters';
+import { listFreezes } from './freezes';
 import { listPlacements } from './placements';
 import { listPolicies } from './policies';
 import { listReports } from './reports';
@@ -65,6 +66,11 @@ export async function searchEverything(
       title: name,
       detail: checks.map((check) => check.name).join(', '),
       path: paths.policy(name),
+    })),
+    hits('freeze', q ? listFreezes(viewpoint, filter) : Promise.resolve({ items: [] }), ({ name, reason }) => ({
+      title: name,
+      detail: reason,
+      path: paths.freeze(name),
     })),
     hits('cluster', listClusters(viewpoint, rest), ({ name }) => ({
       title: name,

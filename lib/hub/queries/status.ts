@@ -1,6 +1,17 @@
 import { isRefusal } from '@/lib/auth/refusal';
 import { TOO_MANY_GROUPS } from '@/lib/auth/viewer';
-import { toApprove, toChange, toCreate, toDiscard, toGet, toList } from '@/lib/hub/needs';
+import {
+  TO_FREEZE,
+  toApprove,
+  toCreate,
+  toDiscard,
+  toGet,
+  toList,
+  toOverride,
+  toStart,
+  toStop,
+  type Target,
+} from '@/lib/hub/needs';
 import { indexedRun } from '@/lib/hub/reads/indexed';
 import { candidateNamespaces } from '@/lib/hub/reads/listing';
 import { restoreDenial } from '@/lib/hub/reads/restore-rights';
@@ -42,6 +53,15 @@ export async function getStatus(viewpoint: Viewpoint): Promise<Status> {
   }
 }
 
+/** One row, unless the viewer has only one of the two verbs. */
+async function startAndStop(viewpoint: Viewpoint, runs: Target): Promise<Record<string, string | null>> {
+  const [start, stop] = await Promise.all([
+    viewpoint.writeDenial(...toStart(runs)),
+    viewpoint.writeDenial(...toStop(runs)),
+  ]);
+  return !start === !stop ? { 'Start, stop and resume': start } : { 'Start and resume': start, Stop: stop };
+}
+
 /** Who the viewer is, and what they may do in one scope. */
 export async function describeViewer(viewpoint: Viewpoint, asked: ScopeFilter = {}): Promise<ViewerDetail> {
   const { runs } = viewpoint.index;
@@ -58,10 +78,17 @@ export async function describeViewer(viewpoint: Viewpoint, asked: ScopeFilter = 
     'See what overrides change': viewpoint.denial(toList('overrides', namespace), toGet('overrides', any)),
     'See clusters': viewpoint.denial(toList('clusters', null)),
     Approve: viewpoint.writeDenial(...toApprove(any, any)),
-    'Start, stop and resume': viewpoint.writeDenial(...toChange(any)),
+    ...(await startAndStop(viewpoint, any)),
     'Create runs and roll back': viewpoint.writeDenial(...toCreate(any)),
     'Restore at once': restoreDenial(viewpoint, any),
     'Discard runs': viewpoint.writeDenial(...toDiscard(any)),
+    ...(viewpoint.resource('rolloutPolicies', null) && {
+      'Override any policy': viewpoint.writeDenial(toOverride('rolloutPolicies')),
+    }),
+    ...(viewpoint.resource('freezes', null) && {
+      Freeze: viewpoint.writeDenial(TO_FREEZE),
+      'Override any freeze': viewpoint.writeDenial(toOverride('freezes')),
+    }),
   };
   const denials = await Promise.all(Object.values(checks));
   // The notice stands once, above the table.

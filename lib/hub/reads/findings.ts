@@ -3,7 +3,7 @@ import { toGet } from '@/lib/hub/needs';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { objections } from '@/lib/rollouts/approvals/objections';
 import { known, NOT_NEEDED, unknown, valueOr, type Fact } from '@/lib/rollouts/fact';
-import { summarize, together, type Checked } from '@/lib/rollouts/findings/check';
+import { found, summarize, together, type Checked } from '@/lib/rollouts/findings/check';
 import type { Facts } from '@/lib/rollouts/findings/facts';
 import { finishedFindings, runFindings } from '@/lib/rollouts/findings/findings';
 import { checkMetrics } from '@/lib/rollouts/findings/metric-checks';
@@ -23,6 +23,7 @@ import { overrideFacts } from './override-checks';
 import { holdingState, membersFact, placementState, policyFact, versionsFact } from './placement-facts';
 import { needsPolicies } from './policies';
 import { withMaskedErrors } from './quotes';
+import { ruleFindingsOf } from './rules';
 import { approvalsFact, emptyStagesFor } from './runs';
 
 /** Without the add-on there is no tracker, which is no gap in what is known. */
@@ -106,7 +107,8 @@ export async function findingsOf(viewpoint: Viewpoint, run: Run): Promise<Findin
   const ofHub = run.result?.succeeded
     ? findingsBy(viewpoint, run, downFacts, finishedFindings)
     : findingsBy(viewpoint, run, (as) => gatherFacts(as, run, run), runFindings);
-  return summarize(together(...(await Promise.all([ofHub, metricFindingsOf(viewpoint, run)]))));
+  const ofRules = run.result ? found() : ruleFindingsOf(viewpoint, run);
+  return summarize(together(...(await Promise.all([ofHub, metricFindingsOf(viewpoint, run), ofRules]))));
 }
 
 /** Evidence informs and does not forbid, so what cannot be read is null, and no error. */

@@ -1,5 +1,5 @@
 import { unread } from '@/lib/hub/errors';
-import { toApprove, toChange, toRestoreByHand } from '@/lib/hub/needs';
+import { toApprove, toRestoreByHand, toStop } from '@/lib/hub/needs';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { objections } from '@/lib/rollouts/approvals/objections';
 import type { JudgedChecks } from '@/lib/rollouts/checks/judge';
@@ -10,9 +10,11 @@ import type { Run } from '@/lib/rollouts/objects/run';
 import { placementOf } from '@/lib/rollouts/ref';
 import { chooseVersion } from '@/lib/rollouts/rollbacks/restore';
 import { flawsIn } from '@/lib/rollouts/rollbacks/withdrawals';
+import { gateUnder, turnOf } from '@/lib/rollouts/rules/consents';
 import { evidenceOn, wentDownOf } from './findings';
 import { healthOf } from './health';
 import { placementState } from './placement-facts';
+import { rulesOf } from './rules';
 
 // What the guard goes by. Each takes the dashboard's own viewpoint.
 
@@ -21,11 +23,22 @@ export async function downOf(dashboard: Viewpoint, run: Run, before: Down | null
   return downIn(await wentDownOf(dashboard, run), before?.clusters.length ? before.since : dashboard.index.now());
 }
 
-/** Unlike a person, the guard takes what it could not read for an objection. */
+/** Unlike a person, the guard takes what it could not read for an objection, and overrides no rule. */
 export async function objectionsOfGuard(dashboard: Viewpoint, run: Run, approval: Approval): Promise<string[]> {
   const { findings, health } = await evidenceOn(dashboard, run, healthOf(dashboard, approval, known(run)));
-  const isBlind = !findings || !health || findings.unchecked.some(({ code }) => code === 'went-down');
-  return [...objections(findings?.items ?? [], health?.overall ?? null), ...(isBlind ? ['unchecked'] : [])];
+  const isBlind =
+    !findings || !health || findings.unchecked.some(({ code }) => code === 'went-down' || code === 'frozen');
+  const { barriers } = turnOf(
+    gateUnder(await rulesOf(dashboard, placementOf(run)), run, approval),
+    run,
+    approval,
+    null,
+  );
+  return [
+    ...objections(findings?.items ?? [], health?.overall ?? null),
+    ...new Set(barriers.map(({ rule }) => rule)),
+    ...(isBlind ? ['unchecked'] : []),
+  ];
 }
 
 export async function hasGoodVersion(dashboard: Viewpoint, run: Run): Promise<boolean> {
@@ -36,10 +49,9 @@ export async function hasGoodVersion(dashboard: Viewpoint, run: Run): Promise<bo
 /** The first right that the dashboard lacks for what a run's policies ask, as a sentence. */
 export async function guardDenial(dashboard: Viewpoint, run: Run, checks: JudgedChecks): Promise<string | null> {
   const needs = valueOr(checks.policies, []).flatMap(({ whenUnhealthy, approveAfterMs }) => [
-    ...(whenUnhealthy === 'Warn' ? [] : toChange(run)),
+    ...(whenUnhealthy === 'Warn' ? [] : toStop(run)),
     ...(whenUnhealthy === 'Restore' ? toRestoreByHand(run) : []),
     ...(approveAfterMs === null ? [] : toApprove({ namespace: run.namespace }, run)),
   ]);
-  const denial = await dashboard.denial(...needs).catch(unread);
-  return denial && denial.replace('You lack', 'The dashboard itself lacks');
+  return dashboard.denial(...needs).catch(unread);
 }

@@ -1,47 +1,90 @@
-import { Refusal } from '@/lib/auth/refusal';
 import { asRefusal } from '@/lib/hub/errors';
 import { Viewpoint } from '@/lib/hub/viewpoint';
+import type { Collection } from '@/lib/hub/watch/collection';
+import { isKubeError } from '@/lib/kube/errors';
+import type { Obstacle } from '@/lib/rollouts/decision';
 import { known, unknown, type Fact } from '@/lib/rollouts/fact';
 import { unreadableText } from '@/lib/rollouts/findings/metric-checks';
-import { byName } from '@/lib/rollouts/lists';
-import { policiesFor, readRolloutPolicy, type RolloutPolicy } from '@/lib/rollouts/objects/rollout-policy';
+import { asksGuard } from '@/lib/rollouts/guard/condition';
+import { KINDS, twinOf } from '@/lib/rollouts/kinds';
+import { faultOf, type RolloutPolicy } from '@/lib/rollouts/objects/rollout-policy';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { placementOf } from '@/lib/rollouts/ref';
+import type { HubObject } from '@/lib/rollouts/objects/wire';
+import { ByPlacement, type Placed } from '@/lib/rollouts/policies/placed';
+import { placementOf, type Ref } from '@/lib/rollouts/ref';
 import { fetchList } from './objects';
 
-const RIGHT = '`list` and `watch` on `rolloutpolicies.fleet-rollouts.internal`';
-const FORBIDDEN = unknown(`The dashboard itself may not read rollout policies. It needs ${RIGHT}.`);
+// Policies and freezes are read with the dashboard's own rights: whoever may read a run sees what applies to it.
 
-/** With the dashboard's own rights: whoever may read a run sees what applies to it. A hub without the kind has none. */
-export async function allPolicies({ hub, index }: Viewpoint): Promise<Fact<RolloutPolicy[]>> {
-  if (hub.hadPolicies) return unknown('A policy applied to the downloaded run, and a download holds no metrics.');
-  const feed = index.rolloutPolicies.feedFor(null);
-  if (!feed || !hub.catalog.find(feed.twin)) return known([]);
-  if (feed.state === 'forbidden') return FORBIDDEN;
+type Own = HubObject & Placed;
+
+const NONE = known(new ByPlacement<never>([]));
+
+function forbidden({ index }: Viewpoint, { kind }: Pick<Collection<Own>, 'kind'>): Fact<never> {
+  const { plural, group } = twinOf(kind, null);
+  return unknown(
+    index.isWatching
+      ? `The dashboard itself may not read ${KINDS[kind].noun}. It needs \`list\` and \`watch\` on \`${plural}.${group}\`.`
+      : `You lack \`list\` on \`${plural}.${group}\`.`,
+  );
+}
+
+/** As the hub has them this moment. Only a missing right makes them unknown: any other failure is an error. */
+export async function fetchAll<Item extends Own>(
+  viewpoint: Viewpoint,
+  collection: Collection<Item>,
+): Promise<Fact<ByPlacement<Item>>> {
+  const { kind, reader } = collection;
+  if (!viewpoint.resource(kind, null)) return NONE;
+  try {
+    return known(new ByPlacement(await fetchList(Viewpoint.ofDashboard(viewpoint.hub), kind, null, reader)));
+  } catch (error) {
+    if (!isKubeError(error, 403, 404)) throw error;
+    // Discovery decides whether a kind has gone.
+    await viewpoint.hub.catalog.refresh();
+    if (!viewpoint.resource(kind, null)) return NONE;
+    return error.status === 403 ? forbidden(viewpoint, collection) : Promise.reject(error);
+  }
+}
+
+/** For showing them. A hub without the kind has none. */
+export async function allOf<Item extends Own>(
+  viewpoint: Viewpoint,
+  collection: Collection<Item>,
+): Promise<Fact<ByPlacement<Item>>> {
+  const { hub, index } = viewpoint;
+  const { kind } = collection;
+  if (hub.hadPolicies && kind === 'rolloutPolicies')
+    return unknown('A policy applied to the downloaded run, and a download holds no metrics and no policy.');
+  const feed = collection.feedFor(null);
+  if (!feed || !hub.catalog.find(feed.twin)) return NONE;
+  if (feed.state === 'forbidden') return forbidden(viewpoint, collection);
   // Through an outage, pages keep what they had.
   if (feed.isCurrent || (feed.state === 'following' && !index.runs.feeds.some(({ isCurrent }) => isCurrent)))
-    return known(index.rolloutPolicies.sorted('name', byName));
+    return known(collection.summarized((items) => new ByPlacement(items)));
 
-  const dashboard = Viewpoint.ofDashboard(hub);
-  const list = () => fetchList(dashboard, 'rolloutPolicies', null, { read: readRolloutPolicy });
-  return dashboard.shared('rollout policies', () =>
-    list().then(known, (error: unknown) => {
+  return Viewpoint.ofDashboard(hub).shared(`all ${kind}`, () =>
+    fetchAll(viewpoint, collection).catch((error: unknown) => {
       const refusal = asRefusal(error);
       if (!refusal) throw error;
-      if (refusal.status !== 403) return unknown(`Rollout policies cannot be read. ${refusal.message}`);
-      return index.isWatching ? FORBIDDEN : unknown('You lack `list` on `rolloutpolicies.fleet-rollouts.internal`.');
+      return unknown(`The ${KINDS[kind].noun} cannot be read. ${refusal.message}`);
     }),
   );
 }
 
-export async function policiesOf(viewpoint: Viewpoint, run: Run): Promise<Fact<RolloutPolicy[]>> {
-  const all = await allPolicies(viewpoint);
-  return all.known ? known(policiesFor(placementOf(run), all.value)) : all;
-}
+export const narrowedTo = <Item extends Placed>(all: Fact<ByPlacement<Item>>, placement: Ref): Fact<Item[]> =>
+  all.known ? known(all.value.of(placement)) : all;
+
+export const policiesOf = async (viewpoint: Viewpoint, run: Run): Promise<Fact<RolloutPolicy[]>> =>
+  narrowedTo(await allOf(viewpoint, viewpoint.index.rolloutPolicies), placementOf(run));
+
+/** One with only rules has nothing to say where the checks are shown. */
+const hasChecksOrGuard = (policy: RolloutPolicy) =>
+  policy.checks.length > 0 || asksGuard(policy) || faultOf(policy) !== null;
 
 export async function hasPolicy(viewpoint: Viewpoint, run: Run): Promise<boolean> {
   const policies = await policiesOf(viewpoint, run);
-  return run.spell !== null || !policies.known || policies.value.length > 0;
+  return run.spell !== null || !policies.known || policies.value.some(hasChecksOrGuard);
 }
 
 /** A command goes on without them, since its user can write to the hub anyway, and `view` writes nothing. */
@@ -49,12 +92,11 @@ export const needsPolicies = ({ index, hub }: Viewpoint): boolean =>
   index.isWatching && hub.settings.command !== 'view';
 
 /** Why a dashboard releases nothing at present, or null. */
-export async function policyDenial(viewpoint: Viewpoint): Promise<string | null> {
-  const policies = needsPolicies(viewpoint) ? await allPolicies(viewpoint) : null;
-  return policies?.known === false ? unreadableText(policies.reason) : null;
-}
-
-export async function requirePolicies(viewpoint: Viewpoint): Promise<void> {
-  const denial = await policyDenial(viewpoint);
-  if (denial) throw new Refusal(409, 'rule-unmet', denial);
+export function blindness(
+  viewpoint: Viewpoint,
+  { policies, freezes }: Record<'policies' | 'freezes', Fact<unknown>>,
+): Obstacle | null {
+  if (!needsPolicies(viewpoint)) return null;
+  if (!policies.known) return { code: 'rule-unmet', message: unreadableText(policies.reason) };
+  return freezes.known ? null : { code: 'frozen', message: unreadableText(freezes.reason) };
 }

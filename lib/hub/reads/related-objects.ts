@@ -14,7 +14,7 @@ import { relatedOverrides, relatedRuns } from '@/lib/rollouts/runs/download';
 import { factOf, fetchExisting, fetchMembers, fetchObject, WHOLE } from './objects';
 import { fetchOwned, fetchSnapshotParts } from './owned';
 import { LATEST, placementState } from './placement-facts';
-import { hasPolicy } from './policies';
+import { policiesOf } from './policies';
 import { identitiesOf, latestOverrides } from './snapshots';
 
 /** Reads objects whole, and remembers the kinds of which the viewer may not read all that is wanted. */
@@ -106,8 +106,9 @@ export async function relatedObjects(viewpoint: Viewpoint, run: Run) {
   const strategies = runs.map(({ strategy }) => strategy);
 
   const collector = new Collector(viewpoint);
-  // A verdict needs samples, which `view` would not have.
-  if (await hasPolicy(viewpoint, run)) collector.omit('rolloutPolicies');
+  // A verdict needs samples, which `view` would not have, and a policy names other placements.
+  const policies = await policiesOf(viewpoint, run);
+  if (run.spell || !policies.known || policies.value.length) collector.omit('rolloutPolicies');
   const clusters = new Set([
     ...(state.bindings.known ? state.bindings.value.flatMap(({ cluster }) => cluster || []) : []),
     ...runs.flatMap(stagesWithRemoval).flatMap((stage) => stage.clusters.map(({ name }) => name)),

@@ -1,9 +1,9 @@
 import { EventEmitter } from 'node:events';
 import { backoffMs, pause } from '@/lib/kube/backoff';
 import type { KubeClient } from '@/lib/kube/client';
-import { discover, type ApiResource } from '@/lib/kube/discovery';
+import { discover, discoverVersion, type ApiResource } from '@/lib/kube/discovery';
 import { asKubeError, type KubeError } from '@/lib/kube/errors';
-import { OWN_GROUP, type Twin } from '@/lib/rollouts/kinds';
+import { OWN_GROUP, OWN_KINDS, twinOf, type Twin } from '@/lib/rollouts/kinds';
 
 const REFRESH_MS = 20_000;
 
@@ -42,6 +42,19 @@ export class Catalog extends EventEmitter<{ change: [] }> {
 
   refresh(): Promise<void> {
     return (this.pending ??= this.read().finally(() => (this.pending = null)));
+  }
+
+  /** For a decision, which must not miss a kind of ours that was installed since the last look. */
+  async noticeOwnKinds(): Promise<void> {
+    const lacking = OWN_KINDS.map((kind) => twinOf(kind, null)).filter((twin) => !this.find(twin));
+    if (!lacking.length) return;
+    const served = await discoverVersion(this.client, OWN_GROUP, 'v1');
+    const added = served.filter(({ kind }) => lacking.some((twin) => twin.kind === kind));
+    if (!added.length) return;
+    // A look that is under way may have begun before that.
+    await this.pending;
+    this.resources = [...(this.resources ?? []), ...added.filter((each) => !this.find(each))];
+    this.emit('change');
   }
 
   async keepCurrent(signal: AbortSignal): Promise<void> {

@@ -24,6 +24,7 @@ export class Collection<Item extends HubObject> {
   private readonly orders = new Map<string, { item: Item }[]>();
   private readonly groupings = new Map<string, Map<string, { item: Item }[]>>();
   private namespaceList: string[] | null = null;
+  private summary: unknown;
 
   constructor(
     readonly kind: WatchedKind,
@@ -56,6 +57,11 @@ export class Collection<Item extends HubObject> {
     return (groups.get(key) ?? []).map((slot) => slot.item);
   }
 
+  /** What is made of all its objects, until one changes. A collection has only one such. */
+  summarized<Summary>(summarize: (items: Item[]) => Summary): Summary {
+    return (this.summary ??= summarize(this.all())) as Summary;
+  }
+
   namespaces(): string[] {
     return (this.namespaceList ??= [...new Set(this.all().flatMap(({ namespace }) => namespace ?? []))].sort());
   }
@@ -81,6 +87,7 @@ export class Collection<Item extends HubObject> {
     const item = read(raw);
     const slot = this.slots.get(keyOf(ref));
     const before = slot?.item.uid === item.uid && slot.item.problem === item.problem ? slot.item : null;
+    this.summary = undefined;
     if (!before) this.forgetOrders();
     if (slot) slot.item = item;
     else this.slots.set(keyOf(ref), { item });
@@ -107,5 +114,6 @@ export class Collection<Item extends HubObject> {
     this.orders.clear();
     this.groupings.clear();
     this.namespaceList = null;
+    this.summary = undefined;
   }
 }

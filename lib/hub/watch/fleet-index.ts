@@ -40,6 +40,7 @@ export class FleetIndex extends EventEmitter<Events> {
   readonly trackers = new Collection('trackers', READERS.trackers, this.owner);
   readonly reports = new Collection('reports', READERS.reports, this.owner);
   readonly rolloutPolicies = new Collection('rolloutPolicies', READERS.rolloutPolicies, this.owner);
+  readonly freezes = new Collection('freezes', READERS.freezes, this.owner);
   /** Once true it stays true, so that pages can explain an outage. */
   loaded = false;
   /** False for a command, which fills it once with what it needs. */

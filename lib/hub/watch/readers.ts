@@ -1,4 +1,5 @@
 import { readApproval } from '@/lib/rollouts/objects/approval';
+import { readFreeze } from '@/lib/rollouts/objects/freeze';
 import { readMember } from '@/lib/rollouts/objects/member';
 import { readReport, readTracker } from '@/lib/rollouts/objects/report';
 import { readRolloutPolicy } from '@/lib/rollouts/objects/rollout-policy';
@@ -15,4 +16,5 @@ export const READERS = {
   trackers: { read: readTracker },
   reports: { read: readReport },
   rolloutPolicies: { read: readRolloutPolicy },
+  freezes: { read: readFreeze },
 };

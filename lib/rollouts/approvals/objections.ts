@@ -1,15 +1,18 @@
 import type { Obstacle } from '@/lib/rollouts/decision';
 import type { JudgedChecks } from '@/lib/rollouts/checks/judge';
-import type { Severity, Verdict } from '@/lib/rollouts/states';
+import { isRuleCode, type Severity, type Verdict } from '@/lib/rollouts/states';
 import type { Finding, Findings, Glance, Health } from '@/lib/rollouts/views/evidence';
 import { listNames } from '@/lib/rollouts/words/wording';
 
 const isOfChecks = ({ code }: { code: string }) => code === 'check-failing' || code === 'check-unknown';
 
-/** What an approval or a start would override: it adds "anyway" to the button, and goes into the record. */
+/**
+ * What an approval or a start would override: it adds "anyway" to the button, and goes into the record. A rule is
+ * none, since a comment does not pass it.
+ */
 export function objections(findings: { severity: string; code: string }[], verdict: Verdict | null): string[] {
   const objecting = findings.filter(
-    (each) => each.severity === 'blocker' || each.code === 'went-down' || isOfChecks(each),
+    (each) => (each.severity === 'blocker' && !isRuleCode(each.code)) || each.code === 'went-down' || isOfChecks(each),
   );
   return [...new Set(objecting.map(({ code }) => code)), ...(verdict === 'unhealthy' ? ['unhealthy'] : [])];
 }

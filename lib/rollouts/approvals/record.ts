@@ -1,4 +1,5 @@
 import type { Condition } from '@/lib/rollouts/objects/wire';
+import type { ConsentView } from '@/lib/rollouts/views/rules';
 import type { ApprovalRecord } from '@/lib/rollouts/views/run';
 
 const OVERRIDDEN = / \[overrode: ([a-z, -]+)\]$/;
@@ -44,6 +45,11 @@ export function readApprovalRecord({
 export function approverName(record: ApprovalRecord): string {
   return record.automatic ? 'the metric add-on' : (record.by ?? 'someone outside the dashboard');
 }
+
+export const consentViewOf = ({ by, at, comment, overrode, passes, takenBack }: ConsentView): ConsentView => ({
+  ...{ by, at, comment },
+  ...{ overrode, passes, takenBack },
+});
 
 // A request has room for one `Approved`. One that the hub ignored moves to a type of our own, which the hub passes over.
 const IGNORED = 'fleet-rollouts/ignored-approval-v1-';

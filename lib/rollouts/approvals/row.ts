@@ -7,6 +7,7 @@ import type { EmptyStages } from '@/lib/rollouts/traits/empty-stages';
 import type { FindVersionLabel, LabelledVersion } from '@/lib/rollouts/versions/names';
 import type { ApprovalDetail, ApprovalEffect, ApprovalRow } from '@/lib/rollouts/views/approval';
 import { approvalEffectOf, effectSummary } from './effect';
+import { consentViewOf } from './record';
 
 /** Null if the run is gone, and undefined if that cannot be told. */
 export type RunIfKnown = Run | null | undefined;
@@ -47,10 +48,11 @@ export function approvalRow(
     rollback: run ? rollbackViewOf(run) : null,
     summary: summaryOf(approval, run, effect),
     record: approval.record,
+    rules: null,
   };
 }
 
-interface ApprovalFacts {
+interface ApprovalFacts extends Partial<Pick<ApprovalDetail, 'rules' | 'freezes'>> {
   run: Fact<Run | null>;
   previous: LabelledVersion;
   emptyStages: EmptyStages;
@@ -63,7 +65,18 @@ interface ApprovalFacts {
 
 export function approvalDetailOf(
   approval: Approval,
-  { run: fact, previous, emptyStages, findLabel, runbook, hasPolicy, denial, now }: ApprovalFacts,
+  {
+    run: fact,
+    previous,
+    emptyStages,
+    findLabel,
+    runbook,
+    hasPolicy,
+    denial,
+    now,
+    rules = null,
+    freezes = [],
+  }: ApprovalFacts,
 ): ApprovalDetail {
   const run = fact.known ? fact.value : undefined;
   const row = approvalRow(approval, run, emptyStages, now, findLabel(run));
@@ -76,6 +89,11 @@ export function approvalDetailOf(
     acceptedAt: approval.acceptedAt,
     runbook,
     hasPolicy,
+    link: run?.link ?? null,
+    releasers: run?.releasers.entries ?? [],
+    consents: approval.consents.map(consentViewOf),
+    rules,
+    freezes,
     denial,
     resourceVersion: approval.resourceVersion,
     generation: approval.generation,

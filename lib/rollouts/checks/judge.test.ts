@@ -5,7 +5,7 @@ import { condition, INITIALIZED, minutes, rawRun, timeAt, UPDATED, UPDATING } fr
 import { objections } from '@/lib/rollouts/approvals/objections';
 import { unknown } from '@/lib/rollouts/fact';
 import { checkMetrics } from '@/lib/rollouts/findings/metric-checks';
-import { policiesFor } from '@/lib/rollouts/objects/rollout-policy';
+import { appliesTo, ByPlacement } from '@/lib/rollouts/policies/placed';
 import { readRun } from '@/lib/rollouts/objects/run';
 import { formatValue } from '@/lib/rollouts/words/figures';
 import { chartOf } from './chart';
@@ -161,7 +161,7 @@ describe('findings', () => {
 
   it('do not let a policy that cannot be read pass for checked', () => {
     const broken = policyOf({ placements: ['web'], checks: [{ ...ERRORS, for: 'soon' }] });
-    expect(policiesFor({ namespace: null, name: 'shop' }, [broken])).toEqual([]);
+    expect(new ByPlacement([broken]).of({ namespace: null, name: 'shop' })).toEqual([]);
     expect(checkMetrics(RUN, watcher([broken], {})(10), false).items[0].message).toContain('`spec.checks[0].for`');
     const hidden = { ...judge({}, 10), policies: unknown('No right.') };
     expect([codesOf(hidden), codesOf(hidden, true)]).toEqual([
@@ -187,7 +187,8 @@ it.each([
     { namespace: 'shop', name: 'web' },
     { namespace: 'shop', name: 'api' },
   ];
-  expect(refs.map((ref) => policiesFor(ref, [policyOf({ placements })]).length > 0)).toEqual(applying);
+  expect(refs.map((ref) => appliesTo(policyOf({ placements }), ref))).toEqual(applying);
+  expect(refs.map((ref) => new ByPlacement([policyOf({ placements })]).of(ref).length > 0)).toEqual(applying);
 });
 
 it('compares with the clusters that have another release, and leaves out those that are on their way', () => {

@@ -37,12 +37,15 @@ export const together = (...checks: Checked[]): Checked => ({
   unchecked: checks.flatMap(({ unchecked }) => unchecked),
 });
 
+export const worstFirst = (a: Finding, b: Finding): number =>
+  SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity);
+
 /** Worst first. A code counts as not checked once, and only if nothing was found under it. */
 export function summarize({ items, unchecked }: Checked): Findings {
-  const rank = (item: Finding) => SEVERITIES.indexOf(item.severity) * 100 + FINDING_CODES.indexOf(item.code);
+  const rank = (item: Finding) => FINDING_CODES.indexOf(item.code);
   const open = unchecked.filter(({ code }) => !items.some((item) => item.code === code));
   return {
-    items: items.toSorted((a, b) => rank(a) - rank(b)),
+    items: items.toSorted((a, b) => worstFirst(a, b) || rank(a) - rank(b)),
     total: items.length,
     unchecked: [...groupBy(open, ({ code }) => code).values()].map(([first]) => first),
   };

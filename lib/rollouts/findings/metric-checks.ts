@@ -32,11 +32,11 @@ function findingOf(run: Run, judged: JudgedCheck): Finding[] {
 
 export function faultText(policy: RolloutPolicy): string | null {
   const fault = faultOf(policy);
-  return fault && `Policy ${policy.name} cannot be read, so nothing of it is checked or done: ${fault}.`;
+  return fault && `Policy ${policy.name} cannot be read, so none of its checks is made: ${fault}.`;
 }
 
 export const unreadableText = (reason: string): string =>
-  `${reason} What a policy asks of this run is not known, so nothing is approved, started or resumed here. A stop and Restore now still work.`;
+  `${reason} What is asked of this run is not known, so nothing is approved, started or resumed here. A stop and Restore now still work.`;
 
 /** Until a cluster has the release there is nothing to doubt. With `needsPolicies`, not being able to read them holds the run up. */
 export function checkMetrics(run: Run, { policies, cohorts, items }: JudgedChecks, needsPolicies: boolean): Checked {

@@ -57,7 +57,6 @@ export interface Trouble {
   policy: RolloutPolicy;
   evidence: string;
   failing: JudgedCheck[];
-  isDown: boolean;
 }
 
 const MOST_CHECKS_NAMED = 3;
@@ -78,7 +77,7 @@ export function troubleIn({ checks, down }: Condition, now: number): Trouble | n
       `${listNames(clusters)} went down, and ${agree(clusters, 'has', 'have')} been since ${exactTime(since)}.`,
     );
   }
-  return { policy, evidence: said.join(' '), failing, isDown: lasting !== null };
+  return { policy, evidence: said.join(' '), failing };
 }
 
 /** Only this ends a spell: data that is missing or mixed is no recovery. */

@@ -137,7 +137,7 @@ describe('approveAfter', () => {
     ['no check', { ...AFTER, checks: [] }, ALL_GOOD, {}],
     ["another policy's failing check", [AFTER, { checks: [{ ...ERRORS, max: 0 }] }], ALL_GOOD, {}],
     ["another policy's fault", [AFTER, { whenUnhealthy: 'Panic' }], ALL_GOOD, {}],
-    ['a rule of a newer CRD', { ...AFTER, approval: { people: 2 } }, ALL_GOOD, {}],
+    ['a rule of a newer CRD', { ...AFTER, quorum: { people: 2 } }, ALL_GOOD, {}],
     ['a cluster that has just gone down', AFTER, ALL_GOOD, { down: { clusters: ['a'], since: minutes(60) } }],
     ['no word on whether one is down', AFTER, ALL_GOOD, { down: null }],
     ['a stopped run', AFTER, ALL_GOOD, { run: { ...RUN, state: 'Stop' } }],

@@ -1,4 +1,5 @@
 import { failsAt } from '@/lib/rollouts/checks/judge';
+import { valueOr } from '@/lib/rollouts/fact';
 import type { RolloutPolicy } from '@/lib/rollouts/objects/rollout-policy';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
@@ -120,7 +121,11 @@ function whenHealthy(run: Run, { condition: { checks }, find, objections, now }:
   const healthy = `every check has been healthy for ${formatSpan(soak.afterMs)} on every updated cluster`;
   if (run.state === 'Stop')
     return [[`The guard approves nothing while the run is stopped, and afterwards once ${healthy}.`]];
-  if (!requestAwaiting(run, find)) return [[`The guard approves a gate once ${healthy}.`]];
+  const asksPeople = valueOr(checks.policies, []).some(({ approval }) => approval);
+  if (!requestAwaiting(run, find))
+    return [[`The guard approves a gate${asksPeople ? ' that needs no consents' : ''} once ${healthy}.`]];
+  if (objections.includes('consent-missing')) return [['This gate needs consents, so the guard leaves it to people.']];
+  if (objections.includes('frozen')) return [['The guard does not approve this gate during a freeze.']];
   if (!checks.cohorts.updated.length) return [['This gate needs a person, since no cluster has the release yet.']];
   const lasting = objections.filter((code) => !code.startsWith('check-')).map((code) => `\`${code}\``);
   if (lasting.length)

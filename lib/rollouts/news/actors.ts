@@ -1,3 +1,4 @@
+import { standingIn } from '@/lib/rollouts/approvals/consent';
 import { approverName } from '@/lib/rollouts/approvals/record';
 import type { Approval } from '@/lib/rollouts/objects/approval';
 import type { Run } from '@/lib/rollouts/objects/run';
@@ -25,12 +26,18 @@ const actOf = ({ action, by, comment, overrode }: HistoryEntry): Act => ({
 });
 
 /** Who made the run and who set it going. One person who did both is named once. */
-function releasers({ history: { entries } }: Run): Act[] {
+function releasers({ releasers: { entries } }: Run): Act[] {
   const [created, started] = ['create', 'start'].map((action) => entries.find((entry) => entry.action === action));
   if (!created || !started || created.by !== started.by || (created.comment && started.comment))
     return [created, started].flatMap((entry) => (entry ? actOf(entry) : []));
   return [actOf({ ...started, comment: started.comment ?? created.comment })];
 }
+
+/** The last of them is told as the approval. */
+const consenters = (approval: Approval | undefined): Act[] =>
+  standingIn(approval?.consents ?? []).flatMap((consent) =>
+    consent.passes ? [] : { ...consent, verb: 'Consented to' },
+  );
 
 function approver(verb: string, { record }: Approval): Act[] {
   return record ? [{ ...record, verb, by: record.automatic ? approverName(record) : record.by }] : [];
@@ -46,7 +53,7 @@ function lastApprover(run: Run, find: FindApproval): Act[] {
   return passed.slice(-1);
 }
 
-/** Who is behind a happening, and the `actor` among them: who approved or stopped, or else last set the run going. */
+/** Who is behind a happening, and the `actor` among them: who approved, consented or stopped, or else last set the run going. */
 export function actsBehind(run: Run, { type, approval }: Happening, find: FindApproval) {
   const { rollback } = run;
   if (type === 'run-restored' && rollback)
@@ -56,10 +63,10 @@ export function actsBehind(run: Run, { type, approval }: Happening, find: FindAp
   if (type === 'approval-given' || type === 'run-stopped') {
     const stop = { ...(last?.action === 'stop' ? actOf(last) : { by: null }), verb: 'Stopped' };
     const own = approval ? approver('Approved', approval) : [stop];
-    return { acts: [...released, ...own], actor: own[0]?.by ?? null };
+    return { acts: [...released, ...consenters(approval), ...own], actor: own[0]?.by ?? null };
   }
   const resumed = run.history.entries.filter(({ action }) => action === 'resume').slice(-1);
-  const going = [...released, ...resumed.map(actOf)];
+  const going = [...released, ...resumed.map(actOf), ...consenters(approval)];
   const approved = type === 'run-stuck' || type === 'run-failed' ? lastApprover(run, find) : [];
   return { acts: [...going, ...approved], actor: going.at(-1)?.by ?? null };
 }

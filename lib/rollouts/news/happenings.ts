@@ -1,6 +1,8 @@
+import { standingIn } from '@/lib/rollouts/approvals/consent';
 import { waitsForPerson } from '@/lib/rollouts/approvals/inbox';
 import type { Approval } from '@/lib/rollouts/objects/approval';
 import type { Run } from '@/lib/rollouts/objects/run';
+import { timeOf } from '@/lib/rollouts/objects/wire';
 import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
 import { approvalAt, approvalState, isParked, phaseOf, type FindApproval } from '@/lib/rollouts/runs/phase';
 import type { Phase } from '@/lib/rollouts/states';
@@ -42,9 +44,11 @@ function ofRequest(approval: Approval, run: Run): Happening[] {
   const uid = shortUid(approval.uid);
   if (state === 'accepted' || (state === 'approved' && !isParked(run)))
     return [{ type: 'approval-given', key: `g${uid}`, at: approval.record?.at ?? approval.acceptedAt, approval }];
-  return waitsForPerson(approval, run)
-    ? [{ type: 'approval-waiting', key: `w${uid}`, at: approval.createdAt, approval }]
-    : [];
+  if (!waitsForPerson(approval, run)) return [];
+  // Each consent is a new call for the next person.
+  const consent = standingIn(approval.consents).at(-1);
+  const key = `w${uid}${consent ? `-${consent.number}` : ''}`;
+  return [{ type: 'approval-waiting', key, at: timeOf(consent?.at) ?? approval.createdAt, approval }];
 }
 
 function ofPhase(run: Run, phase: Phase): Happening[] {

@@ -1,3 +1,4 @@
+import { standingIn } from '@/lib/rollouts/approvals/consent';
 import { approvalRow } from '@/lib/rollouts/approvals/row';
 import { openSpellOf } from '@/lib/rollouts/guard/decide';
 import { deedText } from '@/lib/rollouts/guard/outlook';
@@ -10,7 +11,7 @@ import { runRow } from '@/lib/rollouts/runs/row';
 import type { EmptyStages } from '@/lib/rollouts/traits/empty-stages';
 import { versionTitle } from '@/lib/rollouts/versions/names';
 import { hubTime } from '@/lib/rollouts/words/duration';
-import { despite, gateName, oneLine, sentenceText } from '@/lib/rollouts/words/wording';
+import { count, despite, gateName, oneLine, sentenceText } from '@/lib/rollouts/words/wording';
 import { actsBehind, type Act } from './actors';
 import type { EventType, Happening } from './happenings';
 import { warningLines, type Warnings } from './warnings';
@@ -29,6 +30,8 @@ export interface News extends Warnings {
   versionLabel: string | null;
   stage: string | null;
   actor: string | null;
+  /** To the run's change or ticket. */
+  link: string | null;
   title: string;
   /** The run's own sentence, what speaks against it, what it rolls out, and who acted. */
   lines: string[];
@@ -44,6 +47,8 @@ export interface Circumstances {
   find: FindApproval;
   versionLabel: string | null;
   warnings: Warnings;
+  /** What the rules say of the gate, as sentences. */
+  rules?: string[];
   emptyStages: EmptyStages;
   now: number;
 }
@@ -61,11 +66,12 @@ function actLine({ verb, by, comment, overrode = [] }: Act): string {
 
 export function newsOf(happening: Happening, circumstances: Circumstances): News {
   const { type, approval, isReminder } = happening;
-  const { run, isDeleted, find, versionLabel, warnings, emptyStages, now } = circumstances;
+  const { run, isDeleted, find, versionLabel, warnings, rules = [], emptyStages, now } = circumstances;
+  const consents = standingIn(approval?.consents ?? []).length;
   const row = approval && approvalRow(approval, run, emptyStages, now);
   const gate = row && gateName(row.when, row.stage);
   const titles = {
-    'approval-waiting': `${isReminder ? 'still ' : ''}waits for the approval ${gate}`,
+    'approval-waiting': `${consents ? `has ${count(consents, 'consent')}, and ` : ''}${isReminder || consents ? 'still ' : ''}waits for the approval ${gate}`,
     'approval-given': `got the approval ${gate}`,
     'run-stuck': 'is stuck',
     'run-failed': 'has failed',
@@ -85,6 +91,7 @@ export function newsOf(happening: Happening, circumstances: Circumstances): News
   const said = [
     ...(isDeleted && !run.result ? [] : [sentence]),
     ...(isDeleted ? ['The run has been deleted since.'] : []),
+    ...rules,
     ...warningLines(warnings),
     ...(spell ? [`${deedText(spell)} Policy ${spell.policy}: ${spell.evidence}`] : []),
     `Placement ${placement}${version === null ? '' : `, ${versionTitle({ version, versionLabel })}`}.`,
@@ -95,6 +102,7 @@ export function newsOf(happening: Happening, circumstances: Circumstances): News
     time: (!isReminder && happening.at) || hubTime(now),
     run: subject,
     ...{ placement, version, versionLabel, stage: approval?.stage ?? activeStage(run)?.name ?? null, actor },
+    link: run.link,
     ...warnings,
     title: brief(`${fullName(subject)} ${titles[type]}`, 3 * LONGEST_NAME),
     lines: [...said.map((line) => brief(line, LONGEST_LINE)), ...acts.map(actLine)],

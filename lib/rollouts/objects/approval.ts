@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { readConsents } from '@/lib/rollouts/approvals/consent';
 import { conditionsBesideApproval, isIgnoredApproval, readApprovalRecord } from '@/lib/rollouts/approvals/record';
 import { fleetKey } from '@/lib/rollouts/kinds';
 import { REMOVAL_STAGE } from '@/lib/rollouts/states';
@@ -35,6 +36,8 @@ export const readApproval = reader(
         .filter(isIgnoredApproval)
         .flatMap(({ type }) => conditionOf(all, type) ?? [])
         .map(readApprovalRecord),
+      consents: readConsents(all, metadata.uid),
+      conditions: all,
       otherConditions: conditionsBesideApproval(all, approved?.holds === true),
     };
   },

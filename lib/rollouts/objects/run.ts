@@ -2,6 +2,8 @@ import { z } from 'zod';
 import { GUARD_ANNOTATION, readSpell } from '@/lib/rollouts/guard/record';
 import { readRollback, ROLLBACK_ANNOTATION } from '@/lib/rollouts/rollbacks/record';
 import { HISTORY_ANNOTATION, readHistory } from '@/lib/rollouts/runs/history';
+import { isLink, LINK_ANNOTATION } from '@/lib/rollouts/runs/link';
+import { readReleasers, RELEASERS_ANNOTATION } from '@/lib/rollouts/runs/releasers';
 import { clusterSnapshots, namespacedSnapshots, overrideList } from './override';
 import { applyStrategy } from './placement';
 import { removalTasks, stagePlan, taskOf, type StagePlan, type Task } from './strategy';
@@ -145,6 +147,8 @@ export const readRun = reader(schema, { spec: { placementName: '' }, status: {} 
   const result = typeof succeeded?.holds === 'boolean' ? succeeded : initialized?.holds === false ? initialized : null;
   const plans = status.stagedUpdateStrategySnapshot?.stages ?? [];
   const removal = status.deletionStageStatus;
+  const history = readHistory(metadata.annotations[HISTORY_ANNOTATION]);
+  const link = metadata.annotations[LINK_ANNOTATION]?.trim();
   return {
     resourceVersion: metadata.resourceVersion,
     generation: metadata.generation,
@@ -165,7 +169,9 @@ export const readRun = reader(schema, { spec: { placementName: '' }, status: {} 
     plans,
     stages: status.stagesStatus.map((stage, index) => readStage(stage, plans[index] ?? null)),
     removal: removal ? readRemoval(removal, status.stagedUpdateStrategySnapshot?.deleteStageTasks) : null,
-    history: readHistory(metadata.annotations[HISTORY_ANNOTATION]),
+    history,
+    releasers: readReleasers(metadata.annotations[RELEASERS_ANNOTATION], history),
+    link: link && isLink(link) ? link : null,
     rollback: readRollback(metadata.annotations[ROLLBACK_ANNOTATION]),
     spell: readSpell(metadata.annotations[GUARD_ANNOTATION], metadata.uid),
     runbook: runbookOf(metadata),

@@ -89,7 +89,7 @@ interface PlacementFacts {
   now: number;
 }
 
-export function placementDetailOf(placement: Placement, facts: PlacementFacts): PlacementDetail {
+export function placementDetailOf(placement: Placement, facts: PlacementFacts): Omit<PlacementDetail, 'freezes'> {
   const { state, policy, find, labels, findLabel, now } = facts;
   const { runs } = state;
   const scheduling = valueOr(policy, null);

@@ -1,5 +1,5 @@
 import { compareText, type Ref } from '@/lib/rollouts/ref';
-import type { FindingCode } from '@/lib/rollouts/states';
+import { isRuleCode, type FindingCode } from '@/lib/rollouts/states';
 import { labelledVersion, versionTitle, type VersionLabels } from '@/lib/rollouts/versions/names';
 import type { Finding, NewRunReply } from '@/lib/rollouts/views/evidence';
 import type { NewRunRequest } from '@/lib/rollouts/views/inputs';
@@ -23,6 +23,7 @@ interface Choices {
   start?: string;
   /** The run to undo. */
   rollback?: string;
+  link?: string;
 }
 
 export interface DraftedRun {
@@ -33,6 +34,7 @@ export interface DraftedRun {
   isRelease: boolean;
   start: boolean;
   rollback: string | undefined;
+  link: string | undefined;
   toStop: NewRunRequest['stopFirst'];
 }
 
@@ -51,10 +53,10 @@ export function suggest(runs: RunRow[], undone?: RunRow, advice?: RollbackAdvice
 }
 
 export function draftedRun(choices: Choices, suggestion?: Suggestion, advice?: RollbackAdvice): DraftedRun {
-  const { name, rollback, strategy = suggestion?.strategy, version = suggestion?.version } = choices;
+  const { name, rollback, link, strategy = suggestion?.strategy, version = suggestion?.version } = choices;
   const isRelease = !version && !rollback;
   const start = !isRelease && choices.start !== 'false';
-  return { name, strategy, version, isRelease, start, rollback, toStop: advice?.stopFirst ?? undefined };
+  return { name, strategy, version, isRelease, start, rollback, link, toStop: advice?.stopFirst ?? undefined };
 }
 
 /** Null while something is left to choose. A rollback without a version would roll out what is on the hub now. */
@@ -79,8 +81,9 @@ export function requestOf(
 /** The blockers that a person may pass. They never refuse a create, since a rollback must stay possible. */
 const PASSABLE: FindingCode[] = ['override-fails', 'version-withdrawn'];
 
+/** A rule refuses only the start. */
 export const refusesCreate = ({ severity, code }: Finding): boolean =>
-  severity === 'blocker' && !PASSABLE.includes(code);
+  severity === 'blocker' && !PASSABLE.includes(code) && !isRuleCode(code);
 
 /** What must be agreed to first. Consent is to the very fault that was shown, so another version or cause asks again. */
 export function riskOf({ findings, version }: NewRunReply): { id: string; text: string } | undefined {

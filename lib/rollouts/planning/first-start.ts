@@ -20,6 +20,10 @@ export const NO_VERSION_YET: Doubt = {
   why: 'The hub has not given it a version yet. Check the version on its page, then start it.',
 };
 
+export const NO_STAGES_YET: Doubt = {
+  why: 'The hub has not worked out its stages yet, which the rules go by. Start it on its page.',
+};
+
 export const failedAtOnce = ({ result }: Run): Doubt | null =>
   result && { why: `The hub failed it: ${plainFailure(result.message)}.` };
 

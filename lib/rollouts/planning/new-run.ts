@@ -8,6 +8,7 @@ import type { Run } from '@/lib/rollouts/objects/run';
 import { isOlderVersion } from '@/lib/rollouts/objects/snapshot';
 import type { Ref } from '@/lib/rollouts/ref';
 import { existingRollback } from '@/lib/rollouts/rollbacks/advice';
+import { LINK_ANNOTATION } from '@/lib/rollouts/runs/link';
 import { plannedStageView } from '@/lib/rollouts/runs/pipeline';
 import type { Finding, NewRunReply } from '@/lib/rollouts/views/evidence';
 import type { NewRun } from '@/lib/rollouts/views/inputs';
@@ -45,10 +46,12 @@ export const startsAfterCheck = ({ start, version }: Pick<NewRun, 'start' | 'ver
   start && version === null;
 
 export interface RunToWrite extends Pick<NamedRun, keyof Ref | 'placement' | 'strategy' | 'version' | 'start'> {
+  link?: string;
   annotations?: Record<string, string>;
 }
 
-export function runManifest({ annotations, ...wanted }: RunToWrite, apiVersion = 'v1beta1') {
+export function runManifest({ link, ...wanted }: RunToWrite, apiVersion = 'v1beta1') {
+  const annotations = link ? { ...wanted.annotations, [LINK_ANNOTATION]: link } : wanted.annotations;
   return {
     apiVersion: `placement.kubernetes-fleet.io/${apiVersion}`,
     kind: twinOf('runs', wanted.namespace).kind,
@@ -88,7 +91,7 @@ export function previewOf(
   facts: Facts,
   taken: string[],
   viewer: string,
-): Omit<NewRunReply, 'yaml' | 'denial' | 'gaps'> {
+): Omit<NewRunReply, 'yaml' | 'denial' | 'gaps' | 'freezes' | 'barriers'> {
   const { namespace, placement, strategy, version, name = suggestName(taken, placement) } = wanted;
   const undone = rolledBackBy(wanted, valueOr(facts.runs, []));
   const existing = undone && existingRollback(undone, facts);

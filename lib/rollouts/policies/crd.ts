@@ -1,18 +1,18 @@
 import { z } from 'zod';
-import { twinOf } from '@/lib/rollouts/kinds';
-import { toYaml } from '@/lib/rollouts/manifests/yaml';
+import { freezeSpec } from '@/lib/rollouts/freezes/schema';
+import { twinOf, type OwnKind } from '@/lib/rollouts/kinds';
 import { policySpec } from './schema';
 
-export function policyCrd() {
-  const { group, kind, plural } = twinOf('rolloutPolicies', null);
+const column = (name: string, jsonPath: string, type = 'string') => ({ name, type, jsonPath });
+
+function crdOf(of: OwnKind, description: string, spec: z.ZodType, columns: ReturnType<typeof column>[]) {
+  const { group, kind, plural } = twinOf(of, null);
   const openAPIV3Schema = {
     type: 'object',
-    description:
-      "A team's own checks of its releases, and what the dashboard does about them with no person. Policies add up: each must be satisfied.",
+    description,
     required: ['spec'],
-    properties: { spec: z.toJSONSchema(policySpec, { target: 'openapi-3.0', io: 'input' }) },
+    properties: { spec: z.toJSONSchema(spec, { target: 'openapi-3.0', io: 'input' }) },
   };
-  const column = (name: string, jsonPath: string, type = 'string') => ({ name, type, jsonPath });
   return {
     apiVersion: 'apiextensions.k8s.io/v1',
     kind: 'CustomResourceDefinition',
@@ -30,11 +30,7 @@ export function policyCrd() {
           name: 'v1',
           served: true,
           storage: true,
-          additionalPrinterColumns: [
-            column('When-Unhealthy', '.spec.whenUnhealthy'),
-            column('Approve-After', '.spec.approveAfter'),
-            column('Age', '.metadata.creationTimestamp', 'date'),
-          ],
+          additionalPrinterColumns: [...columns, column('Age', '.metadata.creationTimestamp', 'date')],
           schema: { openAPIV3Schema },
         },
       ],
@@ -42,4 +38,24 @@ export function policyCrd() {
   };
 }
 
-export const crdsText = (): string => toYaml(policyCrd());
+export const policyCrd = () =>
+  crdOf(
+    'rolloutPolicies',
+    "A team's own checks of its releases, what the dashboard does about them with no person, and the rules for starting and approving. Policies add up: each must be satisfied.",
+    policySpec,
+    [
+      column('When-Unhealthy', '.spec.whenUnhealthy'),
+      column('Approve-After', '.spec.approveAfter'),
+      column('People', '.spec.approval.people', 'integer'),
+    ],
+  );
+
+export const freezeCrd = () =>
+  crdOf(
+    'freezes',
+    'A time in which no run is started, resumed or approved. It stops nothing that is under way, and never stands in the way of a stop.',
+    freezeSpec,
+    [column('From', '.spec.from'), column('Until', '.spec.until'), column('Reason', '.spec.reason')],
+  );
+
+export const ownCrds = () => [policyCrd(), freezeCrd()];

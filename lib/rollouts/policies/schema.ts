@@ -1,18 +1,11 @@
 import { z } from 'zod';
 import { parseGoDuration } from '@/lib/rollouts/words/duration';
+import { clusterSelector, NAME, placements, validations } from './fields';
 
 // The one schema of a RolloutPolicy. The CRD, the types and the page under /options all come from it.
 
 /** The mildest first. */
 export const REACTIONS = ['Warn', 'Stop', 'Restore'] as const;
-
-const LABEL = '[a-z0-9]([a-z0-9-]*[a-z0-9])?';
-const NAME = '[a-z0-9]([a-z0-9.-]*[a-z0-9])?';
-
-/** What the API server checks beyond a field's form. Each has a twin in a `refine`, for a hub that does not. */
-const validations = (...rules: [rule: string, message: string][]) => ({
-  'x-kubernetes-validations': rules.map(([rule, message]) => ({ rule, message })),
-});
 
 function duration(longest: string) {
   const tooLong = `must be a duration of at most ${longest}, such as 90s or 2m`;
@@ -59,21 +52,27 @@ const check = z
     ),
   });
 
-export const policySpec = z
+const approval = z
   .object({
-    placements: z
-      .array(
-        z
-          .string()
-          .max(317)
-          .regex(new RegExp(`^(((_|${LABEL})/)?${NAME}|(_|${LABEL})/\\*)$`)),
-      )
-      .min(1)
-      .max(500)
+    clusters: clusterSelector
       .optional()
       .describe(
-        'The placements that it applies to, each as NAME (in any scope), SCOPE/NAME or SCOPE/*. A scope is a namespace, or _ for cluster-scoped placements. Without it, all are meant.',
+        'It covers each gate that releases or removes one of these member clusters. Without it, all are meant.',
       ),
+    people: z.int().min(1).max(10).default(1).describe('How many different persons must consent.'),
+    groups: z
+      .array(z.string().min(1).max(512))
+      .min(1)
+      .max(20)
+      .optional()
+      .describe("Each of them must be in one of these groups, named as in the hub's RBAC, with any prefix."),
+    notByReleaser: z.boolean().default(false).describe('Whoever created or first started the run may not consent.'),
+  })
+  .describe('Who must consent at a gate. A run that would reach these clusters with no gate is not started.');
+
+export const policySpec = z
+  .object({
+    placements,
     checks: z
       .array(check)
       .max(20)
@@ -94,7 +93,19 @@ export const policySpec = z
       .describe(
         'Has the guard approve a gate once every check has been healthy for this long on every updated cluster. Without it, a person approves.',
       ),
+    strategies: z
+      .array(
+        z
+          .string()
+          .max(253)
+          .regex(new RegExp(`^${NAME}$`)),
+      )
+      .min(1)
+      .max(100)
+      .optional()
+      .describe("The only strategies with which a run may be started, by their names in the run's scope."),
+    approval: approval.optional(),
   })
-  .describe('What it applies to, what is checked, and what follows from that.');
+  .describe('What it applies to, what is checked, what follows from that, and who must consent.');
 
 export type PolicySpec = z.infer<typeof policySpec>;

@@ -1,7 +1,8 @@
 import { variableFault } from '@/lib/rollouts/checks/query';
 import { checkViewOf } from '@/lib/rollouts/checks/view';
 import { faultText } from '@/lib/rollouts/findings/metric-checks';
-import { patternsFor, type MetricCheck, type RolloutPolicy } from '@/lib/rollouts/objects/rollout-policy';
+import { type MetricCheck, type RolloutPolicy } from '@/lib/rollouts/objects/rollout-policy';
+import { selectorText } from '@/lib/rollouts/planning/selector';
 import { parseScope, type Ref } from '@/lib/rollouts/ref';
 import type { PolicyRow } from '@/lib/rollouts/views/checks';
 import { SECOND } from '@/lib/rollouts/words/duration';
@@ -34,19 +35,15 @@ export function faultsOf(policy: RolloutPolicy, sources: string[]): string[] {
 }
 
 export function policyRowOf(policy: RolloutPolicy, sources: string[]): PolicyRow {
-  const { name, placements, checks, whenUnhealthy, approveAfterMs } = policy;
+  const { name, placements, checks, whenUnhealthy, approveAfterMs, strategies, approval } = policy;
   return {
     ...{ name, placements, whenUnhealthy },
     checks: checks.map(checkViewOf),
     approveAfterSeconds: approveAfterMs === null ? null : approveAfterMs / SECOND,
+    strategies,
+    approval: approval && { ...approval, clusters: approval.clusters && selectorText(approval.clusters) },
     faults: faultsOf(policy, sources),
   };
-}
-
-/** The entries of `spec.placements` that mean none of these placements. */
-export function idlePatterns({ placements }: RolloutPolicy, all: Ref[]): string[] {
-  const meant = new Set(all.flatMap(patternsFor));
-  return placements?.filter((pattern) => !meant.has(pattern)) ?? [];
 }
 
 /** For trying a query where no placement is at hand. */

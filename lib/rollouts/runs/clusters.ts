@@ -6,3 +6,9 @@ export const clustersOf = <Cluster>(run: { stages: { clusters: Cluster[] }[] }):
 
 export const stagesWithRemoval = <Stage>({ stages, removal }: { stages: Stage[]; removal: Stage | null }): Stage[] =>
   removal ? [...stages, removal] : stages;
+
+/** The names of all that it updates or clears. */
+export const clustersIn = <Stage extends { clusters: { name: string }[] }>(run: {
+  stages: Stage[];
+  removal: Stage | null;
+}): string[] => clustersOf({ stages: stagesWithRemoval(run) }).map(({ name }) => name);

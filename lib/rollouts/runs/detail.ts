@@ -3,7 +3,7 @@ import type { Run } from '@/lib/rollouts/objects/run';
 import { takenBack } from '@/lib/rollouts/rollbacks/taken-back';
 import { emptyStagesView, type EmptyStages } from '@/lib/rollouts/traits/empty-stages';
 import type { FindVersionLabel, LabelledVersion } from '@/lib/rollouts/versions/names';
-import type { RunDetail } from '@/lib/rollouts/views/run';
+import type { GateView, RunDetail, StageView } from '@/lib/rollouts/views/run';
 import { actionsOf, isLeftOver, NO_APPROVALS, previousRun, type FindApproval } from './phase';
 import { stageView } from './pipeline';
 import { runRow } from './row';
@@ -19,13 +19,27 @@ interface RunFacts {
   hasPolicy: boolean;
   findLabel: FindVersionLabel;
   denials: Omit<RunDetail['denials'], 'readApprovals'>;
+  /** Without it, no policy or freeze has a say. */
+  rules?: RulesOfRun;
   now: number;
 }
+
+export interface RulesOfRun extends Pick<RunDetail, 'freezes' | 'barriers'> {
+  /** By the name of a gate's request. */
+  rulesAt: (request: string | null) => GateView['rules'];
+}
+
+const NO_RULES: RulesOfRun = { freezes: [], barriers: [], rulesAt: () => null };
 
 export function runDetailOf(run: Run, facts: RunFacts): RunDetail {
   const { approvals, runs, previous, emptyStages, runbook, findLabel, denials, now } = facts;
   const find = valueOr(approvals, NO_APPROVALS);
   const others = valueOr(runs, []);
+  const { freezes, barriers, rulesAt } = facts.rules ?? NO_RULES;
+  const withRules = (stage: StageView) => ({
+    ...stage,
+    gates: stage.gates.map((gate) => ({ ...gate, rules: rulesAt(gate.request) })),
+  });
   const undone = takenBack(run, others);
   return {
     ...runRow(run, find, now, others, findLabel(run)),
@@ -33,8 +47,8 @@ export function runDetailOf(run: Run, facts: RunFacts): RunDetail {
     actions: actionsOf(run),
     discardable: isLeftOver(run),
     deleting: run.deleting,
-    stages: run.stages.map((stage) => stageView(stage, run, find, now, undone)),
-    removal: run.removal && stageView(run.removal, run, find, now),
+    stages: run.stages.map((stage) => withRules(stageView(stage, run, find, now, undone))),
+    removal: run.removal && withRules(stageView(run.removal, run, find, now)),
     removes: run.removal?.clusters.map(({ name }) => name) ?? [],
     emptyStages: emptyStagesView(emptyStages),
     previousRun: previousRun(run, others)?.name ?? null,
@@ -46,6 +60,10 @@ export function runDetailOf(run: Run, facts: RunFacts): RunDetail {
     failure: run.result && !run.result.succeeded ? run.result.message : null,
     runbook,
     hasPolicy: facts.hasPolicy,
+    link: run.link,
+    releasers: run.releasers.entries,
+    freezes,
+    barriers,
     history: run.history,
     denials: { ...denials, readApprovals: approvals.known ? null : approvals.reason },
   };

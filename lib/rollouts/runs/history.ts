@@ -5,6 +5,10 @@ export const HISTORY_ANNOTATION = 'fleet-rollouts/history';
 const MAX_ENTRIES = 30;
 const MAX_BYTES = 32_000;
 
+/** A rule that did not hold for one write, and the name of the policy or freeze that has it. */
+export const waiver = z.object({ rule: z.string(), of: z.string() });
+export type Waiver = z.infer<typeof waiver>;
+
 export const historyEntry = z.object({
   /** Tells our own write from someone else's when the hub's reply was lost. */
   id: z.string(),
@@ -13,6 +17,8 @@ export const historyEntry = z.object({
   at: z.string(),
   comment: z.string().optional(),
   overrode: z.array(z.string()).optional().catch(undefined),
+  waived: z.array(waiver).optional().catch(undefined).describe('The rules that were passed with the verb `override`'),
+  exempt: z.array(waiver).optional().catch(undefined).describe('The rules that a restore was exempt from'),
 });
 
 export type HistoryEntry = z.infer<typeof historyEntry>;

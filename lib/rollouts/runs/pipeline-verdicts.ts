@@ -1,8 +1,11 @@
+import { blockerOf } from '@/lib/rollouts/findings/rules';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { refusesCreate } from '@/lib/rollouts/planning/draft';
-import type { Phase } from '@/lib/rollouts/states';
+import { isNamedIn } from '@/lib/rollouts/rules/barriers';
+import { isRuleCode, type Phase } from '@/lib/rollouts/states';
 import type { Finding } from '@/lib/rollouts/views/evidence';
 import type { NewRun } from '@/lib/rollouts/views/inputs';
+import type { BarrierView } from '@/lib/rollouts/views/rules';
 
 // What a pipeline makes of a run.
 
@@ -20,6 +23,17 @@ export const standingBlockers = (findings: Finding[], despite: string[]): Findin
   findings.filter(
     (finding) => finding.severity === 'blocker' && (refusesCreate(finding) || !despite.includes(finding.code)),
   );
+
+/** The findings with every barrier among them, a freeze too, and whether anything stands that `despite` does not pass. */
+export function judgeStart(given: Finding[], barriers: BarrierView[], despite: string[]) {
+  const others = given.filter(({ severity, code }) => severity !== 'blocker' || !isRuleCode(code));
+  const said = barriers.map((barrier) => {
+    const denial = isNamedIn(despite, barrier) && barrier.denial;
+    return blockerOf(denial ? { ...barrier, message: `${barrier.message} ${denial}` } : barrier);
+  });
+  const isBarred = barriers.some((barrier) => !isNamedIn(despite, barrier) || barrier.denial);
+  return { findings: [...said, ...others], isBlocked: isBarred || standingBlockers(others, despite).length > 0 };
+}
 
 /** Whether a run that exists is the one that a repeated command would make. */
 export const isSameRelease = (run: Run, { placement, strategy, version }: NewRun): boolean =>

@@ -1,3 +1,4 @@
+import { consentViewOf } from '@/lib/rollouts/approvals/record';
 import { MINUTE, parseGoDuration } from '@/lib/rollouts/words/duration';
 import type { Run, RunCluster, RunGate, RunStage } from '@/lib/rollouts/objects/run';
 import type { StagePlan, Task } from '@/lib/rollouts/objects/strategy';
@@ -59,7 +60,7 @@ export function atATime(maxConcurrency: string, clusters: number): number {
 }
 
 function plannedGate({ when, type, hubType, waitTime }: Task): GateView {
-  const unreached = { request: null, endsAt: null, openedAt: null, passedAt: null, approval: null };
+  const unreached = { request: null, endsAt: null, openedAt: null, passedAt: null, approval: null, rules: null };
   return { when, type, hubType, waitTime, state: 'upcoming', ...unreached };
 }
 
@@ -74,7 +75,10 @@ function gateView(gate: RunGate, stage: RunStage, run: Run, find: FindApproval, 
     openedAt: gate.openedAt,
     passedAt: state === 'passed' ? gate.passedAt : null,
     approval: approval
-      ? { uid: approval.uid, state: approvalState(approval, run), record: approval.record, earlier: approval.earlier }
+      ? {
+          ...{ uid: approval.uid, state: approvalState(approval, run) },
+          ...{ record: approval.record, earlier: approval.earlier, consents: approval.consents.map(consentViewOf) },
+        }
       : null,
   };
 }

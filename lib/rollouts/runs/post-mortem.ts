@@ -2,7 +2,7 @@ import { fullName } from '@/lib/rollouts/ref';
 import { versionTitle } from '@/lib/rollouts/versions/names';
 import type { GateView, RunDetail, StageView } from '@/lib/rollouts/views/run';
 import { hubTime, MINUTE, SECOND } from '@/lib/rollouts/words/duration';
-import { deedsOf, deedText } from './timeline';
+import { deedsOf, deedText } from './deeds';
 
 const STEPS = [1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, 86_400].map(
   (seconds) => seconds * SECOND,

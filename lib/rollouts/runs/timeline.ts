@@ -1,7 +1,5 @@
-import { approverName } from '@/lib/rollouts/approvals/record';
 import type { ClusterState, GateState, StageState } from '@/lib/rollouts/states';
 import type { GateView, RunDetail, StageView } from '@/lib/rollouts/views/run';
-import { despite, gateName } from '@/lib/rollouts/words/wording';
 import { stagesWithRemoval } from './clusters';
 
 interface Interval {
@@ -48,45 +46,4 @@ export function timelineOf(run: RunDetail, now: number): StageSpans[] {
   const stages = run.stages.map((stage) => ({ name: stage.name, spans: spansOf(stage, stage.name, end) }));
   const removal = run.removal ? [{ name: run.removal.name, spans: spansOf(run.removal, 'removal', end) }] : [];
   return [...stages, ...removal].filter(({ spans }) => spans.length > 0);
-}
-
-export interface Deed {
-  at: string | null;
-  by: string;
-  did: string;
-  comment: string | null;
-  overrode: string[];
-}
-
-export const deedText = ({ by, did, overrode, comment }: Deed): string =>
-  `${by} ${did}${despite(overrode)}${comment ? `: ${comment}` : ''}`;
-
-const PAST_TENSE: Partial<Record<string, string>> = {
-  create: 'created',
-  start: 'started',
-  resume: 'resumed',
-  stop: 'stopped',
-};
-
-/** Who did what, oldest first: the run's own history together with its requests' records. */
-export function deedsOf(run: RunDetail): Deed[] {
-  const actions = run.history.entries.map(({ at, by, action, comment, overrode = [] }) => ({
-    at: Number.isNaN(Date.parse(at)) ? null : at,
-    by,
-    did: `${PAST_TENSE[action] ?? action} the ${run.rollback ? 'rollback' : 'run'}`,
-    comment: comment ?? null,
-    overrode,
-  }));
-  const approvals = stagesWithRemoval(run).flatMap((stage) =>
-    stage.gates.flatMap(({ approval, when }) => {
-      const records = approval ? [...approval.earlier, ...(approval.record ? [approval.record] : [])] : [];
-      return records.map((record) => {
-        const { at, comment, overrode } = record;
-        const isIgnored = record !== approval?.record || approval.state === 'ignored';
-        const did = `approved the gate ${gateName(when, stage.name)}${isIgnored ? ', which the hub ignored' : ''}`;
-        return { at, by: approverName(record), did, comment, overrode };
-      });
-    }),
-  );
-  return [...actions, ...approvals].sort((a, b) => (parse(a.at) ?? 0) - (parse(b.at) ?? 0));
 }

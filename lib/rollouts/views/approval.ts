@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { APPROVAL_STATES } from '@/lib/rollouts/states';
 import { rollbackView } from './rollback';
-import { approvalRecord, when } from './run';
+import { consentView, freezeNotices, gateRules, gateSummary } from './rules';
+import { approvalRecord, link, releasers, when } from './run';
 import { counts, denial, guess, hasPolicy, listOf, moment, previousVersion, ref, versionLabel } from './shared';
 
 const step = z.object({ name: z.string(), clusters: z.array(z.string()), atATime: z.int() });
@@ -30,11 +31,14 @@ const approvalRow = ref.extend({
   rollback: rollbackView.nullable().describe('Set if its run is a rollback'),
   summary: z.string(),
   record: approvalRecord.nullable(),
+  rules: gateSummary.nullable().describe('Null where no policy or freeze has a say'),
 });
 export type ApprovalRow = z.infer<typeof approvalRow>;
 
 export const approvalList = listOf(approvalRow).extend({
   counts: counts.describe("Requests by state, without a stopped run's `pending` and `ignored` ones"),
+  freezes: freezeNotices,
+  hasRules: z.boolean().describe('Whether any policy on the hub says who must approve'),
 });
 export type ApprovalList = z.infer<typeof approvalList>;
 
@@ -45,6 +49,11 @@ export const approvalDetail = approvalRow.extend({
   acceptedAt: moment,
   runbook: z.string().nullable(),
   hasPolicy,
+  link,
+  releasers,
+  consents: z.array(consentView),
+  rules: gateRules.nullable(),
+  freezes: freezeNotices,
   denial,
   resourceVersion: z.string(),
   generation: z.int(),

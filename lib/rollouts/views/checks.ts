@@ -84,6 +84,15 @@ const policyRow = z.object({
   checks: z.array(checkView),
   whenUnhealthy: z.enum(REACTIONS),
   approveAfterSeconds: z.number().nullable(),
+  strategies: z.array(z.string()).nullable().describe('The only ones that are allowed. Null means any'),
+  approval: z
+    .object({
+      clusters: z.string().nullable().describe('As a selector of kubectl. Null means all'),
+      people: z.int(),
+      groups: z.array(z.string()).nullable(),
+      notByReleaser: z.boolean(),
+    })
+    .nullable(),
   faults: z.array(z.string()).describe('In a list, only those that show without asking a source'),
 });
 export type PolicyRow = z.infer<typeof policyRow>;

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { FINDING_CODES, SEVERITIES, VERDICTS } from '@/lib/rollouts/states';
 import { savedTraits } from '@/lib/rollouts/traits/saved';
+import { freezeNotices, startBarriers } from './rules';
 import { stageView } from './run';
 import { denial, moment, ref } from './shared';
 
@@ -92,6 +93,8 @@ export const newRunReply = z.object({
   removes: z.array(z.string()),
   findings: z.array(finding),
   unchecked,
+  freezes: freezeNotices,
+  barriers: startBarriers,
   yaml: z.string(),
   denial,
   gaps: z.array(z.string()).describe('Without a version: the steps of a release for which the viewer lacks a right'),

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { freezeNotices } from './rules';
 import { CLUSTER_STATES, MEMBER_STATES, PHASES, REPORT_STATES } from '@/lib/rollouts/states';
 import { runRow, stageView } from './run';
 import { counts, labels, listOf, moment, ref, running, versionLabel } from './shared';
@@ -94,6 +95,7 @@ const value = z.string().nullable().describe('Null if absent on this side');
 
 export const placementDetail = placementRow.extend({
   labels,
+  freezes: freezeNotices,
   applyType: z.string(),
   policyType: z.string(),
   policyYaml: z.string().nullable(),

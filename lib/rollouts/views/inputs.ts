@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { parseScope, type Ref } from '@/lib/rollouts/ref';
+import { A_LINK, isLink } from '@/lib/rollouts/runs/link';
 import {
   APPROVAL_STATES,
   MAX_COMMENT_LENGTH,
@@ -8,6 +9,7 @@ import {
   PAGE_SIZE,
   PHASES,
   REPORT_HEALTHS,
+  RULE_CODES,
   RUN_SORTS,
 } from '@/lib/rollouts/states';
 import { saysSomething } from '@/lib/rollouts/words/wording';
@@ -21,6 +23,7 @@ const name = z
   .string('must be given, as text')
   .max(253)
   .regex(new RegExp(`^${NAME}$`), 'must be a Kubernetes name: lower case, digits, - and .');
+export const objectName = name;
 const scope = z
   .string()
   .regex(new RegExp(`^(_|${NAMESPACE})$`), 'must be a namespace, or _ for cluster-scoped objects');
@@ -66,7 +69,12 @@ export const runQuery = listQuery.extend({
   strategy: text,
   sort: z.enum(RUN_SORTS, `must be one of ${RUN_SORTS.join(', ')}`).default('attention'),
 });
-export const approvalQuery = listQuery.extend({ state: anyOf(APPROVAL_STATES), run: text, placement: text });
+export const approvalQuery = listQuery.extend({
+  state: anyOf(APPROVAL_STATES),
+  run: text,
+  placement: text,
+  mine: z.stringbool().optional().describe("With `true`, only those that the viewer's approval would bring forward"),
+});
 export const checksQuery = z.object({
   clusters: wholeNumber('must be a whole number').optional().describe('The most to list for each check. Default: all'),
 });
@@ -117,16 +125,28 @@ export const discardBody = actionBody.extend({
   ifUnstarted: z.boolean().optional().describe('Refuse if someone has started the run'),
 });
 
+const despite = z
+  .array(z.enum(RULE_CODES, `must be one of ${RULE_CODES.join(', ')}`), 'must be a list of codes')
+  .max(10)
+  .optional()
+  .describe('The refusals to override. That takes a comment, and the verb `override` on each policy or freeze');
+
+const hasReason = (given: { despite?: string[]; comment: string }) => !given.despite?.length || given.comment !== '';
+const NO_REASON = { path: ['comment'], error: 'must give the reason for overriding a policy or a freeze' };
+
 /** For an approval and a start, which both go by the evidence. */
-export const decisionBody = actionBody.extend({
-  saw: z
-    .array(z.string().max(100), 'must be a list of objections')
-    .max(100)
-    .optional()
-    .describe(
-      'The objections that were shown: codes of blockers, `went-down` and `unhealthy`. Any other refuses the action',
-    ),
-});
+export const decisionBody = actionBody
+  .extend({
+    despite,
+    saw: z
+      .array(z.string().max(100), 'must be a list of objections')
+      .max(100)
+      .optional()
+      .describe(
+        'The objections that were shown: codes of blockers, `went-down` and `unhealthy`. Any other refuses the action',
+      ),
+  })
+  .refine(hasReason, NO_REASON);
 
 const namespace = z
   .union([scope, z.literal('')], 'must be a namespace')
@@ -150,6 +170,7 @@ const optionalVersion = z
 export const restoreBody = actionBody
   .extend({
     version: optionalVersion.describe("Older than the run's, and known to be good. Without it, the last such"),
+    despite,
     dryRun: z.boolean().default(false),
   })
   .refine((given) => given.dryRun || saysSomething(given.comment), {
@@ -157,21 +178,30 @@ export const restoreBody = actionBody
     error: 'must give the reason for the restore',
   });
 
-export const newRunBody = z.strictObject({
-  namespace,
-  name: name.max(63, 'must have at most 63 characters').optional(),
-  placement: name,
-  strategy: name,
-  version: optionalVersion.describe('Without it, what is on the hub now'),
-  start: z.boolean().default(false),
-  dryRun: z.boolean().default(false),
-  comment,
-  stopFirst: z.strictObject({ name, uid }).optional().describe('For a rollback: the unfinished run to stop first'),
-  rollbackOf: z
-    .strictObject({ name, uid })
-    .optional()
-    .describe('The run that this one rolls back, whose version is then withdrawn'),
-});
+export const newRunBody = z
+  .strictObject({
+    namespace,
+    name: name.max(63, 'must have at most 63 characters').optional(),
+    placement: name,
+    strategy: name,
+    version: optionalVersion.describe('Without it, what is on the hub now'),
+    start: z.boolean().default(false),
+    dryRun: z.boolean().default(false),
+    comment,
+    link: z
+      .string()
+      .trim()
+      .refine((given) => !given || isLink(given), A_LINK)
+      .optional()
+      .describe('To its change or ticket'),
+    despite,
+    stopFirst: z.strictObject({ name, uid }).optional().describe('For a rollback: the unfinished run to stop first'),
+    rollbackOf: z
+      .strictObject({ name, uid })
+      .optional()
+      .describe('The run that this one rolls back, whose version is then withdrawn'),
+  })
+  .refine(hasReason, NO_REASON);
 
 export type Paging = z.output<typeof pageQuery>;
 export type ScopeFilter = z.infer<typeof scopeQuery>;

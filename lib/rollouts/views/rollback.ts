@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { waiver } from '@/lib/rollouts/runs/history';
+import { startBarriers } from './rules';
 import { denial, moment, ref, versionLabel } from './shared';
 
 export const rollbackView = z.object({
@@ -40,6 +42,8 @@ export const restoreReply = z.object({
     .array(z.object({ name: z.string(), clusters: z.array(z.string()) }))
     .describe('Override snapshots that restored clusters get, and have never run with'),
   warnings: z.array(z.string()),
+  exempt: z.array(waiver).describe('The rules and freezes that would refuse anything but a restore'),
+  barriers: startBarriers.describe('In a dry run: those that refuse it all the same'),
   obstacle: z
     .object({ code: z.string(), message: z.string() })
     .nullable()

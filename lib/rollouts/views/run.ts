@@ -1,7 +1,8 @@
 import { z } from 'zod';
-import { historyEntry } from '@/lib/rollouts/runs/history';
+import { historyEntry, waiver } from '@/lib/rollouts/runs/history';
 import { APPROVAL_STATES, CLUSTER_STATES, GATE_STATES, PHASES, STAGE_STATES } from '@/lib/rollouts/states';
 import { rollbackView } from './rollback';
+import { consentView, freezeNotices, gateRules, startBarriers } from './rules';
 import { counts, denial, hasPolicy, listOf, moment, previousVersion, ref, versionLabel } from './shared';
 
 export const sentence = z.array(
@@ -17,6 +18,10 @@ export const approvalRecord = z.object({
   overrode: z.array(z.string()),
 });
 export type ApprovalRecord = z.infer<typeof approvalRecord>;
+
+export const link = z.string().nullable().describe("To the run's change or ticket");
+
+export const releasers = z.array(historyEntry).describe('Who created the run and who first started it, if recorded');
 
 export const when = z.enum(['before', 'after']);
 
@@ -36,8 +41,10 @@ const gateView = z.object({
       state: z.enum(APPROVAL_STATES),
       record: approvalRecord.nullable(),
       earlier: z.array(approvalRecord).describe('Approvals that the hub ignored, before this one'),
+      consents: z.array(consentView),
     })
     .nullable(),
+  rules: gateRules.nullable().describe('Null where no policy or freeze has a say'),
 });
 export type GateView = z.infer<typeof gateView>;
 
@@ -86,6 +93,7 @@ export type RunRow = z.infer<typeof runRow>;
 export const runList = listOf(runRow).extend({
   counts: counts.describe('Runs by phase, under every filter but `phase`'),
   namespaces: z.array(z.string()),
+  freezes: freezeNotices,
   unlabelled: z.int().describe('In a search: the runs whose labels are still being read, and that it may yet find'),
 });
 export type RunList = z.infer<typeof runList>;
@@ -112,6 +120,10 @@ export const runDetail = runRow.extend({
   failure: z.string().nullable().describe("The hub's own message"),
   runbook: z.string().nullable(),
   hasPolicy,
+  link,
+  releasers,
+  freezes: freezeNotices,
+  barriers: startBarriers,
   history: z.object({ entries: z.array(historyEntry), dropped: z.int(), foreign: z.string().nullable() }),
   denials: z.object({ change: denial, discard: denial, create: denial, approve: denial, readApprovals: denial }),
 });
@@ -124,6 +136,9 @@ export const actionResult = z.object({
   changed: z.boolean().describe('False if it had been done already, and nothing was written'),
   message: z.string(),
   overrode: z.array(z.string()).optional().describe('The objections that an approval or a start went past, if any'),
+  waived: z.array(waiver).optional().describe('The rules among those, with their policy or freeze'),
+  exempt: z.array(waiver).optional().describe('The rules that the start of a restore was exempt from'),
+  missing: z.int().optional().describe('After a consent that leaves the gate closed: how many more it takes at least'),
 });
 export type ActionResult = z.infer<typeof actionResult>;
 

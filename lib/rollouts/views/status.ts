@@ -49,7 +49,7 @@ export type ViewerDetail = z.infer<typeof viewerDetail>;
 export const searchResults = z.object({
   items: z.array(
     z.object({
-      type: z.enum(['run', 'approval', 'placement', 'strategy', 'policy', 'cluster', 'report', 'option']),
+      type: z.enum(['run', 'approval', 'placement', 'strategy', 'policy', 'freeze', 'cluster', 'report', 'option']),
       title: z.string(),
       detail: z.string(),
       path: z.string(),

@@ -57,6 +57,10 @@ export const rollbackTitle = (kind: 'restore' | 'staged', of: string): string =>
 export const despite = (overrode: readonly string[]): string =>
   overrode.length ? `, despite ${listNames(overrode, 10)}` : '';
 
+/** The policies and freezes that have these rules, such as "freeze year-end and policy payments". */
+export const ownersText = (rules: { rule: string; of: string }[]): string =>
+  listNames([...new Set(rules.map(({ rule, of }) => `${rule === 'frozen' ? 'freeze' : 'policy'} ${of}`))]);
+
 /** A statement, with the word that it rests on a guess about the hub, if it does. */
 export const withGuess = (text: string, guess: string | null | undefined): string =>
   guess ? `${text} ${guess}` : text;

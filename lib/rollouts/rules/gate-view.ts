@@ -1,0 +1,95 @@
+import { standingIn } from '@/lib/rollouts/approvals/consent';
+import { approverName } from '@/lib/rollouts/approvals/record';
+import type { Approval } from '@/lib/rollouts/objects/approval';
+import type { Run } from '@/lib/rollouts/objects/run';
+import { approvalState } from '@/lib/rollouts/runs/phase';
+import { needsApproving } from '@/lib/rollouts/states';
+import type { Barrier, GateRules, GateSummary } from '@/lib/rollouts/views/rules';
+import { agree, listNames } from '@/lib/rollouts/words/wording';
+import { gateUnder, needText, tallyOf, turnOf, type Gate, type Person, type Request } from './consents';
+import type { Rules } from './rules';
+import { decideTakeBack } from './take-back';
+
+// What pages say of the rules at a gate.
+
+/** The dashboard writes a consent with each approval of a gate that a policy covers. Nothing else does. */
+function outsideText({ needs }: Gate, { consents, record, acceptedAt }: Approval): string | null {
+  if (!record || standingIn(consents).some(({ passes, by }) => passes && by === record.by)) return null;
+  const wasThere = (time: string | null) => time !== null && (acceptedAt === null || time <= acceptedAt);
+  const policies = needs.map(({ policy }) => policy).filter(({ createdAt }) => wasThere(createdAt));
+  if (!policies.length) return null;
+  const names = policies.map(({ name }) => name);
+  const asks = `${agree(names, 'policy', 'policies')} ${listNames(names)} ${agree(names, 'asks', 'ask')} for`;
+  const doubt = policies.some(({ unchangedSince }) => wasThere(unchangedSince))
+    ? ''
+    : ' That was edited since, and may have asked for less at the time.';
+  return `Passed outside the rules: ${approverName(record)} approved it without the consents that ${asks}.${doubt}`;
+}
+
+function openSummary({ needs, barriers }: Gate): GateSummary {
+  return {
+    consented: [...new Set(needs.flatMap(({ given }) => given))],
+    needed: tallyOf(needs).needed,
+    frozenBy: barriers.filter(({ code }) => code === 'frozen').map(({ of }) => of),
+    outside: null,
+  };
+}
+
+const hasSay = ({ needs, barriers }: Gate, { consents }: Request) =>
+  needs.length > 0 || barriers.length > 0 || consents.length > 0;
+
+function passedSummary(gate: Gate, approval: Approval): GateSummary | null {
+  const [consented, outside] = [standingIn(approval.consents).map(({ by }) => by), outsideText(gate, approval)];
+  return consented.length || outside ? { consented, needed: 0, frozenBy: [], outside } : null;
+}
+
+/** Null where no policy or freeze has a say. */
+export function gateSummaryOf(rules: Rules, run: Run, approval: Approval): GateSummary | null {
+  const [gate, state] = [gateUnder(rules, run, approval), approvalState(approval, run)];
+  if (state === 'approved' || state === 'accepted') return passedSummary(gate, approval);
+  return needsApproving(state) && hasSay(gate, approval) ? openSummary(gate) : null;
+}
+
+/** Before the viewer's right to override each barrier is known. */
+export type GateFacts = Omit<GateRules, 'barriers'> & { barriers: Barrier[] };
+
+const NO_TURN = {
+  needs: [],
+  click: 'approve',
+  label: 'Approve',
+  bar: null,
+  mayTakeBack: false,
+  barriers: [],
+} satisfies Partial<GateFacts>;
+
+const needsOf = ({ needs }: Gate) =>
+  needs.map((need) => ({
+    policy: need.policy.name,
+    missing: need.missing,
+    groups: need.rule.groups,
+    text: `Policy ${need.policy.name} ${need.missing ? `needs ${needText(need)}` : 'has the consents that it needs'}.`,
+  }));
+
+/** For a gate that the run has not reached. A freeze may be over by then. */
+export function gateAheadOf(rules: Rules, run: Run, request: string): GateFacts | null {
+  const gate = { ...gateUnder(rules, run, { name: request, consents: [] }), barriers: [] };
+  return gate.needs.length ? { ...openSummary(gate), ...NO_TURN, needs: needsOf(gate) } : null;
+}
+
+export function gateFactsOf(rules: Rules, run: Run, approval: Approval, person: Person): GateFacts | null {
+  const summary = gateSummaryOf(rules, run, approval);
+  if (!summary) return null;
+  const mayTakeBack = decideTakeBack(approval, run, person.name).result?.changed === true;
+  if (!needsApproving(approvalState(approval, run))) return { ...summary, ...NO_TURN, mayTakeBack };
+  const gate = gateUnder(rules, run, approval);
+  const { click, bar, after, barriers } = turnOf(gate, run, approval, person);
+  const { given, needed } = tallyOf(after);
+  const label = !bar && needed > 1 ? `Approve (${given} of ${needed})` : 'Approve';
+  return { ...summary, needs: needsOf(gate), click, label, bar, mayTakeBack, barriers };
+}
+
+/** Whether this person's click would bring the gate forward, with no override. */
+export function waitsFor(rules: Rules, run: Run, approval: Approval, person: Person): boolean {
+  const { click, barriers } = turnOf(gateUnder(rules, run, approval), run, approval, person);
+  return click === 'consent' || (click === 'approve' && !barriers.length);
+}
