@@ -11,6 +11,7 @@ import { measureMatrix } from './matrix';
 import { measureOverrides } from './overrides';
 import { measurePhone } from './phone';
 import { measureRestore } from './restore';
+import { measureRules } from './rules';
 import { measureServer } from './server';
 import { startBench, type Bench } from './site';
 import { IS_TINY } from './size';
@@ -24,6 +25,7 @@ const PARTS: Partial<Record<string, (bench: Bench) => Promise<void>>> = {
   overrides: measureOverrides,
   restore: measureRestore,
   downloads: measureDownloads,
+  rules: measureRules,
   checks: measureChecks,
   // Last, since its bindings weigh on the API server.
   matrix: measureMatrix,

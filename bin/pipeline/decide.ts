@@ -10,11 +10,9 @@ import { focusOnRun } from '@/lib/hub/reads/focus';
 import { healthOfRun } from '@/lib/hub/reads/health';
 import { approvalsBeside } from '@/lib/hub/reads/indexed';
 import { emptyStagesFor } from '@/lib/hub/reads/runs';
-import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { gateId, requestToApprove } from '@/lib/rollouts/approvals/decisions';
 import { objections } from '@/lib/rollouts/approvals/objections';
 import { approvalRow } from '@/lib/rollouts/approvals/row';
-import type { Run } from '@/lib/rollouts/objects/run';
 import { sibling, type Ref } from '@/lib/rollouts/ref';
 import { isParked } from '@/lib/rollouts/runs/phase';
 import { startEffectOf } from '@/lib/rollouts/runs/start';
@@ -31,25 +29,18 @@ import {
   parseCommand,
   rulesAmong,
   TEXT,
+  type Deciding,
   type HubFlags,
 } from './session';
 
 // `approve` and `resume`: both go by the evidence, and stop at an objection that --despite does not name.
-
-interface Decision {
-  viewpoint: Viewpoint;
-  run: Run;
-  asJson: boolean;
-  comment: string;
-  despite: string[];
-}
 
 async function begin(
   ref: Ref,
   hub: HubFlags,
   asJson: boolean,
   values: { comment?: string; despite?: string[] },
-): Promise<Decision> {
+): Promise<Deciding> {
   const [comment, despite] = [commentFrom(values.comment), despiteFrom(values.despite)];
   if (despite.length && !saysSomething(comment)) throw new Error('--despite needs --comment, with the reason.');
   const viewpoint = await connect(hub, true);
@@ -60,7 +51,7 @@ type Result = ActionResult & { refusedBy?: string[] };
 
 /** `effect` says what going on would do, and is null if that has been done already. */
 async function decide(
-  { viewpoint, run, asJson, despite }: Decision,
+  { viewpoint, run, asJson, despite }: Deciding,
   effect: string | null,
   act: () => Promise<ActionResult>,
   more = {},

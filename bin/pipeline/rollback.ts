@@ -2,8 +2,6 @@ import { z } from 'zod';
 import { restore } from '@/lib/hub/actions/restore';
 import { rollBack } from '@/lib/hub/actions/roll-back';
 import { focusOnRun } from '@/lib/hub/reads/focus';
-import type { Viewpoint } from '@/lib/hub/viewpoint';
-import type { Run } from '@/lib/rollouts/objects/run';
 import { fullName, placementOf, sibling } from '@/lib/rollouts/ref';
 import { behindApprovalText, newOverrideText } from '@/lib/rollouts/rollbacks/restore-words';
 import { judgeStart } from '@/lib/rollouts/runs/pipeline-verdicts';
@@ -22,6 +20,7 @@ import {
   rulesAmong,
   TEXT,
   versionFrom,
+  type Deciding,
 } from './session';
 
 const FLAGS = {
@@ -33,14 +32,9 @@ const FLAGS = {
   ...DESPITE,
 } as const;
 
-interface Asked {
-  viewpoint: Viewpoint;
-  run: Run;
+interface Asked extends Deciding {
   version: string | undefined;
-  comment: string;
-  despite: string[];
   dryRun: boolean;
-  asJson: boolean;
 }
 
 async function atOnce({ viewpoint, run, version, comment, despite, dryRun, asJson }: Asked): Promise<number> {

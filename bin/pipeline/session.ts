@@ -10,6 +10,7 @@ import { credentialsFor } from '@/lib/kube/credentials';
 import { causeOf } from '@/lib/kube/errors';
 import type { HubChoice } from '@/lib/kube/kubeconfig';
 import { sourcesIn } from '@/lib/prometheus/source';
+import type { Run } from '@/lib/rollouts/objects/run';
 import { scopeText, type Ref } from '@/lib/rollouts/ref';
 import { FINDING_CODES, isRuleCode, type RuleCode } from '@/lib/rollouts/states';
 import { actionBody, objectPath, refOf } from '@/lib/rollouts/views/inputs';
@@ -107,6 +108,15 @@ export function versionFrom(
 ): Promise<string> | string | undefined {
   if (given === undefined || /^\d+$/.test(given)) return given?.replace(/^0+(?=\d)/, '');
   return versionLabelled(viewpoint, placement, given);
+}
+
+/** What a command has at hand when it decides about a run. */
+export interface Deciding {
+  viewpoint: Viewpoint;
+  run: Run;
+  asJson: boolean;
+  comment: string;
+  despite: string[];
 }
 
 export type HubFlags = HubChoice & { hubRelease: string; metricSources?: string };

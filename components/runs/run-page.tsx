@@ -38,8 +38,8 @@ import { RunTabs } from './run-tabs';
 
 const WANTED = { Initialize: 'not started', Run: 'set to run', Stop: 'set to stop' };
 
-const repeatsRollback = ({ by, comment }: Deed, { rollback }: RunDetail) =>
-  by === rollback?.by && comment === (rollback.comment || null);
+const repeatsRollback = ({ by, comment, overrode }: Deed, { rollback, history }: RunDetail) =>
+  by === rollback?.by && comment === (rollback.comment || null) && !overrode.length && !history.entries.at(-1)?.exempt;
 
 function Summary({ run }: { run: RunDetail }) {
   const { namespace } = run;

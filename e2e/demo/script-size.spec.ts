@@ -7,6 +7,7 @@ const MOST_KB = 175;
 const SAMPLES = {
   '/approvals/[scope]/[name]': '/approvals/_/orders-2-after-canary',
   '/clusters/[name]': '/clusters/prod-edge-1',
+  '/freezes/[name]': '/freezes/weekends',
   '/options/[source]': '/options/hub',
   '/options/[source]/[group]': '/options/hub/StagedUpdateStrategy',
   '/placements/[scope]/[name]': '/placements/_/checkout',

@@ -42,13 +42,21 @@ const pagesAndRoutes = (prefix) => ({
   [`GET ${prefix}/clusters/[name]`]: [[`${prefix}/clusters/staging-1`, FLEET]],
   [`GET ${prefix}/reports`]: [[`${prefix}/reports`, FLEET]],
   [`GET ${prefix}/reports/[scope]/[name]`]: [[`${prefix}/reports/${REPORT}`, FLEET]],
-  // This hub lacks their CRD. checks.spec.ts has one with it.
+  // This hub lacks their CRDs. checks.spec.ts and rules.spec.ts have one with them.
+  [`GET ${prefix}/freezes`]: [[`${prefix}/freezes`, ALL]],
+  [`GET ${prefix}/freezes/[name]`]: [[`${prefix}/freezes/any`, [403, 403, 403, 404]]],
   [`GET ${prefix}/policies`]: [[`${prefix}/policies`, ALL]],
   [`GET ${prefix}/policies/[name]`]: [[`${prefix}/policies/any`, [403, 403, 403, 404]]],
   [`GET ${prefix}/options`]: [[`${prefix}/options?q=state`, ALL]],
 });
 
 const change = (action) => [[`/api/runs/${RUN}/${action}`, [403, 403, 403, 409], WRONG]];
+
+const atGates = (action) => [
+  [`/api/approvals/${GATE}/${action}`, [403, 403, 409, 409], WRONG],
+  [`/api/approvals/billing/invoices-1-after-staging/${action}`, [403, 403, 403, 409], WRONG],
+  [`/api/approvals/_/checkout-2-before-canary/${action}`, [403, 403, 403, 409], WRONG],
+];
 
 export const ACCESS_TABLE = {
   ...pagesAndRoutes(''),
@@ -130,9 +138,8 @@ export const ACCESS_TABLE = {
     [`/api/runs/${RUN}/restore`, [403, 409, 409, 409], { ...WRONG, dryRun: true }],
     ['/api/runs/_/wallet-2/restore', [403, 403, 403, 409], { ...WRONG, dryRun: true }],
   ],
-  'POST /api/approvals/[scope]/[name]/approve': [
-    [`/api/approvals/${GATE}/approve`, [403, 403, 409, 409], WRONG],
-    ['/api/approvals/billing/invoices-1-after-staging/approve', [403, 403, 403, 409], WRONG],
-    ['/api/approvals/_/checkout-2-before-canary/approve', [403, 403, 403, 409], WRONG],
-  ],
+  'POST /api/approvals/[scope]/[name]/approve': atGates('approve'),
+  'POST /api/approvals/[scope]/[name]/take-back': atGates('take-back'),
+  'POST /api/freezes': [['/api/freezes', same(403), { name: 'any', spec: { reason: 'Why' } }]],
+  'POST /api/freezes/[name]/lift': [['/api/freezes/any/lift', same(403), WRONG]],
 };

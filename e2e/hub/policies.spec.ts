@@ -82,7 +82,10 @@ test('a dashboard that cannot read policies releases nothing, but stops and rest
   expect(await api(`/api${first.path}/start`, { uid: first.uid })).toMatchObject(refusal);
   expect((await api(`/api${first.path}/restore`, { uid: first.uid, comment: 'Back' })).body.outcome).toBe('started');
   expect(await launch(kubeconfig, 'approve', second.name).ended).toEqual(
-    ends(0, /not checked \(check-failing, check-unknown\)[^]*Approval sent/),
+    ends(
+      0,
+      /not checked \(check-failing, check-unknown, gate-missing, strategy-not-allowed, rule-unmet\)[^]*Approval sent/,
+    ),
   );
 });
 
@@ -118,7 +121,12 @@ test("the chart grants the guard's rights only when it is on, installs the comma
   );
 
   expect(readFileSync('deploy/chart/files/crds.yaml', 'utf8')).toBe(await mustRun(process.execPath, [COMMAND, 'crds']));
-  await plane.kubectl('delete', 'crd', 'rolloutpolicies.fleet-rollouts.internal');
+  await plane.kubectl(
+    'delete',
+    'crd',
+    'rolloutpolicies.fleet-rollouts.internal',
+    'rolloutfreezes.fleet-rollouts.internal',
+  );
   const ofHub = ['--kubeconfig', plane.kubeconfig];
   await helm('install', { policies: { enabled: true }, workload: false }, 'kept', ...ofHub);
   await plane.kubectl('wait', '--for=condition=Established', 'crd', '--all');

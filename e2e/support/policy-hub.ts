@@ -6,10 +6,15 @@ import { clientFor, startControlPlane } from './control-plane';
 import { COMMAND, mustRun } from './processes';
 import { policyManifest } from './prometheus';
 
-/** A hub of its own, since the others show that all is as it was without the CRD. It has the clusters of a scenario. */
-export async function startPolicyHub() {
+const freezeManifest = (name, spec) => ({
+  ...policyManifest(name, { reason: 'Year-end close', ...spec }),
+  kind: 'RolloutFreeze',
+});
+
+/** A hub of its own, since the others show that all is as it was without the CRDs. It has the clusters of a scenario. */
+export async function startPolicyHub(...flagsOfCrds) {
   const plane = await startControlPlane();
-  await plane.apply(await mustRun(process.execPath, [COMMAND, 'crds']));
+  await plane.apply(await mustRun(process.execPath, [COMMAND, 'crds', ...flagsOfCrds]));
   await plane.kubectl('wait', '--for=condition=Established', 'crd', '--all');
   const hub = new Mirror(clientFor(plane.kubeconfig));
   await hub.start();
@@ -21,6 +26,7 @@ export async function startPolicyHub() {
     ...{ plane, hub, kubeconfig: plane.kubeconfig },
     addPolicies: (specs) =>
       plane.apply(listOf(Object.entries(specs).map(([name, spec]) => policyManifest(name, spec)))),
+    addFreezes: (specs) => plane.apply(listOf(Object.entries(specs).map(([name, spec]) => freezeManifest(name, spec)))),
     async stop() {
       stopping.abort();
       await controller;

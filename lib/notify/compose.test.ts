@@ -5,6 +5,7 @@ import { KubeError } from '@/lib/kube/errors';
 import { happeningsOf } from '@/lib/rollouts/news/happenings';
 import { HISTORY_ANNOTATION } from '@/lib/rollouts/runs/history';
 import { compose } from './compose';
+import { payloadOf } from './formats';
 
 /** The message of a type in a recording of the real hub. `meanwhile` happens while it waits. */
 async function newsAt(recording, type, { label = false, meanwhile, settings } = {}) {
@@ -96,4 +97,18 @@ it('says nothing of the state of a run that has been deleted meanwhile', async (
     await expect.poll(() => index.runs.get(run)).toBeUndefined();
   }
   expect((await newsAt('stuck', 'run-stuck', { meanwhile })).lines[0]).toBe('The run has been deleted since.');
+});
+
+it("links to the run's change in every format, and shows where that leads", async () => {
+  const objects = recorded('stuck');
+  const link = 'https://tickets.example/a|b<!channel>';
+  objects.find(({ metadata }) => metadata.name === 'search-2').metadata.annotations = { 'fleet-rollouts/link': link };
+  const news = await newsAt(objects, 'run-stuck');
+  const [slack, teams, json] = ['slack', 'teams', 'json'].map((format) =>
+    JSON.parse(payloadOf({ format }, [news], { hub: 'hub', url: 'https://ops.example' }).body),
+  );
+  expect(slack.blocks.at(-1).text.text).toContain(
+    '<https://tickets.example/a%7Cb&lt;!channel&gt;|Its change, at tickets.example>',
+  );
+  expect([teams.attachments[0].content.actions.at(-1).url, json.link]).toEqual([link, link]);
 });

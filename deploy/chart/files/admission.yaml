@@ -25,7 +25,7 @@ spec:
     - name: applies
       expression: has(params.spec.strategies)
     - name: is-meant
-      expression: '!has(params.spec.placements) || [has(object.metadata.namespace) ? object.metadata.namespace : ''_''].exists(scope, params.spec.placements.exists(each, each in [object.spec.placementName, scope + ''/'' + object.spec.placementName, scope + ''/*'']))'
+      expression: '!has(params.spec.placements) || [has(object.metadata.namespace) ? object.metadata.namespace : ''_''].exists(scope, params.spec.placements.exists(each, each in [string(object.spec.placementName), scope + ''/'' + object.spec.placementName, scope + ''/*'']))'
   variables:
     - name: isExempt
       expression: authorizer.requestResource.check('restore').allowed() || authorizer.group('fleet-rollouts.internal').resource('rolloutpolicies').name(params.metadata.name).check('override').allowed()
@@ -73,7 +73,7 @@ spec:
     - name: applies
       expression: '!has(params.spec.clusters)'
     - name: is-meant
-      expression: '!has(params.spec.placements) || [has(object.metadata.namespace) ? object.metadata.namespace : ''_''].exists(scope, params.spec.placements.exists(each, each in [object.spec.placementName, scope + ''/'' + object.spec.placementName, scope + ''/*'']))'
+      expression: '!has(params.spec.placements) || [has(object.metadata.namespace) ? object.metadata.namespace : ''_''].exists(scope, params.spec.placements.exists(each, each in [string(object.spec.placementName), scope + ''/'' + object.spec.placementName, scope + ''/*'']))'
   variables:
     - name: isExempt
       expression: authorizer.requestResource.check('restore').allowed() || authorizer.group('fleet-rollouts.internal').resource('rolloutfreezes').name(params.metadata.name).check('override').allowed()

@@ -1,4 +1,5 @@
 import { Refusal } from '@/lib/auth/refusal';
+import { unread } from '@/lib/hub/errors';
 import { toApprove, toGet } from '@/lib/hub/needs';
 import { objectionsTo } from '@/lib/hub/reads/findings';
 import { fetchExisting, fetchRun } from '@/lib/hub/reads/objects';
@@ -109,7 +110,9 @@ export function takeBack(viewpoint: Viewpoint, ref: Ref, { uid, comment }: Actio
   return audited(viewpoint, { action: 'take-back', ...ref, uid, comment }, async () => {
     await requireApprover(viewpoint, ref);
     const result = await writeOnce(viewpoint.client, readAndDecide);
-    if (!last?.approval.countsAsApproved || readsNoApproval(await runOf(viewpoint, last.approval))) return result;
-    return { ...result, message: `${result.message} But the run was resumed meanwhile, and may have passed it.` };
+    if (!result.changed || !last?.approval.countsAsApproved) return result;
+    const isSafe = readsNoApproval(await runOf(viewpoint, last.approval).catch(unread));
+    const doubt = 'But the run may have been resumed in that moment, and have passed it. Look at the run.';
+    return isSafe ? result : { ...result, message: `${result.message} ${doubt}` };
   });
 }

@@ -20,7 +20,7 @@ import { rollsBack } from '@/lib/rollouts/rollbacks/taken-back';
 import { startBarriers } from '@/lib/rollouts/rules/barriers';
 import type { NewRunReply } from '@/lib/rollouts/views/evidence';
 import type { NewRun } from '@/lib/rollouts/views/inputs';
-import { isTakenName, requireAccepted } from './admission';
+import { isTakenName, requireAccepted, requireStartable } from './admission';
 import { audited, auditFailure } from './audit';
 import { startIfSound } from './first-start';
 import { needsBeyondCreate, planRun, startsLater } from './plan-run';
@@ -90,10 +90,11 @@ async function prepare(viewpoint: Viewpoint, given: NewRun) {
 
   const record = await rollbackRecordOf(viewpoint, wanted);
   const isStartedLater = startsLater(given, rules);
-  const toWrite = { ...wanted, annotations: record ? rollbackAnnotation(record) : {} };
+  const annotations = record ? rollbackAnnotation(record) : {};
+  const toWrite = { ...wanted, start: given.start && !isStartedLater, annotations };
   await requireAccepted(viewpoint, toWrite).catch((error: unknown) => explainTakenName(viewpoint, wanted, error));
-  const stopped = await stopFirst(viewpoint, wanted);
-  return { plan, wanted: { ...toWrite, start: given.start && !isStartedLater }, passed, isStartedLater, stopped };
+  if (isStartedLater && given.stopFirst) await requireStartable(viewpoint, toWrite);
+  return { plan, wanted: toWrite, passed, isStartedLater, stopped: await stopFirst(viewpoint, wanted) };
 }
 
 /** Once a run has been stopped, a failure must not read as if nothing had happened. */

@@ -41,8 +41,11 @@ export async function ruleFinder(viewpoint: Viewpoint): Promise<(placement: Ref)
   const { skipsEmptyStages: emptyStages } = hasAny && !index.staleness() ? await hub.traits.read() : hub.traits.known;
   const [now, labelsOf] = [index.now(), (name: string) => indexedLabels(viewpoint, name)];
   return (placement) => ({
-    ...{ policies: narrowedTo(policies, placement), freezes: narrowedTo(freezes, placement) },
-    ...{ labelsOf, emptyStages, now },
+    policies: narrowedTo(policies, placement),
+    freezes: narrowedTo(freezes, placement),
+    labelsOf,
+    emptyStages,
+    now,
   });
 }
 

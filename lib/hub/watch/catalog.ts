@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { backoffMs, pause } from '@/lib/kube/backoff';
 import type { KubeClient } from '@/lib/kube/client';
 import { discover, discoverVersion, type ApiResource } from '@/lib/kube/discovery';
-import { asKubeError, type KubeError } from '@/lib/kube/errors';
+import { asKubeError, isKubeError, type KubeError } from '@/lib/kube/errors';
 import { OWN_GROUP, OWN_KINDS, twinOf, type Twin } from '@/lib/rollouts/kinds';
 
 const REFRESH_MS = 20_000;
@@ -48,7 +48,10 @@ export class Catalog extends EventEmitter<{ change: [] }> {
   async noticeOwnKinds(): Promise<void> {
     const lacking = OWN_KINDS.map((kind) => twinOf(kind, null)).filter((twin) => !this.find(twin));
     if (!lacking.length) return;
-    const served = await discoverVersion(this.client, OWN_GROUP, 'v1');
+    const served = await discoverVersion(this.client, OWN_GROUP, 'v1').catch((error: unknown) =>
+      // A proxy may refuse a group that it does not know.
+      isKubeError(error, 403) ? [] : Promise.reject(error),
+    );
     const added = served.filter(({ kind }) => lacking.some((twin) => twin.kind === kind));
     if (!added.length) return;
     // A look that is under way may have begun before that.

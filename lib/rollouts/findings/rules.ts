@@ -1,7 +1,5 @@
-import { found, together, unlessKnown, type Checked } from './check';
-import { blocker, note, warning } from './facts';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { freezeBarriers, gateBarriers, waivingEntry } from '@/lib/rollouts/rules/barriers';
+import { freezesAgainst, gateBarriers, waivingEntry } from '@/lib/rollouts/rules/barriers';
 import { coveringPolicies, lostReleasersText } from '@/lib/rollouts/rules/consents';
 import { legsOfRun, type Leg } from '@/lib/rollouts/rules/legs';
 import type { Rules } from '@/lib/rollouts/rules/rules';
@@ -10,6 +8,8 @@ import { guessAbout } from '@/lib/rollouts/traits/traits';
 import type { Finding } from '@/lib/rollouts/views/evidence';
 import type { Barrier } from '@/lib/rollouts/views/rules';
 import { agree, asQuoted, listNames } from '@/lib/rollouts/words/wording';
+import { found, together, unlessKnown, type Checked } from './check';
+import { blocker, note, warning } from './facts';
 
 // What refuses a run, and where a rule cannot be met or is not enforced. A freeze is a banner, and no finding.
 
@@ -42,12 +42,12 @@ function gapFindings(rules: Rules, legs: Leg[], run: Run | null, { impersonates,
       ? {
           name: gate.name,
           asks: coveringPolicies(rules, clusters),
-          isFrozen: freezeBarriers(rules, clusters).length > 0,
+          isFrozen: freezesAgainst(rules, clusters).length > 0,
         }
       : [],
   );
   const covered = ahead.filter(({ asks }) => asks.length);
-  const barring = covered.flatMap(({ asks }) => asks).find(({ rule }) => rule.notByReleaser)?.policy.name;
+  const barring = covered.flatMap(({ asks }) => asks).find(({ approval }) => approval.notByReleaser)?.name;
   const unguarded = isTracked
     ? ahead.filter(({ asks, isFrozen }) => asks.length || isFrozen).map(({ name }) => name)
     : [];

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { freezeOf } from '@/fixtures/rules';
+import { freezeOf, weekClock } from '@/fixtures/rules';
 import { weeksOf } from './calendar';
 import { blankFreeze, specOf } from './draft';
 import { isOn, periodsBetween } from './periods';
@@ -126,16 +126,10 @@ it('has periods that agree with the day and time which the platform prints, arou
     fc.constantFrom(...starts),
     (from, until, timeZone, day) => {
       fc.pre(from !== until);
-      const clock = new Intl.DateTimeFormat('en-GB', {
-        timeZone,
-        weekday: 'short',
-        hour: '2-digit',
-        minute: '2-digit',
-        hourCycle: 'h23',
-      });
+      const clock = weekClock(timeZone);
       const times = Array.from({ length: 4 * 96 }, (_, step) => at(day) + step * 900_000);
       const expected = times.map((time) => {
-        const now = rank(clock.format(time).replace(',', ''));
+        const now = rank(clock(time));
         return rank(from) < rank(until)
           ? rank(from) <= now && now < rank(until)
           : rank(from) <= now || now < rank(until);

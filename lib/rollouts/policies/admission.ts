@@ -27,7 +27,7 @@ const STARTS = `object.spec.?state.orValue('Run') == 'Run'
   && (oldObject == null || oldObject.spec.?state.orValue('Run') != 'Run')`;
 
 const IS_MEANT = `!has(params.spec.placements) || [has(object.metadata.namespace) ? object.metadata.namespace : '_'].exists(scope,
-  params.spec.placements.exists(each, each in [object.spec.placementName, scope + '/' + object.spec.placementName, scope + '/*']))`;
+  params.spec.placements.exists(each, each in [string(object.spec.placementName), scope + '/' + object.spec.placementName, scope + '/*']))`;
 
 const isExempt = (of: OwnKind) => `authorizer.requestResource.check('restore').allowed()
   || authorizer.group('${OWN_GROUP}').resource('${twinOf(of, null).plural}').name(params.metadata.name).check('override').allowed()`;

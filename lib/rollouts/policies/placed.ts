@@ -1,5 +1,5 @@
 import { byName } from '@/lib/rollouts/lists';
-import { scopeText, type Ref } from '@/lib/rollouts/ref';
+import { keyOf, scopeText, type Ref } from '@/lib/rollouts/ref';
 import { agree, listNames } from '@/lib/rollouts/words/wording';
 
 /** A policy or a freeze. Null stands for all placements. */
@@ -24,11 +24,14 @@ export function idleNotices({ placements }: Pick<Placed, 'placements'>, all: Ref
   return idle.length ? [`${listNames(idle, 10)} ${agree(idle, 'means', 'mean')} no placement on this hub.`] : [];
 }
 
+const MOST_KEPT = 5000;
+
 /** All of a kind, such that a long list finds those of each row's placement without a search. */
 export class ByPlacement<Item extends Placed> {
   readonly all: Item[];
   readonly everywhere: Item[];
   private readonly byPattern = new Map<string, Item[]>();
+  private readonly found = new Map<string, Item[]>();
 
   constructor(items: Item[]) {
     this.all = items.toSorted(byName);
@@ -40,7 +43,14 @@ export class ByPlacement<Item extends Placed> {
 
   of(placement: Ref): Item[] {
     if (!this.byPattern.size) return this.everywhere;
-    const named = patternsFor(placement).flatMap((pattern) => this.byPattern.get(pattern) ?? []);
-    return named.length ? [...new Set([...this.everywhere, ...named])].sort(byName) : this.everywhere;
+    const key = keyOf(placement);
+    let found = this.found.get(key);
+    if (!found) {
+      const named = patternsFor(placement).flatMap((pattern) => this.byPattern.get(pattern) ?? []);
+      found = [...new Set([...this.everywhere, ...named])].sort(byName);
+      // A preview can name any placement.
+      if (this.found.size < MOST_KEPT) this.found.set(key, found);
+    }
+    return found;
   }
 }

@@ -14,10 +14,10 @@ export const isToPass = ({ click, barriers }: Turn, despite: string[]): boolean 
   click === 'approve' || barriers.some((each) => each.rule === 'consent-missing' && isNamedIn(despite, each));
 
 export function consentRecorded({ after, barriers }: Turn): ActionResult {
-  const { given, needed } = tallyOf(after);
+  const { consented, needed } = tallyOf(after);
   const rest = barriers.map(({ message }) => message).join(' ');
-  const message = `Your consent is recorded, ${given} of ${needed}, and the gate stays closed. ${rest}`;
-  return { changed: true, message, missing: needed - given };
+  const message = `Your consent is recorded, ${consented.length} of ${needed}, and the gate stays closed. ${rest}`;
+  return { changed: true, message, missing: needed - consented.length };
 }
 
 interface Click extends Passed {

@@ -1,4 +1,5 @@
 import { frozenText } from '@/lib/rollouts/freezes/words';
+import type { Freeze } from '@/lib/rollouts/objects/freeze';
 import { faultOf } from '@/lib/rollouts/objects/rollout-policy';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { Waiver } from '@/lib/rollouts/runs/history';
@@ -40,14 +41,14 @@ export function gateBarriers(rules: Rules, ungated: string[]): Barrier[] {
 }
 
 /** `reached` are the clusters that would be updated or cleared before the next approval. */
-export function freezeBarriers(rules: Rules, reached: string[]): Barrier[] {
-  return freezesOn(rules).flatMap((freeze): Barrier[] => {
+export const freezesAgainst = (rules: Rules, reached: string[]): Freeze[] =>
+  freezesOn(rules).filter(({ clusters }) => !clusters || reached.some(selects(rules, clusters)));
+
+function freezeBarriers(rules: Rules, reached: string[]): Barrier[] {
+  return freezesAgainst(rules, reached).map((freeze) => {
     const clusters = freeze.clusters ? reached.filter(selects(rules, freeze.clusters)) : [];
-    if (freeze.clusters && !clusters.length) return [];
-    const covers = clusters.length ? ` It covers ${listNames(clusters)}.` : '';
-    return [
-      { code: 'frozen', rule: 'frozen', of: freeze.name, message: frozenText(freeze, rules.now) + covers, clusters },
-    ];
+    const message = frozenText(freeze, rules.now) + (clusters.length ? ` It covers ${listNames(clusters)}.` : '');
+    return { code: 'frozen', rule: 'frozen', of: freeze.name, message, clusters };
   });
 }
 

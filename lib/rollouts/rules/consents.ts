@@ -15,20 +15,21 @@ export interface Person {
   groups: string[];
 }
 
+type Asking = RolloutPolicy & { approval: ApprovalRule };
+
 /** What one policy asks at a gate, and what it has got. */
 export interface Need {
-  policy: RolloutPolicy;
-  rule: ApprovalRule;
+  policy: Asking;
   given: string[];
   missing: number;
 }
 
-export const coveringPolicies = (rules: Rules, released: string[]) =>
-  policiesIn(rules).flatMap((policy) =>
-    policy.approval && released.some(selects(rules, policy.approval.clusters)) ? { policy, rule: policy.approval } : [],
+export const coveringPolicies = (rules: Rules, released: string[]): Asking[] =>
+  policiesIn(rules).filter(
+    (policy): policy is Asking => policy.approval !== null && released.some(selects(rules, policy.approval.clusters)),
   );
 
-export const groupsText = (groups: string[]): string =>
+const groupsText = (groups: string[]): string =>
   `${agree(groups, 'the group', 'one of the groups')} ${listNames(
     groups.map((group) => `\`${asQuoted(group)}\``),
     10,
@@ -38,7 +39,8 @@ export const lostReleasersText = (policy: string): string =>
   `Policy ${policy} cannot be met: it bars whoever released this run, and the run's history has lost who that was. Make a new run.`;
 
 /** Why a person's consent does not count for a policy, as it is said to them. Null if it does. */
-function barTo({ name, groups }: Person, { policy, rule }: Pick<Need, 'policy' | 'rule'>, run: Run): string | null {
+function barTo({ name, groups }: Person, policy: Asking, run: Run): string | null {
+  const rule = policy.approval;
   if (rule.notByReleaser && run.releasers.entries.some(({ by }) => isSamePerson(by, name)))
     return `You released this run, and policy ${policy.name} asks for someone else.`;
   if (rule.notByReleaser && run.releasers.lost) return lostReleasersText(policy.name);
@@ -49,16 +51,16 @@ function barTo({ name, groups }: Person, { policy, rule }: Pick<Need, 'policy' |
 
 const personIn = ({ by, groups }: Consent): Person => ({ name: by, groups });
 
-function needsWith(people: Person[], asked: Pick<Need, 'policy' | 'rule'>[], run: Run): Need[] {
-  return asked.map((ask) => {
-    const names = people.filter((person) => !barTo(person, ask, run)).map(({ name }) => name);
+function needsWith(people: Person[], policies: Asking[], run: Run): Need[] {
+  return policies.map((policy) => {
+    const names = people.filter((person) => !barTo(person, policy, run)).map(({ name }) => name);
     const given = names.filter((name, index) => names.findIndex((other) => isSamePerson(name, other)) === index);
-    return { policy: ask.policy, rule: ask.rule, given, missing: Math.max(0, ask.rule.people - given.length) };
+    return { policy, given, missing: Math.max(0, policy.approval.people - given.length) };
   });
 }
 
 /** Such as "1 more consent, from the group `leads`, and not from whoever released the run". */
-export function needText({ rule, given, missing }: Need): string {
+export function needText({ policy: { approval: rule }, given, missing }: Need): string {
   const from = [
     rule.groups && `from ${groupsText(rule.groups)}`,
     rule.notByReleaser && `${rule.groups ? 'and ' : ''}not from whoever released the run`,
@@ -67,28 +69,40 @@ export function needText({ rule, given, missing }: Need): string {
 }
 
 /** Of several policies, one person may satisfy more than one, so `needed` is the least. */
-export function tallyOf(needs: Need[]): { given: number; needed: number } {
-  const given = new Set(needs.flatMap((need) => need.given)).size;
-  return { given, needed: given + Math.max(0, ...needs.map(({ missing }) => missing)) };
+export function tallyOf(needs: Need[]): { consented: string[]; needed: number } {
+  const consented = new Set<string>();
+  let missing = 0;
+  for (const need of needs) {
+    for (const name of need.given) consented.add(name);
+    missing = Math.max(missing, need.missing);
+  }
+  return { consented: [...consented], needed: consented.size + missing };
 }
 
 /** One that the hub has yet to make has no consents. */
-export type Request = Pick<Approval, 'name' | 'consents'>;
+type Request = Pick<Approval, 'name' | 'consents'>;
 
-export interface Gate {
+interface Gate {
   /** Empty if no policy covers the gate. */
   needs: Need[];
   /** What refuses the approval, whoever has consented. */
   barriers: Barrier[];
 }
 
-export function gateUnder(rules: Rules, run: Run, approval: Request): Gate {
-  const released = releasedBy(legsOfRun(run, rules.emptyStages.holds), approval.name);
-  return {
-    needs: needsWith(standingIn(approval.consents).map(personIn), coveringPolicies(rules, released), run),
-    barriers: approvalBarriers(rules, run, released),
-  };
-}
+export const releasedAt = ({ emptyStages }: Rules, run: Run, { name }: Request): string[] =>
+  releasedBy(legsOfRun(run, emptyStages.holds), name);
+
+export const needsAt = (rules: Rules, run: Run, approval: Request): Need[] =>
+  needsWith(
+    standingIn(approval.consents).map(personIn),
+    coveringPolicies(rules, releasedAt(rules, run, approval)),
+    run,
+  );
+
+export const gateUnder = (rules: Rules, run: Run, approval: Request): Gate => ({
+  needs: needsAt(rules, run, approval),
+  barriers: approvalBarriers(rules, run, releasedAt(rules, run, approval)),
+});
 
 /** What one person's click on Approve leads to. */
 export interface Turn {
@@ -108,7 +122,13 @@ export const CONSENTED_ALREADY = 'You have consented already.';
 export function turnOf({ needs, barriers }: Gate, run: Run, approval: Request, person: Person | null): Turn {
   const own = person && consentOf(approval.consents, person.name);
   const others = standingIn(approval.consents).filter((consent) => consent !== own);
-  const after = person ? needsWith([...others.map(personIn), person], needs, run) : needs;
+  const after = person
+    ? needsWith(
+        [...others.map(personIn), person],
+        needs.map(({ policy }) => policy),
+        run,
+      )
+    : needs;
   const unmet = person ? after.filter(({ missing }) => missing) : needs;
   const missing = unmet.map((need) =>
     ofPolicy('consent-missing', need.policy.name, `Policy ${need.policy.name} needs ${needText(need)}.`),
@@ -122,7 +142,7 @@ export function turnOf({ needs, barriers }: Gate, run: Run, approval: Request, p
   if (!needs.length) return turn('approve');
   if (!person) return turn('barred', 'This gate is for people to approve.');
 
-  const barsIn = (some: Need[]) => some.flatMap((need) => barTo(person, need, run) ?? []);
+  const barsIn = (some: Need[]) => some.flatMap((need) => barTo(person, need.policy, run) ?? []);
   const barred = (by: Need[]) => turn('barred', barsIn(by).join(' '));
   const counts = barsIn(needs).length < needs.length;
   // A policy that was relaxed can leave a gate with all its consents. Anyone whose consent would count then passes it.

@@ -6,14 +6,15 @@ import { approvalState } from '@/lib/rollouts/runs/phase';
 import { needsApproving } from '@/lib/rollouts/states';
 import type { Barrier, GateRules, GateSummary } from '@/lib/rollouts/views/rules';
 import { agree, listNames } from '@/lib/rollouts/words/wording';
-import { gateUnder, needText, tallyOf, turnOf, type Gate, type Person, type Request } from './consents';
-import type { Rules } from './rules';
+import { freezesAgainst } from './barriers';
+import { gateUnder, needsAt, needText, releasedAt, tallyOf, turnOf, type Need, type Person } from './consents';
+import { areNone, type Rules } from './rules';
 import { decideTakeBack } from './take-back';
 
 // What pages say of the rules at a gate.
 
 /** The dashboard writes a consent with each approval of a gate that a policy covers. Nothing else does. */
-function outsideText({ needs }: Gate, { consents, record, acceptedAt }: Approval): string | null {
+function outsideText(needs: Need[], { consents, record, acceptedAt }: Approval): string | null {
   if (!record || standingIn(consents).some(({ passes, by }) => passes && by === record.by)) return null;
   const wasThere = (time: string | null) => time !== null && (acceptedAt === null || time <= acceptedAt);
   const policies = needs.map(({ policy }) => policy).filter(({ createdAt }) => wasThere(createdAt));
@@ -26,28 +27,22 @@ function outsideText({ needs }: Gate, { consents, record, acceptedAt }: Approval
   return `Passed outside the rules: ${approverName(record)} approved it without the consents that ${asks}.${doubt}`;
 }
 
-function openSummary({ needs, barriers }: Gate): GateSummary {
-  return {
-    consented: [...new Set(needs.flatMap(({ given }) => given))],
-    needed: tallyOf(needs).needed,
-    frozenBy: barriers.filter(({ code }) => code === 'frozen').map(({ of }) => of),
-    outside: null,
-  };
+function openSummary(needs: Need[], frozenBy: string[]): GateSummary {
+  const { consented, needed } = tallyOf(needs);
+  return { consented, needed, frozenBy, outside: null };
 }
 
-const hasSay = ({ needs, barriers }: Gate, { consents }: Request) =>
-  needs.length > 0 || barriers.length > 0 || consents.length > 0;
-
-function passedSummary(gate: Gate, approval: Approval): GateSummary | null {
-  const [consented, outside] = [standingIn(approval.consents).map(({ by }) => by), outsideText(gate, approval)];
-  return consented.length || outside ? { consented, needed: 0, frozenBy: [], outside } : null;
-}
-
-/** Null where no policy or freeze has a say. */
+/** Null if it needs no consents and no freeze holds it. The inbox asks for each row, so this puts nothing into words. */
 export function gateSummaryOf(rules: Rules, run: Run, approval: Approval): GateSummary | null {
-  const [gate, state] = [gateUnder(rules, run, approval), approvalState(approval, run)];
-  if (state === 'approved' || state === 'accepted') return passedSummary(gate, approval);
-  return needsApproving(state) && hasSay(gate, approval) ? openSummary(gate) : null;
+  if (areNone(rules) && !approval.consents.length) return null;
+  const [needs, state] = [needsAt(rules, run, approval), approvalState(approval, run)];
+  if (state === 'approved' || state === 'accepted') {
+    const [consented, outside] = [standingIn(approval.consents).map(({ by }) => by), outsideText(needs, approval)];
+    return consented.length || outside ? { consented, needed: 0, frozenBy: [], outside } : null;
+  }
+  if (!needsApproving(state)) return null;
+  const frozenBy = freezesAgainst(rules, releasedAt(rules, run, approval)).map(({ name }) => name);
+  return needs.length || frozenBy.length || approval.consents.length ? openSummary(needs, frozenBy) : null;
 }
 
 /** Before the viewer's right to override each barrier is known. */
@@ -62,30 +57,31 @@ const NO_TURN = {
   barriers: [],
 } satisfies Partial<GateFacts>;
 
-const needsOf = ({ needs }: Gate) =>
+const needsOf = (needs: Need[]) =>
   needs.map((need) => ({
     policy: need.policy.name,
     missing: need.missing,
-    groups: need.rule.groups,
+    groups: need.policy.approval.groups,
     text: `Policy ${need.policy.name} ${need.missing ? `needs ${needText(need)}` : 'has the consents that it needs'}.`,
   }));
 
 /** For a gate that the run has not reached. A freeze may be over by then. */
 export function gateAheadOf(rules: Rules, run: Run, request: string): GateFacts | null {
-  const gate = { ...gateUnder(rules, run, { name: request, consents: [] }), barriers: [] };
-  return gate.needs.length ? { ...openSummary(gate), ...NO_TURN, needs: needsOf(gate) } : null;
+  const needs = needsAt(rules, run, { name: request, consents: [] });
+  return needs.length ? { ...openSummary(needs, []), ...NO_TURN, needs: needsOf(needs) } : null;
 }
 
+/** Null where no policy or freeze has a say. */
 export function gateFactsOf(rules: Rules, run: Run, approval: Approval, person: Person): GateFacts | null {
   const summary = gateSummaryOf(rules, run, approval);
-  if (!summary) return null;
   const mayTakeBack = decideTakeBack(approval, run, person.name).result?.changed === true;
-  if (!needsApproving(approvalState(approval, run))) return { ...summary, ...NO_TURN, mayTakeBack };
+  if (!needsApproving(approvalState(approval, run))) return summary && { ...summary, ...NO_TURN, mayTakeBack };
   const gate = gateUnder(rules, run, approval);
+  if (!summary && !gate.barriers.length) return null;
   const { click, bar, after, barriers } = turnOf(gate, run, approval, person);
-  const { given, needed } = tallyOf(after);
-  const label = !bar && needed > 1 ? `Approve (${given} of ${needed})` : 'Approve';
-  return { ...summary, needs: needsOf(gate), click, label, bar, mayTakeBack, barriers };
+  const { consented, needed } = tallyOf(after);
+  const label = !bar && needed > 1 ? `Approve (${consented.length} of ${needed})` : 'Approve';
+  return { ...(summary ?? openSummary([], [])), needs: needsOf(gate.needs), click, label, bar, mayTakeBack, barriers };
 }
 
 /** Whether this person's click would bring the gate forward, with no override. */

@@ -1,6 +1,5 @@
 import type { ClusterState, GateState, StageState } from '@/lib/rollouts/states';
 import type { GateView, RunDetail, StageView } from '@/lib/rollouts/views/run';
-import { stagesWithRemoval } from './clusters';
 
 interface Interval {
   label: string;

@@ -31,7 +31,7 @@ const approvalRow = ref.extend({
   rollback: rollbackView.nullable().describe('Set if its run is a rollback'),
   summary: z.string(),
   record: approvalRecord.nullable(),
-  rules: gateSummary.nullable().describe('Null where no policy or freeze has a say'),
+  rules: gateSummary.nullable().describe('Null if it needs no consents, and no freeze holds it'),
 });
 export type ApprovalRow = z.infer<typeof approvalRow>;
 

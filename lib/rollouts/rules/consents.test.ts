@@ -1,78 +1,17 @@
 import { describe, expect, it } from 'vitest';
 import { condition, INITIALIZED, progressing, rawApproval, rawRun, timeAt, UPDATED } from '@/fixtures/objects';
-import { PRODUCTION, rulesWith } from '@/fixtures/rules';
+import { GATE, production, PRODUCTION, rulesWith, staging, TWO } from '@/fixtures/rules';
 import { ruleFindings } from '@/lib/rollouts/findings/rules';
 import { happeningsOf } from '@/lib/rollouts/news/happenings';
 import { newsOf } from '@/lib/rollouts/news/message';
 import { NO_WARNINGS } from '@/lib/rollouts/news/warnings';
 import { readApproval } from '@/lib/rollouts/objects/approval';
 import { readRun } from '@/lib/rollouts/objects/run';
-import { isLink } from '@/lib/rollouts/runs/link';
 import { conditionsAfter, isToPass } from './approving';
-import { startBarriers } from './barriers';
 import { gateUnder, turnOf } from './consents';
 import { gateFactsOf, waitsFor } from './gate-view';
 import { legsOfRun } from './legs';
-import { judgeRestore } from './restore';
 import { conditionsWithout, decideTakeBack } from './take-back';
-
-const GATE = ['Approval'];
-const staging = (more) => ({ name: 'one', clusters: { s1: [] }, ...more });
-const production = (more) => ({ name: 'two', clusters: { p1: [], p2: [] }, ...more });
-const TWO = { approval: { clusters: PRODUCTION, people: 2 } };
-
-describe('a start', () => {
-  function refusals(stages, given, { removes, isOpened } = {}) {
-    const [rules, run] = [rulesWith(given), readRun(rawRun({ stages, removes }))];
-    return startBarriers(rules, run.strategy, legsOfRun(run, rules.emptyStages.holds), isOpened).map(
-      ({ rule, of, clusters }) => [rule, of, ...clusters].join(' '),
-    );
-  }
-  const policies = { team: TWO };
-  const empty = { name: 'empty', after: GATE };
-  const passed = { 'after Approval': [condition('ApprovalRequestCreated'), condition('ApprovalRequestApproved')] };
-
-  it.each([
-    ['no gate', [staging(), production()], ['gate-missing team p1 p2']],
-    ['a gate only after them', [staging(), production({ after: GATE })], ['gate-missing team p1 p2']],
-    ['only a wait', [staging({ after: ['TimedWait'] }), production()], ['gate-missing team p1 p2']],
-    ['a gate that the hub skips', [staging(), empty, production()], ['gate-missing team p1 p2']],
-    [
-      'one of them in a stage called staging',
-      [{ name: 'staging', clusters: { s1: [], p1: [] }, after: GATE }],
-      ['gate-missing team p1'],
-    ],
-    ['a cluster whose labels are not known', [{ name: 'one', clusters: { gone: [] } }], ['gate-missing team gone']],
-    ['a gate before their stage', [staging(), production({ before: GATE })], []],
-    ['a gate long before', [staging({ before: GATE }), production()], []],
-    ['a gate that has passed', [staging({ after: GATE, gates: passed }), production()], []],
-    ['none of them', [staging()], []],
-  ])('with %s', (_, stages, expected) => expect(refusals(stages, { policies })).toEqual(expected));
-
-  it('counts a removal, and the gate of an empty stage on a hub that keeps it', () => {
-    expect(refusals([staging()], { policies }, { removes: ['p9'] })).toEqual(['gate-missing team p9']);
-    expect(refusals([staging({ after: GATE })], { policies }, { removes: ['p9'] })).toEqual([]);
-    expect(refusals([empty, production()], { policies, skipsEmpty: false })).toEqual([]);
-  });
-
-  it('must satisfy each policy, also one whose checks are broken, and never passes rules that cannot be read', () => {
-    const all = {
-      a: { strategies: ['rings', 'other'] },
-      b: { strategies: ['other'], checks: 'broken' },
-      c: { approval: { people: 'two' } },
-    };
-    expect(refusals([staging()], { policies: all })).toEqual(['policy-unreadable c', 'strategy-not-allowed b']);
-  });
-
-  it('is refused by a whole freeze always, and by one of some clusters if it reaches them unasked', () => {
-    const freezes = { all: {}, prod: { clusters: PRODUCTION }, later: { from: timeAt(6) }, over: { until: timeAt(5) } };
-    const gated = [staging({ after: GATE }), production()];
-    expect(refusals([staging({ before: GATE })], { freezes })).toEqual(['frozen all']);
-    expect(refusals(gated, { freezes })).toEqual(['frozen all']);
-    expect(refusals(gated, { freezes }, { isOpened: () => true })).toEqual(['frozen all', 'frozen prod p1 p2']);
-    expect(refusals([production({ clusters: { p1: UPDATED } }), staging()], { freezes })).toEqual(['frozen all']);
-  });
-});
 
 const [ANA, BEN, CY, DEE] = [['ana', 'leads'], ['ben', 'leads', 'audit'], ['cy'], ['dee', 'audit']].map(
   ([name, ...groups]) => ({ name: `sample-${name}`, groups }),
@@ -333,39 +272,3 @@ describe('a warning', () => {
     expect(gate(policies, runAtGate({ entries: [] })).click(ANA)).toBe('passed');
   });
 });
-
-it('exempts a restore only where a cluster goes back, with overrides that it has run with', () => {
-  const held = { p1: ['3', ['old']], p2: ['3', []], p3: ['1', []], s1: ['3', []] };
-  const holdingOf = (name) => ({
-    version: held[name][0],
-    overrides: held[name][1],
-    target: { version: held[name][0] },
-  });
-  const rules = rulesWith({ policies: { team: TWO }, freezes: { prod: { clusters: PRODUCTION } } });
-  function judged(restored) {
-    const targets = Object.entries(restored).map(([cluster, overrides]) => ({ cluster, overrides }));
-    const { exempt, barriers } = judgeRestore(rules, {
-      state: { runs: { known: false }, holdingOf },
-      version: '2',
-      restored: targets,
-    });
-    return [exempt.map(({ rule }) => rule), barriers.map(({ rule, clusters }) => `${rule} ${clusters}`)];
-  }
-  expect(judged({ p1: ['old'], p2: [], s1: ['new'] })).toEqual([['gate-missing', 'frozen'], []]);
-  expect(judged({ p1: ['old'], p2: ['old'] })).toEqual([[], ['gate-missing p2', 'frozen p2']]);
-  expect(judged({ p1: [], p3: [] })).toEqual([[], ['gate-missing p3', 'frozen p3']]);
-});
-
-it.each([
-  ['https://tickets.example/CHG-1?a=b#c', true],
-  ['HTTP://tickets.example', true],
-  ['https://tickets.example/@team/1', true],
-  ['javascript:alert(1)', false],
-  ['//tickets.example', false],
-  ['https:///tickets.example', false],
-  ['https://tickets.example@evil.example/', false],
-  ['https://tickets.example\\@evil.example/', false],
-  ['https://tickets.example/a b', false],
-  ['https://tickets.example/\u202egpj', false],
-  [`https://tickets.example/${'a'.repeat(2000)}`, false],
-])('a link is told from other text, case %#', (text, expected) => expect(isLink(text)).toBe(expected));
