@@ -48,7 +48,7 @@ export function FilterLink({ set, onClick, ...props }: { set: Filters } & Compon
   return <a href={useFilterHref(set)} onClick={follow} {...props} />;
 }
 
-export const OutsideLink = ({ url, children }: { url: string; children: string }) => (
+const OutsideLink = ({ url, children }: { url: string; children: string }) => (
   <a href={url} target="_blank" rel="noreferrer" className="link inline-flex min-h-6 items-center gap-1">
     {children}
     <Icon of={ExternalLink} className="size-3" />

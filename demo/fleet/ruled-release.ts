@@ -42,10 +42,10 @@ export async function addRuledRelease(mirror: Mirror, clock: Clock): Promise<voi
   const story = new Story(mirror, clock);
   const payouts = await story.application('payouts', '3.4.1');
   await (await story.started(payouts, 1, 'standard', 2 * DAY)).playTo();
-  const run = await story.run(payouts, 2, 'standard', 31, '3.5.0', LINK);
+  const run = await story.run(payouts, 2, 'standard', 15, '3.5.0', LINK);
   await (await run.set('Run', 'sample-owner', 'Adds instant payouts.')).playTo('after-canary');
 
-  clock.setBack(12);
+  clock.setBack(4);
   const request = mirror.get('ApprovalRequest', { name: 'payouts-2-after-canary' });
   const consent = {
     ...{ version: 1, request: request?.metadata.uid, by: 'sample-lead', groups: [], at: timestamp(clock.now()) },

@@ -69,6 +69,7 @@ test('gives replies that fit its OpenAPI document, on every route in it', async 
     placements: '_/checkout',
     clusters: 'canary-eu',
     policies: 'shipping',
+    freezes: 'weekends',
     reports: `${report.namespace}/${report.name}`,
   };
   const uid = run.object().metadata.uid;
@@ -91,6 +92,9 @@ test('gives replies that fit its OpenAPI document, on every route in it', async 
     ],
     discardRun: [`/api${spare.path}/discard`, { uid: spare.object().metadata.uid }],
     approve: [`/api${run.gate}/approve`, { uid: run.gateUid }],
+    takeBackConsent: [`/api${run.gate}/take-back`, { uid: run.gateUid }],
+    createFreeze: ['/api/freezes', { name: 'any', spec: { reason: 'Why' }, dryRun: true }],
+    liftFreeze: ['/api/freezes/any/lift', { uid }],
   };
   const fits = ({ content }, body) => {
     const { schema } = content['application/json'];
@@ -104,10 +108,10 @@ test('gives replies that fit its OpenAPI document, on every route in it', async 
   const json = operations.filter(({ responses }) => responses[200].content['application/json']);
   expect(json.length).toBeGreaterThan(25);
   for (const { path, method, operationId, responses } of json) {
-    // Only the demo has policies.
+    // Only the demo has policies and freezes.
     const hasPolicies = project.name === 'demo';
     const object = hasPolicies && /checks$|charts$/.test(path) ? '_/shipping-2' : objects[path.split('/')[2]];
-    const expected = hasPolicies || operationId !== 'getPolicy' ? 200 : 404;
+    const expected = hasPolicies || !/(Policy|Freeze)$/.test(operationId) ? 200 : 404;
     const filled = `${path.replace(/(\{scope\}\/)?\{name\}/, object)}?to=1&q=c&cluster=canary-eu`;
     const { status, body } = await (method === 'post' ? world.api(...writes[operationId]) : world.api(filled));
     expect([operationId, status, fits(responses[expected] ?? responses.default, body)]).toEqual([

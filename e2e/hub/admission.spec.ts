@@ -9,6 +9,7 @@ import { bind } from '@/e2e/support/rbac';
 import { addHalfDone, addScenario, addWaitingRun, stage, succeeds } from '@/e2e/support/scenario';
 import { seededRules } from '@/e2e/support/seeded-rules';
 import { known } from '@/lib/rollouts/fact';
+import { OWN_GROUP } from '@/lib/rollouts/kinds';
 import { readFreeze } from '@/lib/rollouts/objects/freeze';
 import { readRolloutPolicy } from '@/lib/rollouts/objects/rollout-policy';
 import { ByPlacement } from '@/lib/rollouts/policies/placed';
@@ -59,7 +60,7 @@ test.beforeAll(async () => {
     const kubeconfig = plane.kubeconfigFor({ token: await plane.tokenOf(NAMESPACE, name) });
     accounts[name] = { kubeconfig, client: clientFor(kubeconfig) };
   }
-  accounts.dashboard = { kubeconfig: release.env.ROLLOUTS_KUBECONFIG };
+  accounts.dashboard = { kubeconfig: release.env.ROLLOUTS_KUBECONFIG, role: `${release.name}-dashboard` };
   for (const namespace of ['a', 'b']) await hub.ensureNamespace(namespace);
 });
 test.afterAll(() => world.stop());
@@ -318,6 +319,24 @@ test('doctor says whether they are in force, and the chart has the same text', a
   await plane.kubectl('delete', 'validatingadmissionpolicies,validatingadmissionpolicybindings', '--all');
   expect(await doctor()).toMatch(/note +Admission policies: Not in force, so kubectl can start any run/);
   await plane.apply(printed);
+});
+
+test("doctor notices each right on policies and freezes that the dashboard's role loses", async () => {
+  const { plane } = world;
+  const { role } = accounts.dashboard;
+  const { rules } = JSON.parse(await plane.kubectl('get', 'clusterrole', role, '-o', 'json'));
+  const setRules = (kept) =>
+    plane.kubectl('patch', 'clusterrole', role, '--type=merge', '-p', JSON.stringify({ rules: kept }));
+  const doctor = async () => (await cli('dashboard', 'doctor', '--auth', 'proxy')).output;
+  const own = rules.filter(({ apiGroups }) => apiGroups[0] === OWN_GROUP);
+  await setRules(rules.filter((rule) => !own.includes(rule)));
+  await expect.poll(doctor).toMatch(/FAILED +Admission policies: .*`override` on `rolloutpolicies/);
+  const output = await doctor();
+  await setRules(rules);
+  const rights = own.flatMap(({ verbs, resources }) => verbs.map((verb) => [resources[0], verb]));
+  expect(rights).toContainEqual(['rolloutfreezes', 'delete']);
+  for (const [resource, verb] of rights.filter(([, each]) => each !== 'override'))
+    expect(output).toMatch(new RegExp(` ${resource}\\S+ Grant the user [^\\n]*${verb}`));
 });
 
 test('a stop works with a broken policy and freeze, a restarted API server, and a missing CRD', async ({

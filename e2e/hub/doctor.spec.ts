@@ -4,6 +4,7 @@ import { expect, test } from '@/e2e/support/fixtures';
 import { signInWith, startMockProvider } from '@/e2e/support/mock-provider';
 import { COMMAND, freePort, run } from '@/e2e/support/processes';
 import { google } from '@/e2e/support/provider-profiles';
+import { OWN_GROUP } from '@/lib/rollouts/kinds';
 
 async function doctor(args, env = {}) {
   const { status, output } = await run(process.execPath, [COMMAND, 'doctor', ...args], { env });
@@ -37,11 +38,11 @@ for (const [mode, values] of Object.entries(MODES)) {
     await expect.poll(async () => (await doctor([], env)).status).toBe(1);
     const { failed, notes } = await doctor([], env);
     // With no right to impersonate at all, it asks for the safer kind.
-    // This hub serves no policies, so it needs no right on them. policies.spec.ts has one that does.
+    // This hub serves no policies or freezes, so it needs no right on them. admission.spec.ts has one that does.
     const needed = role.rules.filter(
-      ({ verbs, resources }) => verbs[0] !== 'impersonate' && resources[0] !== 'rolloutpolicies',
+      ({ verbs, apiGroups }) => verbs[0] !== 'impersonate' && apiGroups[0] !== OWN_GROUP,
     );
-    expect([...failed, ...notes].join()).not.toContain('rolloutpolicies');
+    expect([...failed, ...notes].join()).not.toContain(OWN_GROUP);
     for (const { verbs, resources } of needed)
       for (const resource of resources.map((each) => each.replace(/(\/|$)/, '[\\w.-]*$1')))
         for (const verb of verbs)

@@ -84,7 +84,7 @@ test("two replicas with the chart's rights send each event once, signed, and han
       time: expect.any(String),
     },
     ...{ run: { namespace, name: run.name, uid }, url: publicUrl + run.gate },
-    ...{ placement: run.scenario.name, version: '0', versionLabel: null, stage: 'staging', actor: null },
+    ...{ placement: run.scenario.name, version: '0', versionLabel: null, stage: 'staging', actor: null, link: null },
     ...{ findings: [], unchecked: expect.any(Array) },
     text: expect.stringMatching(
       /waits for the approval before staging\. Stage staging has been waiting .* Releases 3 clusters/,

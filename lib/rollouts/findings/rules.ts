@@ -80,7 +80,7 @@ function guessFindings(rules: Rules, run: Run | null, barriers: Barrier[]): Find
   );
 }
 
-export const uncheckedRules = ({ policies, freezes }: Rules): Checked =>
+const uncheckedRules = ({ policies, freezes }: Rules): Checked =>
   together(
     unlessKnown(['gate-missing', 'strategy-not-allowed', 'rule-unmet'], policies),
     unlessKnown(['frozen'], freezes),

@@ -34,6 +34,17 @@ describe('a start', () => {
     ['none of them', [staging()], []],
   ])('with %s', (_, stages, expected) => expect(refusals(stages, { policies })).toEqual(expected));
 
+  it('says so where a cluster is selected only because its labels are not known', () => {
+    const saysSo = (given, pending) =>
+      startBarriers(rulesWith(given), 'rings', [{ gate: null, clusters: pending, pending }]).map(({ message }) =>
+        message.endsWith(' The labels of gone are not known, so it counts as selected.'),
+      );
+    const selecting = { policies, freezes: { prod: { clusters: PRODUCTION } } };
+    expect(saysSo(selecting, ['p1', 'gone'])).toEqual([true, true]);
+    expect(saysSo(selecting, ['p1'])).toEqual([false, false]);
+    expect(saysSo({ policies: { team: { approval: {} } }, freezes: { all: {} } }, ['gone'])).toEqual([false, false]);
+  });
+
   it('counts a removal, and the gate of an empty stage on a hub that keeps it', () => {
     expect(refusals([staging()], { policies }, { removes: ['p9'] })).toEqual(['gate-missing team p9']);
     expect(refusals([staging({ after: GATE })], { policies }, { removes: ['p9'] })).toEqual([]);

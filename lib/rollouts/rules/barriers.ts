@@ -2,6 +2,7 @@ import { frozenText } from '@/lib/rollouts/freezes/words';
 import type { Freeze } from '@/lib/rollouts/objects/freeze';
 import { faultOf } from '@/lib/rollouts/objects/rollout-policy';
 import type { Run } from '@/lib/rollouts/objects/run';
+import type { LabelSelector } from '@/lib/rollouts/objects/strategy';
 import type { Waiver } from '@/lib/rollouts/runs/history';
 import type { Barrier } from '@/lib/rollouts/views/rules';
 import { agree, listNames } from '@/lib/rollouts/words/wording';
@@ -30,13 +31,22 @@ function strategyBarriers(rules: Rules, strategy: string): Barrier[] {
   });
 }
 
+/** Without this, a refusal would claim that the selector matches them. */
+function unlabelledText({ labelsOf }: Rules, selector: LabelSelector | null, clusters: string[]): string {
+  const names = selector ? clusters.filter((cluster) => !labelsOf(cluster)) : [];
+  return names.length
+    ? ` The labels of ${listNames(names)} are not known, so ${agree(names, 'it counts', 'they count')} as selected.`
+    : '';
+}
+
 /** `ungated` are the clusters that no approval comes before. */
 export function gateBarriers(rules: Rules, ungated: string[]): Barrier[] {
   return policiesIn(rules).flatMap(({ name, approval }) => {
-    const clusters = approval ? ungated.filter(selects(rules, approval.clusters)) : [];
+    if (!approval) return [];
+    const clusters = ungated.filter(selects(rules, approval.clusters));
     if (!clusters.length) return [];
     const message = `Policy ${name} asks for an approval before ${listNames(clusters)}, and this run has no gate before ${agree(clusters, 'it', 'them')}.`;
-    return ofPolicy('gate-missing', name, message, clusters);
+    return ofPolicy('gate-missing', name, message + unlabelledText(rules, approval.clusters, clusters), clusters);
   });
 }
 
@@ -47,7 +57,8 @@ export const freezesAgainst = (rules: Rules, reached: string[]): Freeze[] =>
 function freezeBarriers(rules: Rules, reached: string[]): Barrier[] {
   return freezesAgainst(rules, reached).map((freeze) => {
     const clusters = freeze.clusters ? reached.filter(selects(rules, freeze.clusters)) : [];
-    const message = frozenText(freeze, rules.now) + (clusters.length ? ` It covers ${listNames(clusters)}.` : '');
+    const covered = clusters.length ? ` It covers ${listNames(clusters)}.` : '';
+    const message = frozenText(freeze, rules.now) + covered + unlabelledText(rules, freeze.clusters, clusters);
     return { code: 'frozen', rule: 'frozen', of: freeze.name, message, clusters };
   });
 }
