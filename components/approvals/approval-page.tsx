@@ -85,7 +85,9 @@ function Approval({ approval }: { approval: ApprovalDetail }) {
       <FreezeBanners of={approval.freezes} />
       <Decision approval={approval} />
       {approval.rules?.outside && <Callout tone="danger">{approval.rules.outside}</Callout>}
-      {(!needsApproving(approval.state) || approval.runStopped) && <NextRequest after={approval} />}
+      {(!needsApproving(approval.state) || approval.runStopped || approval.rules?.bar) && (
+        <NextRequest after={approval} />
+      )}
       {approval.state !== 'unreadable' && <Evidence roomy approval={approval} />}
     </>
   );

@@ -1,5 +1,6 @@
 'use client';
 
+import { FreezeBanners } from '@/components/freezes/freeze-banner';
 import { Callout, Notices } from '@/components/ui/callout';
 import { Link } from '@/components/ui/link';
 import { Loaded } from '@/components/ui/loaded';
@@ -55,6 +56,7 @@ export function ClusterPage({ name }: { name: string }) {
               <Link href={paths.reports({ cluster: name })}>Metric reports</Link>
             </Facts>
             {cluster.problem && <Callout tone="danger">{`This cluster cannot be read: ${cluster.problem}.`}</Callout>}
+            <FreezeBanners of={cluster.freezes} />
             <Section title="Labels">
               {Object.keys(cluster.labels).length ? (
                 <Labels labels={cluster.labels} />

@@ -1,5 +1,6 @@
 'use client';
 
+import { FreezeBanners } from '@/components/freezes/freeze-banner';
 import { Trouble } from '@/components/placements/summary';
 import { FilterBar, FilterChoice } from '@/components/ui/filter-bar';
 import { Listing } from '@/components/ui/listing';
@@ -150,6 +151,7 @@ export function MatrixPage() {
   const [usual, ...others] = reading.data?.keys ?? [];
   return (
     <Page title="Placements">
+      <FreezeBanners of={reading.data?.freezes} />
       <FilterBar search="Filter by name" linked={['namespace']}>
         {usual && (
           <FilterChoice

@@ -110,6 +110,18 @@ test('one person releases, and two others pass the gate', async ({ page }) => {
   await expect(card).not.toContainText('outside the rules');
 });
 
+test('a consent leads on to a gate that waits for that person, and never back', async ({ page }) => {
+  const [first, second] = [await atGate(), await atGate()];
+  const consent = () => act(page, button(page, 'Approve (1 of 2)…'), 'Approve (1 of 2)');
+  const main = page.getByRole('main');
+  await visit(page, 'ben', first.gate);
+  await consent();
+  await main.getByRole('link', { name: `Next: ${second.name}` }).click();
+  await expect(page).toHaveURL(server.url + second.gate);
+  await consent();
+  await expect(main).toContainText('No other approval is waiting for you.');
+});
+
 test('clicks at the same moment count once for each person, and only for the request that was seen', async () => {
   const run = await atGate();
   const click = (name, uid = run.uid) => api(name)(`/api${run.gate}/approve`, { uid });
@@ -272,6 +284,20 @@ test('a freeze is made on the page, refuses all but a stop and a restore, and is
     .poll(() => world.plane.kubectl('get', 'events', '--field-selector=involvedObject.kind=RolloutFreeze'))
     .toMatch(/Frozen by sample-eve[^]*Lifted by sample-eve|Lifted by sample-eve[^]*Frozen by sample-eve/);
   expect(server.output()).toMatch(/"action":"lift","outcome":"done","user":"sample-eve".*"comment":"Closed early"/);
+});
+
+test('a freeze of all placements is a banner on the lists, and on the clusters that it covers', async ({ page }) => {
+  const banner = page.getByRole('region', { name: 'Freezes' });
+  const from = new Date(Date.now() + 3_600_000).toISOString();
+  await world.addFreezes({ soon: { from, clusters: { matchLabels: { environment: 'staging' } } } });
+  for (const path of ['/runs', '/approvals', '/placements', '/clusters/staging-1']) {
+    await visit(page, 'ana', path);
+    await expect(banner, path).toContainText('Freeze soon begins');
+  }
+  await visit(page, 'ana', '/clusters/canary-eu');
+  await expect(page.getByRole('main')).toContainText('last heartbeat');
+  await expect(banner).toBeHidden();
+  await world.plane.kubectl('delete', 'rolloutfreeze', 'soon');
 });
 
 test('kubectl can neither approve, start, forge a consent nor change who released, and break-glass can', async ({

@@ -1,5 +1,6 @@
 import { openList } from '@/lib/hub/reads/listing';
 import { requireObject } from '@/lib/hub/reads/objects';
+import { hubFreezeNotices } from '@/lib/hub/reads/rule-views';
 import { approvalFinder } from '@/lib/hub/reads/runs';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { clusterListOf, clusterRow, placesInRuns } from '@/lib/rollouts/fleet/clusters';
@@ -28,5 +29,6 @@ export async function getCluster(viewpoint: Viewpoint, name: string): Promise<Cl
   const runs = placesInRuns(name, unfinished, approvalsOf, viewpoint.index.asOf('runs'));
   const notices = visible.has(null) && visible.has(ALL_NAMESPACES) ? [] : ['Only runs that you may list are shown.'];
   const row = clusterRow(member, viewpoint.index.asOf('clusters'), runs.length);
-  return { ...row, heartbeatSeconds: member.heartbeatSeconds, runs, notices };
+  const freezes = await hubFreezeNotices(viewpoint, member.labels);
+  return { ...row, heartbeatSeconds: member.heartbeatSeconds, runs, freezes, notices };
 }

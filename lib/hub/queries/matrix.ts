@@ -5,6 +5,7 @@ import { labelVersionsLater, unlabelledVersions } from '@/lib/hub/reads/labellin
 import { bindingsOfMany, keptBindings, snapshotPartsOfMany } from '@/lib/hub/reads/owned-by-many';
 import { membersFact, placementFact } from '@/lib/hub/reads/placement-facts';
 import { placementNames } from '@/lib/hub/reads/placement-names';
+import { hubFreezeNotices } from '@/lib/hub/reads/rule-views';
 import { runningFinder } from '@/lib/hub/reads/running';
 import { approvalsIn } from '@/lib/hub/reads/runs';
 import { labelScopes, versionLabels } from '@/lib/hub/reads/version-labels';
@@ -89,6 +90,7 @@ export async function getMatrix(viewpoint: Viewpoint, filter: MatrixFilter): Pro
     items,
     total: found.length,
     unlabelled,
+    freezes: await hubFreezeNotices(viewpoint),
     notices: [...notices, ...layout.notices],
   };
 }

@@ -5,6 +5,7 @@ import { valueOr } from '@/lib/rollouts/fact';
 import { impending, noticeOf } from '@/lib/rollouts/freezes/view';
 import type { Freeze } from '@/lib/rollouts/objects/freeze';
 import type { Run } from '@/lib/rollouts/objects/run';
+import { matchesSelector } from '@/lib/rollouts/planning/selector';
 import { gateAheadOf, gateFactsOf, type GateFacts } from '@/lib/rollouts/rules/gate-view';
 import { areNone, selects, type Rules } from '@/lib/rollouts/rules/rules';
 import { clustersIn, stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
@@ -36,10 +37,11 @@ export function freezeNoticesFor(viewpoint: Viewpoint, rules: Rules, clusters: s
   return noticesOf(viewpoint, valueOr(rules.freezes, []).filter(concerns));
 }
 
-/** For a list of many placements: those that apply to all. */
-export async function hubFreezeNotices(viewpoint: Viewpoint): Promise<FreezeNotice[]> {
+/** For a list of many placements, or for a cluster with these labels: those that apply to all placements. */
+export async function hubFreezeNotices(viewpoint: Viewpoint, labels?: Record<string, string>): Promise<FreezeNotice[]> {
   const freezes = await allOf(viewpoint, viewpoint.index.freezes);
-  return freezes.known ? noticesOf(viewpoint, freezes.value.everywhere) : [];
+  const concerns = ({ clusters }: Freeze) => !clusters || !labels || matchesSelector(clusters, labels);
+  return freezes.known ? noticesOf(viewpoint, freezes.value.everywhere.filter(concerns)) : [];
 }
 
 export const gateRulesOf = async (viewpoint: Viewpoint, facts: GateFacts | null): Promise<GateRules | null> =>

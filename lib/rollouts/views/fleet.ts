@@ -65,6 +65,7 @@ export type ClusterList = z.infer<typeof clusterList>;
 
 export const clusterDetail = clusterRow.extend({
   heartbeatSeconds: z.number(),
+  freezes: freezeNotices,
   runs: z.array(
     ref.extend({ phase: z.enum(PHASES), stage: z.string().nullable(), clusterState: z.enum(CLUSTER_STATES) }),
   ),

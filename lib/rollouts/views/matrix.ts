@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { PHASES } from '@/lib/rollouts/states';
+import { freezeNotices } from './rules';
 import { listOf, ref, running, versionLabel } from './shared';
 
 const column = z.string().nullable().describe('A value of the label. Null for the clusters without it');
@@ -41,5 +42,6 @@ export const matrix = listOf(row).extend({
   columns: z.array(column),
   keys: z.array(z.string()).describe('The cluster labels that make good columns'),
   unlabelled: z.int().describe('Versions whose labels are still being read'),
+  freezes: freezeNotices,
 });
 export type Matrix = z.infer<typeof matrix>;
