@@ -7,6 +7,7 @@ import { sources } from '@/lib/client/sources';
 import { useSource } from '@/lib/client/use-source';
 import { paths } from '@/lib/rollouts/paths';
 import { keyOf, type Ref } from '@/lib/rollouts/ref';
+import type { ApprovalList } from '@/lib/rollouts/views/approval';
 import { approvalTitle } from './approval-title';
 
 /** Under rules, only the viewer's own: one that they have consented to still waits, and would lead them in a circle. */
@@ -17,15 +18,17 @@ function useWaiting() {
 }
 
 /** The oldest other request that waits for a person. Null if there is none, and undefined until that is known. */
-export function useNextRequest(current: Ref) {
-  const data = useWaiting();
-  const next = data?.items.find((each) => keyOf(each) !== keyOf(current) && !each.runStopped);
-  return next ? { title: approvalTitle(next), path: paths.approval(next) } : data && null;
+function nextIn(waiting: ApprovalList | undefined, current: Ref) {
+  const next = waiting?.items.find((each) => keyOf(each) !== keyOf(current) && !each.runStopped);
+  return next ? { title: approvalTitle(next), path: paths.approval(next) } : waiting && null;
 }
 
+export const useNextRequest = (current: Ref) => nextIn(useWaiting(), current);
+
 export function NextRequest({ after }: { after: Ref }) {
-  const next = useNextRequest(after);
-  const whom = useWaiting()?.hasRules ? ' for you' : '';
+  const waiting = useWaiting();
+  const next = nextIn(waiting, after);
+  const whom = waiting?.hasRules ? ' for you' : '';
   if (!next) return next === null && <p className="text-muted">No other approval is waiting{whom}.</p>;
   return (
     <Link href={next.path} className="button max-w-full shrink">
