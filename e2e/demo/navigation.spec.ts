@@ -25,6 +25,8 @@ test('keeps filters, order and page in the URL', async ({ page }) => {
 });
 
 test('a filter is kept when the next is set while the router is a step behind', async ({ page }) => {
+  // Only a browser without the Navigation API lets the router write an earlier address back.
+  await page.addInitScript(() => Object.defineProperty(window, 'navigation', { value: undefined }));
   await open(page, '/runs');
   await page.evaluate(() => {
     const [scope, order] = document.querySelectorAll('main select');
@@ -42,6 +44,35 @@ test('a filter is kept when the next is set while the router is a step behind', 
   await expect(page).toHaveURL('/runs');
   await page.getByRole('searchbox').fill('orders');
   await expect(page).toHaveURL('/runs?q=orders');
+});
+
+test('the address never goes back to an earlier filter, so a reload at any moment has the last', async ({ page }) => {
+  await open(page, '/runs');
+  await page.evaluate(async () => {
+    window.addresses = [];
+    navigation.addEventListener('currententrychange', () => {
+      if (window.addresses.at(-1) !== location.search) window.addresses.push(location.search);
+    });
+    // With a racing clock React draws in many slices, as on a busy machine. The second choice falls between two.
+    const now = performance.now.bind(performance);
+    let lead = 0;
+    performance.now = () => now() + ++lead;
+    [...document.querySelectorAll('a')].find(({ textContent }) => textContent.startsWith('Succeeded')).click();
+    for (let slice = 0; slice < 5; slice++) {
+      const { port1, port2 } = new MessageChannel();
+      await new Promise((resolve) => ((port1.onmessage = resolve), port2.postMessage('')));
+    }
+    const [, order] = document.querySelectorAll('main select');
+    Object.assign(order, { value: 'name' }).dispatchEvent(new Event('change', { bubbles: true }));
+    performance.now = () => now() + lead;
+  });
+  await expect(page.getByRole('link', { name: /^Succeeded/ })).toHaveAttribute('aria-current');
+  await expect(page.getByRole('combobox', { name: 'Order' })).toHaveValue('name');
+  expect(await page.evaluate(() => window.addresses)).toEqual(['?phase=succeeded', '?phase=succeeded&sort=name']);
+
+  await page.goBack();
+  await expect(page).toHaveURL('/runs?phase=succeeded');
+  await expect(page.getByRole('combobox', { name: 'Order' })).toHaveValue('');
 });
 
 test('opens a stage or a cluster from the URL, and copies links to them', async ({ page, context, world }) => {

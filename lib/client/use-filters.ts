@@ -13,6 +13,21 @@ let unreached: string[] = [];
 /** A link or the back button has led elsewhere, so the router skips what it had not reached. */
 const isOvertaken = (): boolean => !unreached.includes(location.search.slice(1));
 
+/** The router's writing back would last until it reaches the last query, and a reload in between would lose that. */
+function keepLastQuery(event: NavigateEvent): void {
+  const { pathname, search } = new URL(event.destination.url);
+  const isWrittenBack =
+    event.navigationType === 'replace' &&
+    pathname === location.pathname &&
+    location.search.slice(1) === unreached.at(-1) &&
+    search !== location.search &&
+    unreached.includes(search.slice(1));
+  if (isWrittenBack) event.preventDefault();
+}
+
+// Browsers from before 2026 may lack the Navigation API.
+if (typeof navigation !== 'undefined') navigation.addEventListener('navigate', keepLastQuery);
+
 /** Changes the URL without asking the server for the page again. */
 export function setFilters(changes: Filters, history: 'pushState' | 'replaceState' = 'pushState'): void {
   if (isOvertaken()) unreached = [];
