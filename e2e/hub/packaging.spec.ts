@@ -7,7 +7,8 @@ import { whenReady } from '@/e2e/support/dashboard';
 import { commitAll, freshCopy } from '@/e2e/support/fresh-copy';
 import { mustRun, start, temporaryFolder } from '@/e2e/support/processes';
 
-test.setTimeout(900_000);
+// These come last, when the other worker has nothing left to do.
+test.describe.configure({ mode: 'parallel', timeout: 900_000 });
 
 async function expectDemo(program, args, options) {
   const child = start(program, [...args, 'demo', '--port', '0', '--base-path', '/a/b.c'], options);
