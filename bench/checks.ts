@@ -184,6 +184,6 @@ export async function measureChecks(bench: Bench) {
     '1.5×',
     hanging <= 1.5 * sound,
   );
-  await Promise.all([site.stop(), prometheus.stop(), plane.kubectl('delete', 'crd', policyCrd().metadata.name)]);
+  await Promise.all([site.stop(), prometheus.stop(), plane.deleteCrds(policyCrd().metadata.name)]);
   silent.close();
 }

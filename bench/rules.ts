@@ -80,5 +80,5 @@ export async function measureRules({ plane, serve, headers }: Bench): Promise<vo
       all <= 1.2 * none,
     );
   });
-  await Promise.all([site.stop(), plane.kubectl('delete', 'crd', ...crds.map(({ metadata }) => metadata.name))]);
+  await Promise.all([site.stop(), plane.deleteCrds(...crds.map(({ metadata }) => metadata.name))]);
 }

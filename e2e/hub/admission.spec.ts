@@ -383,6 +383,6 @@ test('a stop works with a broken policy and freeze, a restarted API server, and 
   await plane.startApiServer();
   await stopTwo();
 
-  await plane.kubectl('delete', 'crd', ...crds);
+  await plane.deleteCrds(...crds);
   await stopTwo();
 });

@@ -86,11 +86,11 @@ test('tells a hub that is down from a wrong token, a broken kubeconfig and a mis
   expect(await failure(plane.kubeconfigFor(user, { address }))).toMatch(/Connection: .*refused\. Check that it is up/);
   expect(await failure(plane.fileAt('gone'))).toContain('gone');
 
-  await plane.kubectl('delete', 'crd', 'metriccollectorreports.autoapprove.kubernetes-fleet.io');
+  await plane.deleteCrds('metriccollectorreports.autoapprove.kubernetes-fleet.io');
   await expect
     .poll(() => doctor(['--kubeconfig', plane.kubeconfig]))
     .toMatchObject({ status: 0, notes: [expect.stringContaining('metric add-on')] });
-  await plane.kubectl('delete', 'crd', 'clusterstagedupdateruns.placement.kubernetes-fleet.io');
+  await plane.deleteCrds('clusterstagedupdateruns.placement.kubernetes-fleet.io');
   await expect.poll(async () => (await doctor(['--kubeconfig', plane.kubeconfig])).status).toBe(1);
   expect(await failure(plane.kubeconfig)).toContain('Kind ClusterStagedUpdateRun: Not served');
 });

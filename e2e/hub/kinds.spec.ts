@@ -20,7 +20,7 @@ test.afterAll(() => Promise.all([site.stop(), plane.stop()]));
 test('follows a CRD that is removed and installed while it runs', async ({ page }) => {
   await open(page, `${site.url}/reports`);
   await expect(page.getByText(/There is no report/)).toBeVisible();
-  await plane.kubectl('delete', 'crd', 'metriccollectorreports.autoapprove.kubernetes-fleet.io');
+  await plane.deleteCrds('metriccollectorreports.autoapprove.kubernetes-fleet.io');
   await expect(page.getByText('The metric add-on is not installed on this hub.')).toBeVisible({ timeout: 10_000 });
   expect((await site.api('/api/runs')).status).toBe(200);
   await expect(page.getByRole('banner').getByRole('alert')).toBeEmpty();

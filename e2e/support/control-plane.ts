@@ -6,7 +6,7 @@ import { Credentials } from '@/lib/kube/credentials';
 import { loadKubeConfig } from '@/lib/kube/kubeconfig';
 import { crdOf, type HubRelease } from '@/lib/stand-in/crds';
 import { SERVED_KINDS } from '@/lib/stand-in/kinds';
-import { freePort, mustRun, start, temporaryFolder } from './processes';
+import { freePort, mustRun, start, temporaryFolder, until } from './processes';
 import { tool } from './tools.mjs';
 
 const AUDIT_POLICY = {
@@ -94,6 +94,19 @@ export async function startControlPlane(moreFlags: string[] = [], release: HubRe
   }
   await installCrds();
 
+  /** After a conflict, the API server's finalizer may wait five minutes to try again, unless the CRD changes. */
+  const deleteCrds = (...names: string[]) =>
+    until(`${names.join(' and ')} to go`, () =>
+      kubectl('delete', 'crd', ...names, '--ignore-not-found', '--timeout=5s').then(
+        () => true,
+        () =>
+          kubectl('annotate', 'crd', ...names, '--overwrite', `changed=${Date.now()}`).then(
+            () => false,
+            () => false,
+          ),
+      ),
+    );
+
   return {
     ...{
       server,
@@ -105,6 +118,7 @@ export async function startControlPlane(moreFlags: string[] = [], release: HubRe
       apply,
       client,
       installCrds,
+      deleteCrds,
       startApiServer,
       fileAt: at,
     },
