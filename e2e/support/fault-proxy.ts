@@ -5,6 +5,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 const statusOf = (code) => ({ kind: 'Status', apiVersion: 'v1', status: 'Failure', code, message: `fault ${code}` });
 
+const BOOKMARK = Buffer.from(JSON.stringify({ type: 'BOOKMARK', object: {} }));
+
 // A fault answers a request in the API server's place. `forward` gets the real reply.
 export const faults = {
   reset: ({ response }) => response.destroy(),
@@ -21,7 +23,8 @@ export const faults = {
   },
   async cutShort({ response, forward }) {
     const reply = await forward();
-    const [chunk] = await once(reply, 'data');
+    // A watch of a quiet kind has no body to cut, and to wait for one would be the fault `silence`.
+    const [chunk] = await Promise.race([once(reply, 'data'), sleep(500, [BOOKMARK])]);
     response.writeHead(reply.statusCode).end(chunk.subarray(0, chunk.length >> 1));
   },
   /** Ends a chunk in the middle of every character of several bytes. */
