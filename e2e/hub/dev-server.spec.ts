@@ -36,7 +36,10 @@ test('the dev server shows an edited component, rule and reader, and leaves the 
     '--log-level',
     'debug',
   ];
-  const server = await whenReady(keep(start(process.execPath, args, { cwd, env })));
+  const child = start(process.execPath, args, { cwd, env });
+  // Turbopack can hold up an exit, so `next dev` kills its server too.
+  keep({ stop: () => child.stop('SIGKILL') });
+  const server = await whenReady(child);
   const watches = () => server.output().match(/"msg":"watch"/g).length;
   const run = await addWaitingRun(world.hub);
   page.setDefaultTimeout(120_000);
