@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { chromium } from '@playwright/test';
-import { launchOptions } from '@/e2e/support/browser';
+import { wholeBrowserOptions } from '@/e2e/support/browser';
 import { startControlPlane } from '@/e2e/support/control-plane';
 import { startDashboard } from '@/e2e/support/dashboard';
 import { bind } from '@/e2e/support/rbac';
@@ -40,7 +40,7 @@ export async function startBench() {
   await settle(10_000);
 
   const site = await serve();
-  const browser = await chromium.launch(launchOptions());
+  const browser = await chromium.launch(wholeBrowserOptions());
   const staticPage = await serveStaticPage();
   const stop = () => Promise.all([browser.close(), site.stop(), plane.stop(), staticPage.stop()]);
   return { ...writer, plane, site, emptyMiB, serve, browser, staticUrl: staticPage.url, headers: HEADERS, stop };

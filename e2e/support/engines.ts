@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { chromium } from '@playwright/test';
 import puppeteer from 'puppeteer-core';
 import { Builder, By, Key } from 'selenium-webdriver';
-import { launchOptions } from './browser';
+import { wholeBrowserOptions } from './browser';
 import { answers, freePort, start, temporaryFolder } from './processes';
 import { onPath } from './tools.mjs';
 
@@ -28,7 +28,7 @@ async function overPuppeteer(options) {
 }
 
 async function startChromium() {
-  const { executablePath = chromium.executablePath(), args } = launchOptions();
+  const { executablePath = chromium.executablePath(), args } = wholeBrowserOptions();
   return overPuppeteer({ executablePath, args: process.getuid?.() === 0 ? [...args, '--no-sandbox'] : args });
 }
 
