@@ -148,19 +148,42 @@ test('counts a wait down beside its approval, links the runbook, and skips an em
   await expect(page.getByRole('link', { name: 'Runbook' })).toHaveCount(0);
 });
 
+/** The names of the requests that wait for a person, by the hub's own objects. */
+function waitingOn(hub) {
+  function waits(request) {
+    const { namespace, generation } = request.metadata;
+    const run = hub.get('StagedUpdateRun', { namespace, name: request.spec.parentStageRollout });
+    const approved = conditionOf(request, 'Approved');
+    const isApproved = approved?.status === 'True' && approved.observedGeneration === generation;
+    return run && run.spec.state !== 'Stop' && !conditionOf(run, 'Succeeded') && !isApproved;
+  }
+  return hub
+    .all('ApprovalRequest')
+    .filter(waits)
+    .map(({ metadata }) => metadata.name);
+}
+
 test('follows the hub in the list, the inbox and the title, and says when a run is gone', async ({ page, world }) => {
   const scenario = await addScenario(world.hub);
   await open(page, `/approvals?q=${scenario.name}`);
-  const waiting = async () => Number(/^\((\d+)\)/.exec(await page.title())?.[1] ?? 0);
-  const before = await waiting();
+  const request = `${scenario.name}-1-before-staging`;
+  // Other runs move meanwhile, as when the demo's guard closes a gate, so an earlier count is no guide.
+  const expectCounts = ({ withOurs }) =>
+    expect(async () => {
+      const waiting = waitingOn(world.hub);
+      expect(waiting.includes(request)).toBe(withOurs);
+      expect(await page.title()).toContain(`(${waiting.length}) `);
+      expect(await page.getByRole('link', { name: `Approvals ${waiting.length} waiting` }).isVisible()).toBe(true);
+    }).toPass({ timeout: 15_000 });
+  await expectCounts({ withOurs: false });
+
   const run = await scenario.addRun();
   await expect(page.getByRole('link', { name: `${run.name} before staging` })).toBeVisible();
-  await expect.poll(waiting).toBe(before + 1);
-  await expect(page.getByRole('link', { name: `Approvals ${before + 1} waiting` })).toBeVisible();
+  await expectCounts({ withOurs: true });
 
   await world.api(`/api${run.path}/stop`, { uid: run.object().metadata.uid });
   await expect(page.getByRole('list', { name: 'Approvals of stopped runs' })).toContainText(run.name);
-  await expect.poll(waiting).toBe(before);
+  await expectCounts({ withOurs: false });
 
   await open(page, run.path);
   await world.hub.delete('StagedUpdateRun', run.object().metadata);
