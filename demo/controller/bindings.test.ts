@@ -116,3 +116,34 @@ it('lets a workload go down after its update, which only the binding tells, as o
   );
   expect(holds(hub.get('StagedUpdateRun', { name }).status, 'Succeeded')).toBe(true);
 });
+
+it('reports a placement at rest again when its cluster, its version or its steering changes', async () => {
+  const { hub, pass } = await simulation();
+  const name = 'web';
+  await addMember(hub, 'a', {});
+  await addStrategy(hub, { name }, [{ name: 'all', labelSelector: {} }]);
+  await addApplication(hub, { name, clusters: ['a'], tags: ['1.0.0'] });
+  await addRun(hub, name);
+  const reported = () => hub.get('ResourcePlacement', { name }).status.placementStatuses[0];
+  // No time passes after a change, since a heartbeat would have the placement reported anyway.
+  async function lastReasonAfter(change) {
+    await change;
+    await pass(0);
+    return reported().conditions.at(-1).reason;
+  }
+  const silence = (value) =>
+    hub.patch('MemberCluster', { name: 'a' }, { metadata: { annotations: { [SIMULATE.silent]: value } } });
+
+  expect(await lastReasonAfter(pass(0))).toBe('NotAllWorkAreAvailable');
+  expect(await lastReasonAfter(pass(5))).toBe('AllWorkAreAvailable');
+  expect(await lastReasonAfter(silence('true'))).toBe('ApplyInProgress');
+  expect(await lastReasonAfter(silence(null))).toBe('AllWorkAreAvailable');
+  const metadata = { annotations: { [SIMULATE.refusedOn]: 'a' } };
+  expect(await lastReasonAfter(hub.patch('ResourcePlacement', { name }, { metadata }))).toBe(
+    'NotAllWorkHaveBeenApplied',
+  );
+
+  expect(reported().observedResourceIndex).toBe('0');
+  await lastReasonAfter(hub.delete('ResourceSnapshot', hub.all('ResourceSnapshot')[0].metadata));
+  expect(reported().observedResourceIndex).toBeUndefined();
+});

@@ -89,6 +89,16 @@ function statusOf(mirror: Mirror, binding: Binding): BindingStatus {
   return step(type, 'False', readiness === 'refused' ? 'NotAllWorkHaveBeenApplied' : 'NotAllWorkAreAvailable');
 }
 
+/** The objects that these bindings' statuses are worked out from, beside their placement. */
+export const sourcesOf = (mirror: Mirror, bindings: Binding[]): unknown[] => [
+  ...mirror.all('ResourceOverrideSnapshot'),
+  ...bindings.flatMap((binding) => [
+    binding,
+    snapshotOf(mirror, binding),
+    mirror.get('MemberCluster', { name: binding.spec.targetCluster }),
+  ]),
+];
+
 /** Brings a binding's status up to date, and returns it. One that no run has bound has none. */
 export async function reportBinding(mirror: Mirror, binding: Binding): Promise<BindingStatus | undefined> {
   if (!binding.metadata.annotations?.[SIMULATE.updatedAt]) return binding.status;

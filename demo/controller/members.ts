@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import { reportBinding, snapshotOf } from './bindings';
+import { reportBinding, snapshotOf, sourcesOf } from './bindings';
 import type { Mirror } from './mirror';
-import { RESOURCE_INDEX, SIMULATE, timestamp, type Resource } from './objects';
+import { conditionOf, RESOURCE_INDEX, SIMULATE, timestamp, type Resource } from './objects';
 
 const HEARTBEAT_MS = 30_000;
 
@@ -22,12 +22,18 @@ async function clusterStatus(mirror: Mirror, binding: Resource<'ResourceBinding'
   };
 }
 
+/** What a placement at rest was last reported from. The mirror replaces an object that changes. */
+const reportedFrom = new WeakMap<Resource<'ResourcePlacement'>, unknown[]>();
+
 /** Writes each cluster's status into its binding and the placement, and keeps the drift that the sample fleet put there. */
 export async function reportPlacement(mirror: Mirror, placement: Resource<'ResourcePlacement'>): Promise<void> {
   const { metadata } = placement;
+  const bindings = mirror.ownedBy('ResourceBinding', metadata);
+  const [sources, last] = [sourcesOf(mirror, bindings), reportedFrom.get(placement)];
+  if (last?.length === sources.length && last.every((each, index) => each === sources[index])) return;
+
   const before = placement.status?.placementStatuses ?? [];
-  const statuses = mirror
-    .ownedBy('ResourceBinding', metadata)
+  const statuses = bindings
     .filter(({ spec }) => spec.state !== 'Unscheduled')
     .sort((a, b) => a.spec.targetCluster.localeCompare(b.spec.targetCluster))
     .map(async (binding) => {
@@ -40,6 +46,11 @@ export async function reportPlacement(mirror: Mirror, placement: Resource<'Resou
   const placementStatuses = await Promise.all(statuses);
   if (!isDeepStrictEqual(before, placementStatuses))
     await mirror.patchStatus('ResourcePlacement', metadata, { placementStatuses });
+
+  const changesWithTime =
+    metadata.annotations?.[SIMULATE.crashes] ??
+    placementStatuses.some((status) => conditionOf(status, 'Available')?.status === 'False');
+  if (!changesWithTime) reportedFrom.set(placement, sources);
 }
 
 export async function sendHeartbeat(mirror: Mirror, { metadata, status }: Resource<'MemberCluster'>): Promise<void> {
