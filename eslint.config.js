@@ -22,6 +22,7 @@ const IMPORTS = {
   'lib/leader': ['lib/kube', ...SERVER],
   'lib/prometheus': SERVER,
   'lib/guard': ['lib/hub', 'lib/rollouts', ...SERVER],
+  'lib/records': ['lib/hub', 'lib/kube', 'lib/rollouts', ...SERVER],
   'lib/notify': ['lib/hub', 'lib/kube', 'lib/rollouts', ...SERVER],
   'lib/api': ['lib/http', 'lib/hub', 'lib/options', 'lib/rollouts'],
   'lib/client': ['lib/rollouts'],

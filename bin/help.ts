@@ -11,10 +11,11 @@ Usage:
   fleet-rollouts view FILE...          read-only, on saved kubectl output; - is standard input
   fleet-rollouts options generate DIR  write option files from comments
   fleet-rollouts notify test FILE      send a sample to each target of --notify
-  fleet-rollouts crds [--admission]    print the CRDs of policies and freezes
+  fleet-rollouts crds [--admission]    print the CRDs of policies, freezes and records
 
 For pipelines and alert handlers, straight from a kubeconfig:
   fleet-rollouts list                  the runs, those that need a person first
+  fleet-rollouts history               what was released, by whom, and who approved it
   fleet-rollouts release PLACEMENT     make a run, check it and start it
   fleet-rollouts wait RUN              until it has succeeded, or needs an approval
   fleet-rollouts status RUN            its sentence, stages, findings and checks
@@ -46,7 +47,7 @@ Sends a sample to each target in FILE. Exits with 1 if one fails, and with 2 for
 
 const CRDS = `Usage: fleet-rollouts crds [--admission] | kubectl apply -f -
 
-Prints the CRDs of RolloutPolicy and RolloutFreeze, which the chart installs with policies.enabled.
+Prints the CRDs of RolloutPolicy, RolloutFreeze and RolloutRecord, which the chart installs with policies.enabled.
 
   --admission  also the admission policies, which hold pipelines to strategies and freezes (policies.admission)`;
 
@@ -59,6 +60,16 @@ const PIPELINE: Partial<Record<string, string>> = {
   -n, --namespace NS only this namespace, or _ for cluster-scoped runs
   --placement NAME   only this placement's
   --phase A,B        only these phases, such as stuck,awaiting-approval`,
+  history: `history [flags]
+
+  --from DAY         only runs that began, were acted on or ended from this day (UTC) or time on
+  --to DAY           the same, up to and with this one
+  -n, --namespace NS only this namespace, or _ for cluster-scoped runs
+  --placement NAME   only this placement's
+  --by NAME          only runs in which this person did something
+  --outcome A,B      only these: succeeded, rolled-back, failed, stopped, deleted, running
+  -q, --q WORDS      only those with all these words in a name, release, stage, link or comment
+  -o csv             print a row for each action and approval`,
   approve: `approve RUN [flags]
 
   --gate WHEN-STAGE  only this gate, such as before-canary, so that a repeat approves no other

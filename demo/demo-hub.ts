@@ -7,6 +7,7 @@ import { Store } from '@/lib/stand-in/store';
 import { runController } from './controller/controller';
 import { Mirror } from './controller/mirror';
 import { addCheckedReleases, SAMPLE_POLICIES } from './fleet/checked-releases';
+import { addPast } from './fleet/past';
 import { Clock } from './fleet/player';
 import { addRuledRelease, RULED_POLICY, sampleFreezes } from './fleet/ruled-release';
 import { addSampleFleet } from './fleet/sample-fleet';
@@ -27,10 +28,11 @@ export async function startSimulation(now: () => number = Date.now, release: Hub
 }
 
 /** The sample fleet, moving until the process ends. */
-export async function startDemoHub(release: HubRelease, crds: Record<'policy' | 'freeze', OwnCrd>) {
+export async function startDemoHub(release: HubRelease, crds: Record<'policy' | 'freeze' | 'record', OwnCrd>) {
   const clock = new Clock();
   const { kubeconfig, store, mirror } = await startSimulation(clock.now, release, Object.values(crds));
   await addSampleFleet(mirror, clock);
+  for (const record of await addPast(mirror, clock)) store.create(crds.record.spec.names.plural, record, false);
   await addRuledRelease(mirror, clock);
   await addCheckedReleases(mirror, clock);
   function add({ spec: { group, names } }: OwnCrd, specs: Record<string, object>): void {

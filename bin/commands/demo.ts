@@ -4,7 +4,7 @@ import { startDemoHub } from '@/demo/demo-hub';
 import { SAMPLE_SOURCE } from '@/demo/fleet/checked-releases';
 import { Credentials } from '@/lib/kube/credentials';
 import { MetricSource } from '@/lib/prometheus/source';
-import { freezeCrd, policyCrd } from '@/lib/rollouts/policies/crd';
+import { freezeCrd, policyCrd, recordCrd } from '@/lib/rollouts/policies/crd';
 import { traitsOfHubRelease } from '@/lib/rollouts/traits/traits';
 import type { Settings } from '@/lib/settings/definitions';
 import { kubeconfigText } from '@/lib/stand-in/server';
@@ -13,7 +13,11 @@ import { codeOf, fileErrorFrom } from '@/lib/text/file-error';
 export async function demo(settings: Settings): Promise<void> {
   const { holds: isMain } = traitsOfHubRelease(settings.hubRelease.replace('auto', 'main')).skipsEmptyStages;
   const played = isMain ? 'main' : 'v0.3.1';
-  const { kubeconfig, metricsUrl: url } = await startDemoHub(played, { policy: policyCrd(), freeze: freezeCrd() });
+  const { kubeconfig, metricsUrl: url } = await startDemoHub(played, {
+    policy: policyCrd(),
+    freeze: freezeCrd(),
+    record: recordCrd(),
+  });
   const file = settings.saveKubeconfig;
   try {
     if (file) writeFileSync(file, kubeconfigText(kubeconfig), { flag: 'wx', mode: 0o600 });

@@ -4,6 +4,7 @@ import { checkConnection, checkKinds, checkUser } from '@/bin/doctor/hub';
 import { checkHubRelease } from '@/bin/doctor/hub-release';
 import { checkLease, checkTargets } from '@/bin/doctor/notifications';
 import { checkProvider } from '@/bin/doctor/provider';
+import { checkRecords } from '@/bin/doctor/records';
 import { checkRights } from '@/bin/doctor/rights';
 import { checkRules } from '@/bin/doctor/rules';
 import { print, requireWholeOutput } from '@/bin/output';
@@ -38,7 +39,9 @@ async function* checkHub(settings: Settings, sources: MetricSource[]): AsyncGene
     yield* await checkRights({ client, catalog, settings, minor: reached.minor, isGuarded });
     yield* checks;
     yield* await checkRules(hub, settings);
-    if (settings.notify || isGuarded) yield await checkLease(client, settings);
+    const records = await checkRecords(hub, settings);
+    yield* records.checks;
+    if (settings.notify || isGuarded || (records.areOn && settings.lease)) yield await checkLease(client, settings);
   } finally {
     client.credentials.close();
   }

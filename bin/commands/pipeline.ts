@@ -1,5 +1,6 @@
 import { requireWholeOutput } from '@/bin/output';
 import { approve, resume } from '@/bin/pipeline/decide';
+import { history } from '@/bin/pipeline/history';
 import { list } from '@/bin/pipeline/list';
 import { release } from '@/bin/pipeline/release';
 import { rollback } from '@/bin/pipeline/rollback';
@@ -12,7 +13,7 @@ import { oneLine } from '@/lib/rollouts/words/wording';
 import { notify } from './notify';
 
 const COMMANDS = new Map(
-  Object.entries({ list, status, dump, release, wait, approve, stop, resume, rollback, notify }),
+  Object.entries({ list, history, status, dump, release, wait, approve, stop, resume, rollback, notify }),
 );
 
 function exitCodeOf(error: unknown): number {

@@ -61,7 +61,7 @@ export const ALL_KINDS = Object.keys(KINDS) as Kind[];
 export function checkKinds(catalog: Catalog): Check[] {
   if (catalog.failure)
     return [missing('Kinds', `The hub did not list them: ${causeOf(catalog.failure.error)}. Allow get on /apis.`)];
-  // Policies and freezes are for those who want them.
+  // Our own kinds are for those who want them.
   const isWorthALine = (twin: Twin & { of: Kind }) => twin.group !== OWN_GROUP || catalog.find(twin);
   return twinsOf(ALL_KINDS)
     .filter(isWorthALine)

@@ -29,7 +29,8 @@ export async function checkLease(client: KubeClient, { lease }: Settings): Promi
   );
   const lacks = verbs.filter((_, index) => !allowed[index]);
   const line = `Right to get, update the Lease ${fullName(lease)}`;
-  if (lacks.length) return missing(line, `Grant the user ${lacks.join(', ')} in a Role, to notify and to guard.`);
+  if (lacks.length)
+    return missing(line, `Grant the user ${lacks.join(', ')} in a Role, to notify, to guard and to record.`);
   try {
     return ok(
       line,

@@ -42,7 +42,7 @@ function onKinds(
 }
 
 const writes = (settings: Settings) => !whyReadOnly(settings);
-const PLAIN_KINDS = ALL_KINDS.filter((kind) => !holdsManifests(kind));
+const PLAIN_KINDS = ALL_KINDS.filter((kind) => !holdsManifests(kind) && kind !== 'records');
 
 /** What is done for a viewer: in the dashboard's name, or in theirs. */
 function onDemand({ catalog, settings }: Subject): Need[] {

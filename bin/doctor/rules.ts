@@ -6,7 +6,7 @@ import { Viewpoint } from '@/lib/hub/viewpoint';
 import { isKubeError } from '@/lib/kube/errors';
 import { IMPERSONATES } from '@/lib/rollouts/findings/rules';
 import { freezeFaultText } from '@/lib/rollouts/freezes/words';
-import { OWN_KINDS } from '@/lib/rollouts/kinds';
+import { RULE_KINDS } from '@/lib/rollouts/kinds';
 import { recordAt } from '@/lib/rollouts/manifests/manifests';
 import { isRecord } from '@/lib/rollouts/objects/wire';
 import { ADMISSION_API, admissionPolicies } from '@/lib/rollouts/policies/admission';
@@ -52,7 +52,7 @@ async function checkAdmission(hub: Hub, settings: Settings): Promise<Check[]> {
 
   const writesAsItself = settings.auth !== 'local' && settings.access === 'review' && !whyReadOnly(settings);
   const denial =
-    writesAsItself && (await Viewpoint.ofDashboard(hub).denial(...OWN_KINDS.map((kind) => toOverride(kind))));
+    writesAsItself && (await Viewpoint.ofDashboard(hub).denial(...RULE_KINDS.map((kind) => toOverride(kind))));
   return [
     ok(SUBJECT, 'in force: installed, bound to deny, and as this release prints them'),
     ...(denial ? [missing(SUBJECT, `They would refuse a restore or an override in the dashboard. ${denial}`)] : []),
@@ -62,7 +62,7 @@ async function checkAdmission(hub: Hub, settings: Settings): Promise<Check[]> {
 /** Says nothing on a hub that has neither kind. */
 export async function checkRules(hub: Hub, settings: Settings): Promise<Check[]> {
   const dashboard = Viewpoint.ofDashboard(hub);
-  if (!OWN_KINDS.some((kind) => dashboard.resource(kind, null))) return [];
+  if (!RULE_KINDS.some((kind) => dashboard.resource(kind, null))) return [];
   const [policies, freezes] = await Promise.all([
     allOf(dashboard, hub.index.rolloutPolicies),
     allOf(dashboard, hub.index.freezes),

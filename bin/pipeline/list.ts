@@ -1,6 +1,6 @@
 import { print } from '@/bin/output';
 import { focusOnRuns } from '@/lib/hub/reads/focus';
-import { approvalsBeside, indexedRunsOf } from '@/lib/hub/reads/indexed';
+import { approvalsBeside } from '@/lib/hub/reads/indexed';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { fullName, placementOf } from '@/lib/rollouts/ref';
 import { surveyRuns } from '@/lib/rollouts/runs/list';
@@ -22,7 +22,7 @@ export async function list(args: string[]): Promise<number> {
   const approvalsOf = (run: Run) => approvalsBeside(index, run);
   const items = surveyRuns(index.runs.all(), filter, approvalsOf)
     .found.flatMap((ref) => index.runs.get(ref) ?? [])
-    .map((run) => runRow(run, approvalsOf(run), index.now(), indexedRunsOf(index, placementOf(run))));
+    .map((run) => runRow(run, approvalsOf(run), index.now(), index.runsOf(placementOf(run))));
 
   if (asJson) printJson({ items, total: items.length, notices });
   else {

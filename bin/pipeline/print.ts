@@ -22,13 +22,13 @@ import { exactJson } from '@/lib/text/exact-json';
 // Whatever comes from the hub goes through `oneLine`, so it can neither steer a terminal nor pass for a line of ours.
 
 const COLOURS = [
-  ['red', ['stuck', 'failed', 'unreadable', 'blocker', 'unhealthy']],
+  ['red', ['stuck', 'failed', 'rolled-back', 'unreadable', 'blocker', 'unhealthy']],
   ['yellow', ['awaiting-approval', 'stopped', 'ready', 'warning']],
   ['green', ['succeeded']],
 ] as const;
 
 /** A phase, a state or a severity. */
-function coloured(word: string): string {
+export function coloured(word: string): string {
   const hasColour = process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
   const colour = COLOURS.find(([, words]) => words.some((each) => each === word.trim()))?.[0];
   return hasColour && colour ? styleText(colour, word) : word;

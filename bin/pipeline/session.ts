@@ -38,7 +38,7 @@ export const TEXT = { type: 'string' } as const;
 export const DESPITE = { despite: { ...TEXT, multiple: true } } as const;
 
 /** For a command that takes any number of arguments. */
-export function parseOptions<const Own extends Flags>(command: string, args: string[], own: Own) {
+export function parseOptions<const Own extends Flags>(command: string, args: string[], own: Own, formats = ['json']) {
   const { values, positionals } = parseFlags(command, args, { ...SHARED, ...own });
   const {
     kubeconfig,
@@ -47,7 +47,7 @@ export function parseOptions<const Own extends Flags>(command: string, args: str
     'hub-release': release,
     'metric-sources': sources,
   } = values as Partial<Record<keyof typeof SHARED, string>>;
-  if (output !== undefined && output !== 'json') throw new Error('-o takes only json.');
+  if (output !== undefined && !formats.includes(output)) throw new Error(`-o takes only ${formats.join(' or ')}.`);
   // An empty value is most likely a variable that was not set, and must not choose the default.
   const empty = Object.entries(values).find(([, value]) => value === '');
   if (empty) throw new Error(`--${empty[0]} needs a value.`);
@@ -62,7 +62,7 @@ export function parseOptions<const Own extends Flags>(command: string, args: str
     hubRelease: named.data,
     metricSources: sources ?? (ROLLOUTS_METRIC_SOURCES || undefined),
   };
-  return { values, positionals, hub, asJson: output === 'json' };
+  return { values, positionals, hub, output, asJson: output === 'json' };
 }
 
 /** `takes` says what the command wants, for the error. */
@@ -128,7 +128,14 @@ export type HubFlags = HubChoice & { hubRelease: string; metricSources?: string 
 export async function connect({ hubRelease, metricSources, ...choice }: HubFlags, judges = false): Promise<Viewpoint> {
   const sources = judges ? sourcesIn(metricSources) : [];
   const client = new KubeClient(credentialsFor(choice));
-  const settings = { command: 'serve', auth: 'local', access: 'review', readOnly: false, hubRelease } as const;
+  const settings = {
+    command: 'serve',
+    auth: 'local',
+    access: 'review',
+    readOnly: false,
+    records: 'off',
+    hubRelease,
+  } as const;
   const hub = new Hub({ client, settings, log: noLog(), metrics: new Metrics(), sources });
   await hub.catalog.refresh();
   const error = hub.catalog.failure?.error;

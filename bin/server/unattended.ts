@@ -7,9 +7,12 @@ import { Leadership } from '@/lib/leader/leadership';
 import type { Sender } from '@/lib/notify/formats';
 import { Notifier } from '@/lib/notify/notifier';
 import type { Target } from '@/lib/notify/targets';
+import { meterReleases } from '@/lib/records/meter';
+import { Recorder } from '@/lib/records/recorder';
 import { twinOf } from '@/lib/rollouts/kinds';
 import type { Settings } from '@/lib/settings/definitions';
 import { whyNoGuard } from '@/lib/settings/guard';
+import { retentionOf } from '@/lib/settings/records';
 
 function observeGuard({ metrics, checks }: Hub, leadership: Leadership | null): void {
   if (checks.sources.length)
@@ -20,7 +23,7 @@ function observeGuard({ metrics, checks }: Hub, leadership: Leadership | null): 
     metrics.gauge('guard_active', 'Whether this replica is the guard.', [], () => [[{}, Number(leadership.mayAct)]]);
 }
 
-/** All that a server does with no person: watching the runs, notifying and guarding. */
+/** All that a server does with no person: watching the runs, notifying, guarding and recording. */
 export function unattendedWork(hub: Hub, settings: Settings, targets: Target[] | undefined, sender: Sender) {
   const leadership = new Leadership(settings.lease ? new Lease(hub.client, settings.lease) : null);
   const lookout = new Lookout(hub);
@@ -30,11 +33,21 @@ export function unattendedWork(hub: Hub, settings: Settings, targets: Target[] |
   if (!guard) hub.whyUnguarded = () => noGuard;
   observeGuard(hub, guard && leadership);
 
-  /** A replica with nothing to lead must not keep the Lease from one that has. */
+  // A replica with nothing to lead must not keep the Lease from one that has.
+  let election: Promise<void> | undefined;
+  const stand = () => (election ??= leadership.run());
+  const recorder = new Recorder(hub, leadership, retentionOf(settings));
+
+  async function keepHistory(): Promise<void> {
+    await hub.openHistory();
+    meterReleases(hub, () => !election || leadership.isLeader);
+    await recorder.run(stand);
+  }
+
   async function whenNeeded(): Promise<void> {
     while (!notifier && !hub.catalog.find(twinOf('rolloutPolicies', null))) await once(hub.catalog, 'change');
     lookout.start();
-    if (notifier || guard) await leadership.run();
+    if (notifier || guard) await stand();
   }
 
   return {
@@ -44,9 +57,11 @@ export function unattendedWork(hub: Hub, settings: Settings, targets: Target[] |
       if (notifier) await hub.traits.read();
       notifier?.start();
       if (notifier || guard || hub.checks.sources.length) void whenNeeded();
+      // After the word that it is ready.
+      setTimeout(() => void keepHistory());
     },
     async handOver(patienceMs: number): Promise<void> {
-      await notifier?.stop(patienceMs);
+      await Promise.all([notifier?.stop(patienceMs), recorder.stop(patienceMs)]);
       await leadership.stop();
     },
   };

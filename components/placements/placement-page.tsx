@@ -1,6 +1,7 @@
 'use client';
 
 import { FreezeBanners } from '@/components/freezes/freeze-banner';
+import { PlacementHistory } from '@/components/history/placement-history';
 import { FieldHelp } from '@/components/options/field-help';
 import { newRunPath } from '@/components/runs/new-run/address';
 import { RunRows } from '@/components/runs/run-rows';
@@ -50,6 +51,7 @@ function Placement({ placement }: { placement: PlacementDetail }) {
         </Section>
       )}
       <PlacementClusters placement={placement} />
+      <PlacementHistory placement={placement} />
       <Section title="Policy">
         {scheduling?.scheduled && scheduling.message && (
           <p className="text-muted">The scheduler says: {scheduling.message}</p>

@@ -172,7 +172,7 @@ export function RunPage({ address }: { address: Ref }) {
       actions={reading.data && <RunActions run={reading.data} />}
     >
       <Loaded reading={reading}>{(run) => <Run run={run} />}</Loaded>
-      {reading.failure?.status === 404 && <MissingRun />}
+      {reading.failure?.status === 404 && <MissingRun run={address} />}
     </Page>
   );
 }

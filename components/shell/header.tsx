@@ -12,7 +12,7 @@ import { Palette } from './palette';
 
 const FIRST = ['runs', 'approvals', 'placements'] as const;
 // A phone has these in a menu.
-const OTHERS = ['strategies', 'policies', 'freezes', 'clusters', 'reports', 'options'] as const;
+const OTHERS = ['history', 'strategies', 'policies', 'freezes', 'clusters', 'reports', 'options'] as const;
 type Section = (typeof FIRST | typeof OTHERS)[number];
 const MENU = 'more-sections';
 

@@ -72,9 +72,12 @@ export async function addSnapshot(
   mirror: Mirror,
   placement: { namespace?: string; name: string },
   resources: object[],
+  leastIndex = 0,
 ): Promise<string> {
   const earlier = mirror.ownedBy('ResourceSnapshot', placement);
-  const index = String(Math.max(-1, ...earlier.map(({ metadata }) => Number(metadata.labels?.[RESOURCE_INDEX]))) + 1);
+  const index = String(
+    Math.max(leastIndex - 1, ...earlier.map(({ metadata }) => Number(metadata.labels?.[RESOURCE_INDEX]))) + 1,
+  );
   for (const { metadata } of earlier)
     await mirror.patch('ResourceSnapshot', metadata, { metadata: { labels: { [LATEST]: 'false' } } });
   const annotations = {

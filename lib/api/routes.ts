@@ -5,6 +5,7 @@ import { APPROVAL_ROUTES } from './approvals';
 import { DASHBOARD_ROUTES } from './dashboard';
 import { FLEET_ROUTES } from './fleet';
 import { FREEZE_ROUTES } from './freezes';
+import { HISTORY_ROUTES } from './history';
 import { OPTION_ROUTES } from './options';
 import { PLACEMENT_ROUTES } from './placements';
 import { POLICY_ROUTES } from './policies';
@@ -15,6 +16,7 @@ export const ROUTES = {
   ...RUN_ROUTES,
   ...APPROVAL_ROUTES,
   ...PLACEMENT_ROUTES,
+  ...HISTORY_ROUTES,
   ...POLICY_ROUTES,
   ...FREEZE_ROUTES,
   ...FLEET_ROUTES,

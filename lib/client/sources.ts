@@ -96,6 +96,8 @@ export const sources = {
   health: (approval: Ref) =>
     source('GET /api/approvals/{scope}/{name}/health', at(approval), {}, only('approvals', approval)),
   glance: (approval: Ref) => source('GET /api/approvals/{scope}/{name}/glance', at(approval), {}),
+  historyEntry: (run: Ref, uid?: string) =>
+    source('GET /api/history/{scope}/{name}', at(run), { uid }, runAndGates(run)),
   reports: list('GET /api/reports', ['namespace', 'run', 'cluster', 'health']),
   report: (report: Ref) => source('GET /api/reports/{scope}/{name}', at(report), {}, only('reports', report)),
   strategies: list('GET /api/strategies', ['namespace'], any('strategies')),

@@ -3,7 +3,7 @@ import { makeMove } from '@/lib/hub/actions/guard';
 import { asRefusal } from '@/lib/hub/errors';
 import type { Hub } from '@/lib/hub/hub';
 import { downOf } from '@/lib/hub/reads/guard';
-import { approvalsBeside, indexedRunsOf } from '@/lib/hub/reads/indexed';
+import { approvalsBeside } from '@/lib/hub/reads/indexed';
 import { Viewpoint } from '@/lib/hub/viewpoint';
 import type { Leadership } from '@/lib/leader/leadership';
 import { valueOr } from '@/lib/rollouts/fact';
@@ -51,7 +51,7 @@ export class Guard {
   private moveFor({ run, checks, down }: Sighting): Move | null {
     const { index } = this.hub;
     if (!this.leadership.mayAct || !index.runs.feedFor(run.namespace)?.isCurrent || !checks.policies.known) return null;
-    const [runs, find] = [indexedRunsOf(index, placementOf(run)), approvalsBeside(index, run)];
+    const [runs, find] = [index.runsOf(placementOf(run)), approvalsBeside(index, run)];
     return nextMove(run, { condition: { checks, down }, runs, find, now: index.now() });
   }
 

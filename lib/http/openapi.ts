@@ -13,6 +13,7 @@ function jsonSchema(schema: z.ZodType, io: 'input' | 'output') {
 }
 
 const content = (schema: object) => ({ 'application/json': { schema } });
+const textOf = (type: string) => ({ [type]: { schema: { type: 'string' } } });
 
 function parameters(schema: z.ZodObject, place: 'path' | 'query') {
   const { properties = {}, required = [] } = jsonSchema(schema, 'input');
@@ -29,7 +30,7 @@ const errorReply = z.object({ error: z.object({ code: z.string(), message: z.str
 const EVENTS = {
   operationId: 'followChanges',
   summary: 'Server-sent events, each with the status and the names of what changed',
-  responses: { 200: { description: 'The stream', content: { 'text/event-stream': { schema: { type: 'string' } } } } },
+  responses: { 200: { description: 'The stream', content: textOf('text/event-stream') } },
 };
 
 export function openApiDocument(operations: Operations, basePath: string) {
@@ -42,7 +43,10 @@ export function openApiDocument(operations: Operations, basePath: string) {
       parameters: [...parameters(params, 'path'), ...parameters(query, 'query')],
       requestBody: body && { required: true, content: content(jsonSchema(body, 'input')) },
       responses: {
-        200: { description: summary, content: content(jsonSchema(streams ?? reply, 'output')) },
+        200: {
+          description: summary,
+          content: streams === 'text/csv' ? textOf(streams) : content(jsonSchema(streams ?? reply, 'output')),
+        },
         default: { description: 'An error', content: content({ $ref: '#/components/schemas/Error' }) },
       },
     };

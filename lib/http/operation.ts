@@ -30,8 +30,8 @@ interface Declaration<
   query?: Query;
   body?: Body;
   reply: Reply;
-  /** Where the reply is a stream: the JSON that it spells. */
-  streams?: z.ZodType;
+  /** Where the reply is a stream: the JSON that it spells, or that it is CSV. */
+  streams?: z.ZodType | 'text/csv';
   /** For a POST that sometimes writes nothing. */
   writes?(body: z.output<Body>): boolean;
   headers?(params: z.output<Params>): Record<string, string>;

@@ -1,5 +1,5 @@
 import type { DashboardVerb, Right } from '@/lib/auth/access';
-import type { Kind, OwnKind } from '@/lib/rollouts/kinds';
+import type { Kind, RuleKind } from '@/lib/rollouts/kinds';
 import type { Scope } from '@/lib/rollouts/ref';
 
 /** Something that a viewer may or may not do. Without a name it is about the whole namespace. */
@@ -56,7 +56,7 @@ export const toRestoreByHand = ({ namespace }: Target): Need[] => [
   { verb: 'delete', kind: 'strategies', namespace },
 ];
 
-export const toOverride = (kind: OwnKind, name?: string): Need => ({ verb: 'override', kind, namespace: null, name });
+export const toOverride = (kind: RuleKind, name?: string): Need => ({ verb: 'override', kind, namespace: null, name });
 
 export const TO_FREEZE: Need = { verb: 'create', kind: 'freezes', namespace: null };
 
@@ -64,6 +64,12 @@ export const toLift = (name: string): Need[] => [
   { verb: 'delete', kind: 'freezes', namespace: null, name },
   toGet('freezes', { namespace: null, name }),
 ];
+
+export const TO_RECORD: Need[] = (['get', 'create', 'patch'] as const).map((verb) => ({
+  verb,
+  kind: 'records',
+  namespace: null,
+}));
 
 export const toReadSnapshots = (kind: 'snapshots' | 'overrides', namespace: Scope) =>
   [toList(kind, namespace), toGet(kind, { namespace })] as const;

@@ -7,6 +7,7 @@ import type { Call, KubeClient } from '@/lib/kube/client';
 import { resourcePath, type ApiResource } from '@/lib/kube/discovery';
 import { holdsManifests, KINDS, twinOf, type Kind } from '@/lib/rollouts/kinds';
 import { ALL_NAMESPACES, namespaceIn, scopeText, type Scope } from '@/lib/rollouts/ref';
+import { GUARD_NAME } from '@/lib/rollouts/states';
 import { whyReadOnly } from '@/lib/settings/read-only';
 import type { Hub } from './hub';
 import type { Need } from './needs';
@@ -40,7 +41,7 @@ export class Viewpoint {
 
   /** For work that no person asked for. It has the dashboard's own rights, and impersonates nobody. */
   static ofDashboard(hub: Hub): Viewpoint {
-    return new Viewpoint(hub, { name: 'fleet-rollouts', groups: [], validUntil: Infinity }, { isNobody: true });
+    return new Viewpoint(hub, { name: GUARD_NAME, groups: [], validUntil: Infinity }, { isNobody: true });
   }
 
   /** The same viewer, who takes no read from before this call. Those with the same key share theirs for a few seconds. */
@@ -158,7 +159,7 @@ export class Viewpoint {
   absence(kind: Kind, namespace?: Scope): string {
     const scope = namespace === undefined ? '' : namespace === null ? 'cluster-scoped ' : 'namespaced ';
     if (this.hub.settings.command === 'view') return `The files hold no ${scope}${KINDS[kind].noun}.`;
-    if (kind === 'rolloutPolicies' || kind === 'freezes')
+    if (kind === 'rolloutPolicies' || kind === 'freezes' || kind === 'records')
       return `This hub has no ${KINDS[kind].noun}. \`fleet-rollouts crds\` prints their CRD.`;
     if (kind === 'reports' || kind === 'trackers') return 'The metric add-on is not installed on this hub.';
     return `This hub serves no ${scope}${KINDS[kind].noun}${scope ? '.' : '. Is it a KubeFleet hub?'}`;

@@ -33,13 +33,16 @@ export const KINDS = {
   reports: { noun: 'metric reports', twins: [twin(ADD_ON_GROUP, 'MetricCollectorReport', true)] },
   rolloutPolicies: { noun: 'rollout policies', twins: [twin(OWN_GROUP, 'RolloutPolicy', false)] },
   freezes: { noun: 'freezes', twins: [twin(OWN_GROUP, 'RolloutFreeze', false)] },
+  records: { noun: 'records', twins: [twin(OWN_GROUP, 'RolloutRecord', false)] },
 } satisfies Record<string, { noun: string; twins: Twin[] }>;
 
 export type Kind = keyof typeof KINDS;
 
+export const RULE_KINDS = ['rolloutPolicies', 'freezes'] as const;
+export type RuleKind = (typeof RULE_KINDS)[number];
+
 /** Ours, which a hub has only if its people want them. */
-export const OWN_KINDS = ['rolloutPolicies', 'freezes'] as const;
-export type OwnKind = (typeof OWN_KINDS)[number];
+export type OwnKind = RuleKind | 'records';
 
 export const holdsManifests = (kind: Kind): boolean => kind === 'snapshots' || kind === 'overrides';
 

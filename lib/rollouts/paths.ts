@@ -21,6 +21,8 @@ export const paths = {
   approval: objectPage('approvals'),
   placements: page('/placements'),
   placement: objectPage('placements'),
+  history: page('/history'),
+  historyEntry: objectPage('history'),
   strategies: page('/strategies'),
   strategy: objectPage('strategies'),
   policies: page('/policies'),

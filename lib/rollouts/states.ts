@@ -130,3 +130,10 @@ export const RUN_SORTS = ['attention', 'newest', 'oldest', 'name', 'placement'] 
 export const MOVING: Phase[] = ['stuck', 'awaiting-approval', 'running', 'waiting', 'initializing'];
 
 export const MOST_STOPS = 200;
+
+/** What became of a run that was started. `deleted` is for one that went while it was under way. */
+export const OUTCOMES = ['succeeded', 'rolled-back', 'failed', 'stopped', 'deleted', 'running'] as const;
+export type Outcome = (typeof OUTCOMES)[number];
+
+/** Who acts when no person does. */
+export const GUARD_NAME = 'fleet-rollouts';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { signInSettings } from './sign-in';
-import { hubRelease, oneOf, text, toggle, webAddress, wholeNumber } from './values';
+import { hubRelease, lengthOfTime, oneOf, text, toggle, webAddress, wholeNumber } from './values';
 
 // The comment above a setting is its only documentation. `npm run docs` makes configuration.yaml from them,
 // which feeds --help, /options and docs/settings.md.
@@ -151,8 +151,9 @@ export const settingsSchema = z.object({
   notify: text.optional(),
 
   // gendoc:generate(group=notifications, key=lease)
-  // The leader sends the notifications and is the guard, and the Lease records what has been sent. Without it there is
-  // no guard, every replica sends, and a restart repeats what needs a person and misses what ended meanwhile.
+  // The leader sends the notifications, is the guard and writes the records, and the Lease records what has been sent.
+  // Without it there is no guard, every replica sends and writes, and a restart repeats what needs a person and misses
+  // what ended meanwhile.
   // ---
   //  type: namespace/name
   //  commands: serve
@@ -183,6 +184,26 @@ export const settingsSchema = z.object({
   //  commands: serve, demo
   //  shortdesc: Whether the dashboard acts on policies with no person: `auto` or `off`
   guard: oneOf(['auto', 'off']).default('auto'),
+
+  // gendoc:generate(group=records, key=records)
+  // With `auto`, it does if the hub has the CRD and the dashboard may write it. Where records are on, a discard fails if
+  // it cannot write the record first. With `off`, the records that are there are still shown.
+  // ---
+  //  type: mode
+  //  default: `auto`
+  //  commands: serve, demo
+  //  shortdesc: Whether the dashboard keeps a record of each run: `auto`, `on` or `off`
+  records: oneOf(['auto', 'on', 'off']).default('auto'),
+
+  // gendoc:generate(group=records, key=keep-records)
+  // A number of days, or a length such as `90d` or `36h`. Without it, a `local` dashboard that has no
+  // {config:option}`notifications:lease` deletes none, since the hosted one may keep them for longer.
+  // ---
+  //  type: days
+  //  default: `400`
+  //  commands: serve
+  //  shortdesc: How long a record is kept once its run is gone
+  keepRecords: lengthOfTime.optional(),
 
   // gendoc:generate(group=access, key=auth)
   // | Value | The viewer is |
@@ -245,6 +266,8 @@ export const ONLY_FOR: Partial<Record<keyof GivenSettings, Command[]>> = {
   notify: ['serve', 'demo'],
   metricSources: ['serve', 'demo'],
   guard: ['serve', 'demo'],
+  records: ['serve', 'demo'],
+  keepRecords: ['serve'],
   lease: ['serve'],
   notifyLease: ['serve'],
 };

@@ -24,6 +24,8 @@ export function unsafeCombination(settings: Settings): string | null {
   if (auth === 'proxy' && !isLoopback(host) && !settings.proxySecret) {
     return `--auth proxy on ${host} would let any client name itself. Listen on 127.0.0.1 beside the proxy, or set ROLLOUTS_PROXY_SECRET.`;
   }
+  if (settings.records === 'on' && settings.readOnly)
+    return '--records on writes to the hub, which --read-only forbids.';
   if (auth !== 'oidc') return null;
 
   const needed = {

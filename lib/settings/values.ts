@@ -10,6 +10,13 @@ export const oneOf = <const Values extends [string, ...string[]]>(values: Values
 export const hubRelease = z
   .string()
   .regex(/^(auto|main|v?\d+\.\d+(\.\d+)?([-+][\w.+-]{1,60})?)$/, 'must be auto, main, or a version such as v0.3.1');
+const MILLISECONDS: Partial<Record<string, number>> = { s: 1000, m: 60_000, h: 3_600_000 };
+
+/** In milliseconds. A bare number is days. */
+export const lengthOfTime = z
+  .string()
+  .regex(/^[1-9]\d{0,5}[smhd]?$/, 'must be a number of days from 1, or a length such as 90d or 36h')
+  .transform((given) => Number.parseInt(given, 10) * (MILLISECONDS[given.slice(-1)] ?? 86_400_000));
 export const toggle = z.stringbool('must be true or false');
 export const webAddress = z.url({ protocol: /^https?$/, error: 'must be an http or https URL' });
 export const headerName = z.string().regex(/^[\w-]+$/, 'must be the name of a header');

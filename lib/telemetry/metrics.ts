@@ -1,4 +1,4 @@
-import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
+import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 
 type Sample = [labels: Record<string, string>, value: number];
 
@@ -38,6 +38,19 @@ export class Metrics {
         for (const [labels, value] of read()) this.set(labels, value);
       },
     });
+  }
+
+  counter<Label extends string>(name: string, help: string, labelNames: Label[]): Counter<Label> {
+    return new Counter({ name: `fleet_rollouts_${name}`, help, labelNames, registers: [this.registry] });
+  }
+
+  histogram<Label extends string>(
+    name: string,
+    help: string,
+    labelNames: Label[],
+    buckets: number[],
+  ): Histogram<Label> {
+    return new Histogram({ name: `fleet_rollouts_${name}`, help, labelNames, buckets, registers: [this.registry] });
   }
 
   countAction(action: string, outcome: string): void {

@@ -35,10 +35,12 @@ interface Props<R extends Route> {
   main: Source<R>;
   /** What the page shows beside it. Whatever is slow is left to the browser. */
   beside?: (data: ReplyOf<R>) => (Source | null)[];
+  /** May redirect, if what the page is about is not there for the viewer. */
+  otherwise?: () => Promise<void>;
   children: ReactNode;
 }
 
-export async function Preload<R extends Route>({ main, beside, children }: Props<R>) {
+export async function Preload<R extends Route>({ main, beside, otherwise, children }: Props<R>) {
   const queries = new QueryClient();
   const load = async <Loaded extends Route>(source: Source<Loaded>) => {
     const answer = await call(source);
@@ -46,6 +48,7 @@ export async function Preload<R extends Route>({ main, beside, children }: Props
     return answer;
   };
   const answer = await load(main);
+  if (answer.failure?.status === 404 || answer.failure?.status === 403) await otherwise?.();
   runtime().setPageStatus(answer.failure?.status ?? 200);
   if (!answer.failure && beside)
     await Promise.race([Promise.all(beside(answer.data).map((source) => source && load(source))), sleep(PATIENCE_MS)]);

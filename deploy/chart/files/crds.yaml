@@ -352,3 +352,347 @@ spec:
                   message: until must be later than from
                 - rule: '!has(self.weekly) || has(self.timeZone)'
                   message: timeZone must be given with weekly
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: rolloutrecords.fleet-rollouts.internal
+  annotations:
+    helm.sh/resource-policy: keep
+    argocd.argoproj.io/sync-options: Delete=false,Prune=false
+spec:
+  group: fleet-rollouts.internal
+  scope: Cluster
+  names:
+    kind: RolloutRecord
+    plural: rolloutrecords
+  versions:
+    - name: v1
+      served: true
+      storage: true
+      additionalPrinterColumns:
+        - name: Run-Namespace
+          type: string
+          jsonPath: .spec.namespace
+        - name: Run
+          type: string
+          jsonPath: .spec.name
+        - name: Release
+          type: string
+          jsonPath: .spec.versionLabel
+        - name: State
+          type: string
+          jsonPath: .spec.state
+        - name: Started
+          type: string
+          jsonPath: .spec.startedAt
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+      schema:
+        openAPIV3Schema:
+          type: object
+          description: 'What is kept of a run that was started, also once it is gone: who released and approved what, and how it ended. It holds no manifest.'
+          required:
+            - spec
+          properties:
+            spec:
+              type: object
+              properties:
+                format:
+                  type: integer
+                  minimum: 1
+                  maximum: 2147483647
+                  description: The version of this format, which is 1.
+                namespace:
+                  type: string
+                  description: Of the run. A cluster-scoped run has none.
+                name:
+                  type: string
+                  description: Of the run.
+                uid:
+                  type: string
+                  description: Of the run. It is also the name of the record.
+                generation:
+                  type: integer
+                  minimum: 0
+                  maximum: 2147483647
+                  description: Of the run, which orders its starts and stops.
+                placement:
+                  type: string
+                  description: What the run rolled out.
+                strategy:
+                  type: string
+                  description: What gave it its stages.
+                version:
+                  type: string
+                  description: The index of its resource snapshot.
+                versionLabel:
+                  type: string
+                  description: What people call that version.
+                versionCreatedAt:
+                  type: string
+                  pattern: ^[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]Z$
+                  description: Tells the version from one of the same number in a placement that was made again.
+                link:
+                  type: string
+                  description: To its change or ticket.
+                reportsOnly:
+                  description: It only reported differences.
+                  type: boolean
+                state:
+                  type: string
+                  enum:
+                    - running
+                    - stopped
+                    - succeeded
+                    - failed
+                  description: The last that was seen.
+                failure:
+                  type: string
+                  description: Why it failed, if the hub's message is a known one. The message itself is not kept.
+                createdAt:
+                  type: string
+                  pattern: ^[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]Z$
+                  description: When the run was made.
+                initializedAt:
+                  type: string
+                  pattern: ^[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]Z$
+                  description: When the hub fixed its version and stages.
+                startedAt:
+                  type: string
+                  pattern: ^[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]Z$
+                  description: When it was first started.
+                endedAt:
+                  type: string
+                  pattern: ^[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]Z$
+                  description: When it succeeded or failed.
+                goneAt:
+                  type: string
+                  pattern: ^[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]Z$
+                  description: When it was seen to be deleted.
+                discard:
+                  type: string
+                  description: The id of the discard that deleted it.
+                rollback:
+                  description: Set if it was made as a rollback.
+                  type: object
+                  properties:
+                    kind:
+                      type: string
+                      enum:
+                        - restore
+                        - staged
+                      description: At once, or through the gates.
+                    name:
+                      type: string
+                      description: The run that it rolls back.
+                    uid:
+                      type: string
+                      description: The UID of that run.
+                    version:
+                      type: string
+                      description: The version of that run, which is withdrawn.
+                    by:
+                      type: string
+                      description: Who asked for it.
+                    at:
+                      type: string
+                      pattern: ^[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]Z$
+                      description: When they did.
+                    comment:
+                      type: string
+                      description: Their reason.
+                  required:
+                    - kind
+                    - name
+                    - uid
+                    - by
+                    - comment
+                backAt:
+                  type: string
+                  pattern: ^[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]Z$
+                  description: 'For a run that goes back: when the affected clusters had its version.'
+                stages:
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      name:
+                        type: string
+                        description: As in the strategy. The last may be the removal from clusters that are no longer selected.
+                      clusters:
+                        type: integer
+                        minimum: 0
+                        maximum: 2147483647
+                        description: How many it has.
+                      done:
+                        type: integer
+                        minimum: 0
+                        maximum: 2147483647
+                        description: How many of them were finished.
+                      outcome:
+                        description: Set once it is over.
+                        type: string
+                        enum:
+                          - succeeded
+                          - skipped
+                          - failed
+                      startedAt:
+                        type: string
+                        pattern: ^[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]Z$
+                        description: When its first cluster began.
+                      updatedAt:
+                        type: string
+                        pattern: ^[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]Z$
+                        description: When its last cluster had finished.
+                      endedAt:
+                        type: string
+                        pattern: ^[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]Z$
+                        description: When it was over, with its gates.
+                      gates:
+                        type: array
+                        items:
+                          type: object
+                          properties:
+                            when:
+                              type: string
+                              enum:
+                                - before
+                                - after
+                              description: Whether it stands before or after the stage.
+                            type:
+                              type: string
+                              description: approval, wait, or the name that the hub has for another type.
+                            waitTime:
+                              type: string
+                              description: Of a timed wait.
+                            openedAt:
+                              type: string
+                              pattern: ^[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]Z$
+                              description: When the run reached it.
+                            passedAt:
+                              type: string
+                              pattern: ^[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]Z$
+                              description: When the run passed it.
+                          required:
+                            - when
+                            - type
+                        description: Its approvals and timed waits.
+                    required:
+                      - name
+                      - clusters
+                      - done
+                      - gates
+                  description: In their order.
+                deeds:
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      id:
+                        type: string
+                        description: Tells it from the others, so that it is kept once.
+                      action:
+                        type: string
+                        description: create, start, stop, resume, discard, approve, consent or take-back.
+                      by:
+                        type: string
+                        description: The person. Without it, it was done outside the dashboard.
+                      at:
+                        type: string
+                        pattern: ^[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]Z$
+                        description: When it was done. For a stop or a resume outside the dashboard, when that was noticed.
+                      comment:
+                        type: string
+                        description: Its first 1,000 characters.
+                      gate:
+                        description: For an approval or a consent.
+                        type: object
+                        properties:
+                          when:
+                            type: string
+                            enum:
+                              - before
+                              - after
+                            description: Whether it stands before or after the stage.
+                          stage:
+                            type: string
+                            description: The name of the stage.
+                        required:
+                          - when
+                          - stage
+                      releases:
+                        description: The stages that the gate holds back, up to the next approval.
+                        type: array
+                        items:
+                          type: string
+                      overrode:
+                        description: The objections and rules that it went past.
+                        type: array
+                        items:
+                          type: string
+                      waived:
+                        description: The rules that were passed with the verb override.
+                        type: array
+                        items:
+                          type: object
+                          properties:
+                            rule:
+                              type: string
+                              description: The rule.
+                            of:
+                              type: string
+                              description: The policy or freeze that has it.
+                          required:
+                            - rule
+                            - of
+                      exempt:
+                        description: The rules that a restore was exempt from.
+                        type: array
+                        items:
+                          type: object
+                          properties:
+                            rule:
+                              type: string
+                              description: The rule.
+                            of:
+                              type: string
+                              description: The policy or freeze that has it.
+                          required:
+                            - rule
+                            - of
+                      outside:
+                        type: string
+                        description: Set if it passed the gate outside the rules. It says how.
+                      automatic:
+                        description: The metric add-on approved.
+                        type: boolean
+                      ignored:
+                        description: The hub ignored this approval.
+                        type: boolean
+                    required:
+                      - id
+                      - action
+                  description: Each action, approval and consent, in the order in which they were seen.
+                actions:
+                  type: integer
+                  minimum: 0
+                  maximum: 2147483647
+                  description: How many entries the run's own history has had, with those that it dropped.
+                full:
+                  description: The record has reached its bound, and further deeds were left out.
+                  type: boolean
+              required:
+                - format
+                - name
+                - uid
+                - generation
+                - placement
+                - strategy
+                - state
+                - startedAt
+                - stages
+                - deeds
+                - actions
+              description: What is kept of one run. Only the dashboard writes it.

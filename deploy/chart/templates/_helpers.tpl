@@ -41,9 +41,19 @@ labels:
 {{ if (.Values.guard).enabled }}true{{ end }}
 {{- end }}
 
-{{/* The Lease as NAMESPACE/NAME, or nothing with neither notifications nor the guard. */}}
+{{/* Whether the hub has records, as far as the values tell. */}}
+{{- define "rollouts.hasRecords" -}}
+{{ if or (.Values.records).enabled (.Values.policies).enabled }}true{{ end }}
+{{- end }}
+
+{{/* Whether this dashboard writes them. */}}
+{{- define "rollouts.records" -}}
+{{ if and (include "rollouts.hasRecords" .) (not .Values.readOnly) (ne (toString (.Values.records).enabled) "false") }}true{{ end }}
+{{- end }}
+
+{{/* The Lease as NAMESPACE/NAME, or nothing where there is nothing to lead. */}}
 {{- define "rollouts.lease" -}}
-{{ if or (include "rollouts.notifies" .) (include "rollouts.guards" .) }}{{ (.Values.notifications).lease | default (printf "%s/%s-notify" .Release.Namespace (include "rollouts.name" .)) }}{{ end }}
+{{ if or (include "rollouts.notifies" .) (include "rollouts.guards" .) (include "rollouts.records" .) }}{{ (.Values.notifications).lease | default (printf "%s/%s-notify" .Release.Namespace (include "rollouts.name" .)) }}{{ end }}
 {{- end }}
 
 {{/* The variables that the metric sources name, with spaces between them. */}}
@@ -79,7 +89,8 @@ labels:
   "trackers" (list "autoapprove.kubernetes-fleet.io" "clusterstagedworkloadtrackers" "stagedworkloadtrackers")
   "reports" (list "autoapprove.kubernetes-fleet.io" "metriccollectorreports")
   "rolloutPolicies" (list "fleet-rollouts.internal" "rolloutpolicies")
-  "freezes" (list "fleet-rollouts.internal" "rolloutfreezes") -}}
+  "freezes" (list "fleet-rollouts.internal" "rolloutfreezes")
+  "records" (list "fleet-rollouts.internal" "rolloutrecords") -}}
 {{- range $kind := splitList " " .kinds }}
 - apiGroups: [{{ first (get $table $kind) }}]
   resources:

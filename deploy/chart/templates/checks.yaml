@@ -5,6 +5,9 @@
 {{- if and (include "rollouts.guards" .) $v.readOnly }}
 {{- fail "The guard writes to the hub, which readOnly forbids. Set only one of guard.enabled and readOnly." }}
 {{- end }}
+{{- if and ($v.records).enabled $v.readOnly }}
+{{- fail "Records are written to the hub, which readOnly forbids. Set only one of records.enabled and readOnly." }}
+{{- end }}
 {{- if and $v.rbac.dashboardOnly (eq $v.access.mode "impersonate") }}
 {{- fail "With rbac.dashboardOnly the dashboard writes as itself, so it cannot impersonate. Set access.mode=review." }}
 {{- end }}

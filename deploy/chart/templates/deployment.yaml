@@ -37,6 +37,8 @@
   "NOTIFY" (and $notifies "/etc/fleet-rollouts/notify/targets.yaml")
   (ternary "LEASE" "NOTIFY_LEASE" (empty $notifies)) $lease
   "GUARD" (and $lease (not (include "rollouts.guards" .)) "off")
+  "RECORDS" (get (dict "true" "on" "false" "off") (toString ($v.records).enabled))
+  "KEEP_RECORDS" (and (include "rollouts.records" .) ($v.records).keepDays)
   "METRIC_SOURCES" (and $sources "/etc/fleet-rollouts/metrics/sources.yaml")
   "OPTIONS" (and $v.options.configMap "/etc/fleet-rollouts/options") }}
 {{- /* By key, whether the Secret may lack it. */}}

@@ -70,6 +70,15 @@ spec:
             summary: No replica is the guard, so no policy stops, restores or approves a run. The Lease cannot be used, or the hub lacks the CRD.
             dashboard_url: {{ print $home "/policies" | quote }}
         {{- end }}
+        {{- if include "rollouts.records" . }}
+        - alert: FleetRolloutsRecordsBehind
+          expr: min(fleet_rollouts_records_behind{ {{- $alerts.selector -}} }) > 0
+          for: 15m
+          labels: { severity: warning }
+          annotations:
+            summary: Records are not being written, so a run that is deleted with kubectl may be lost. The dashboard's log has the cause.
+            dashboard_url: {{ print $home "/history" | quote }}
+        {{- end }}
         {{- if include "rollouts.notifies" . }}
         - alert: FleetRolloutsNotificationsFailing
           expr: >-

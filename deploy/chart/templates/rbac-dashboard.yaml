@@ -2,13 +2,21 @@
 {{- $impersonates := eq .Values.access.mode "impersonate" }}
 {{- $constrained := and $impersonates (not .Values.access.unconstrainedImpersonation) }}
 {{- $writes := not (or .Values.readOnly (eq .Values.auth.mode "anonymous")) }}
-{{- include "rollouts.rules" (dict "kinds" "runs approvals strategies clusters trackers reports rolloutPolicies freezes" "verbs" "list watch") }}
+{{- include "rollouts.rules" (dict "kinds" "runs approvals strategies clusters trackers reports rolloutPolicies freezes records" "verbs" "list watch") }}
 - apiGroups: [authorization.k8s.io]
   resources: [subjectaccessreviews]
   verbs: [create]
 - apiGroups: [apiextensions.k8s.io]
   resources: [customresourcedefinitions]
   verbs: [get]
+{{- if include "rollouts.records" . }}
+{{- include "rollouts.rules" (dict "kinds" "records" "verbs" "get create patch delete" "prefix" "") }}
+{{- /* A record is made with no viewer to act as, and has the label of its version. */}}
+{{- if $impersonates }}
+{{- include "rollouts.rules" (dict "kinds" "approvals" "verbs" "get" "prefix" "") }}
+{{- if .Values.snapshots.read }}{{ include "rollouts.rules" (dict "kinds" "snapshots" "verbs" "get list" "prefix" "") }}{{ end }}
+{{- end }}
+{{- end }}
 {{- /* For doctor. */}}
 {{- if or (.Values.policies).enabled (.Values.policies).admission }}
 - apiGroups: [admissionregistration.k8s.io]

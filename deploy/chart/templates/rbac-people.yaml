@@ -3,7 +3,9 @@
 {{- /* kubectl reads a subresource before it patches it. */}}
 {{- $forKubectl := include "rollouts.rules" (dict "kinds" "approvals" "subresource" "status" "verbs" "get" "prefix" "") }}
 {{- $operator := print $viewer $forKubectl (include "rollouts.operatorRules" "") (include "rollouts.rules" (dict "kinds" "runs" "verbs" "restore" "prefix" "")) }}
-{{- $restorer := print $operator (include "rollouts.restoreRules" "") (include "rollouts.eventRules" .) }}
+{{- /* The commands know a discarded run only from its record. */}}
+{{- $remembers := ternary (include "rollouts.rules" (dict "kinds" "records" "verbs" "list" "prefix" "")) "" (ne (include "rollouts.hasRecords" .) "") }}
+{{- $restorer := print $operator $remembers (include "rollouts.restoreRules" "") (include "rollouts.eventRules" .) }}
 {{- $roles := dict
   "viewer" $viewer
   "approver" (print $viewer $forKubectl (include "rollouts.approverRules" ""))
@@ -16,10 +18,11 @@
 {{- end }}
 {{- if or .Values.rbac.dashboardOnly (.Values.policies).enabled (.Values.policies).admission }}
 {{- /* It has neither restore nor override, each of which passes the admission policies, and cannot approve. */}}
-{{- $_ := set $roles "pipeline" (print $viewer (include "rollouts.rules" (dict "kinds" "runs" "verbs" "create patch delete" "prefix" "")) (include "rollouts.eventRules" .)) }}
+{{- $_ := set $roles "pipeline" (print $viewer $remembers (include "rollouts.rules" (dict "kinds" "runs" "verbs" "create patch delete" "prefix" "")) (include "rollouts.eventRules" .)) }}
 {{- $_ := set $roles "freezer" (print (include "rollouts.rules" (dict "kinds" "freezes" "verbs" "get list" "prefix" "")) (include "rollouts.freezeRules" "")) }}
 {{- $_ := set $roles "overrider" (include "rollouts.overrideRules" .) }}
 {{- end }}
+{{- $_ := set $roles "auditor" (include "rollouts.rules" (dict "kinds" "records" "verbs" "get list" "prefix" "")) }}
 {{- if .Values.snapshots.read }}
 {{- $_ := set $roles "snapshot-reader" (include "rollouts.snapshotRules" "") }}
 {{- end }}

@@ -6,8 +6,9 @@ import { deedsOf, deedText } from '@/lib/rollouts/runs/deeds';
 import { actionBody } from '@/lib/rollouts/views/inputs';
 import { approve } from './approve';
 import { createRun } from './create-run';
+import { discardRun } from './discard';
 import { planRun } from './plan-run';
-import { discardRun, setRunState } from './run-state';
+import { setRunState } from './run-state';
 
 const [RUNS, REQUESTS] = ['clusterstagedupdateruns', 'clusterapprovalrequests'];
 const RUN = { namespace: null, name: 'checkout-2' };

@@ -8,7 +8,7 @@ import type { Call } from '@/lib/kube/client';
 import { APPROVAL_SENT, decideApproval } from '@/lib/rollouts/approvals/decisions';
 import { unseenObjections } from '@/lib/rollouts/approvals/objections';
 import { doneAlready, havingOverridden, notTheOneSeen, withObjections } from '@/lib/rollouts/decision';
-import { OWN_KINDS } from '@/lib/rollouts/kinds';
+import { RULE_KINDS } from '@/lib/rollouts/kinds';
 import { readApproval, type Approval } from '@/lib/rollouts/objects/approval';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { placementOf, sibling, type Ref } from '@/lib/rollouts/ref';
@@ -61,7 +61,7 @@ export function approve(
     objections ??= await judge(run, approval);
     const rules = await requireRules(viewpoint, placementOf(run), clustersIn(run));
     // Which rules hold for a run that cannot be read is not known.
-    if (OWN_KINDS.some((kind) => viewpoint.resource(kind, null))) refuseOn(notTheOneSeen(run, run.uid, 'run'));
+    if (RULE_KINDS.some((kind) => viewpoint.resource(kind, null))) refuseOn(notTheOneSeen(run, run.uid, 'run'));
     const turn = turnOf(gateUnder(rules, run, approval), run, approval, viewpoint.isPerson ? person : null);
     const passes = isToPass(turn, despite);
     if (!passes && turn.click === 'again') return doneAlready(CONSENTED_ALREADY, comment);

@@ -1,9 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { asRefusal } from '@/lib/hub/errors';
 import { runsOf } from '@/lib/hub/reads/indexed';
+import { memoryFact } from '@/lib/hub/reads/memory';
 import { fetchRun } from '@/lib/hub/reads/objects';
 import { freshVersions } from '@/lib/hub/reads/owned';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
+import { NOT_NEEDED } from '@/lib/rollouts/fact';
 import type { Run } from '@/lib/rollouts/objects/run';
 import {
   doubtAboutContent,
@@ -40,7 +42,8 @@ type Asked = Pick<NewRun, 'version' | 'despite' | 'comment'> & { objections: str
 async function doubtAboutVersion(viewpoint: Viewpoint, run: Run): Promise<Doubt | null> {
   if (run.askedVersion !== null) return null;
   const [versions, runs] = await Promise.all([freshVersions(viewpoint, run), runsOf(viewpoint, placementOf(run))]);
-  return doubtAboutContent(run, versions) ?? gotWithdrawn(run, { runs, versions });
+  const memory = await memoryFact(viewpoint, placementOf(run), { placement: NOT_NEEDED, runs, versions });
+  return doubtAboutContent(run, versions) ?? gotWithdrawn(run, { runs, versions, memory });
 }
 
 async function checkAndStart(viewpoint: Viewpoint, created: NewRunReply, uid: string, asked: Asked) {

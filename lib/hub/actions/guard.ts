@@ -2,7 +2,6 @@ import { asRefusal } from '@/lib/hub/errors';
 import { toStop } from '@/lib/hub/needs';
 import { checksOf } from '@/lib/hub/reads/checks';
 import { objectionsOfGuard } from '@/lib/hub/reads/guard';
-import { indexedRunsOf } from '@/lib/hub/reads/indexed';
 import { fetchExisting, fetchRun } from '@/lib/hub/reads/objects';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { notTheOneSeen } from '@/lib/rollouts/decision';
@@ -65,7 +64,7 @@ async function tryRestore(dashboard: Viewpoint, seen: Run, spell: Spell): Promis
       : { code: 'beyond-the-guard', message: `The guard does not restore, because ${reason}.` };
   }
   const input = { uid: seen.uid, comment: commentOf(spell), version: null, dryRun: false };
-  const known = () => indexedRunsOf(dashboard.index, placementOf(seen));
+  const known = () => dashboard.index.runsOf(placementOf(seen));
   /** An earlier leader may have started one, and died before it could say so. */
   function ownAmong(runs: Run[], otherwise: string): Outcome {
     const own = rollbacksOf(seen, runs).find(({ rollback }) => rollback?.by === dashboard.viewer.name);

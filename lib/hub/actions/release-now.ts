@@ -21,8 +21,9 @@ import type { NewRunReply } from '@/lib/rollouts/views/evidence';
 import type { NewRun } from '@/lib/rollouts/views/inputs';
 import { listNames } from '@/lib/rollouts/words/wording';
 import { createRun } from './create-run';
+import { discardRun } from './discard';
 import { dryRunOf, planRun } from './plan-run';
-import { discardRun, setRunState } from './run-state';
+import { setRunState } from './run-state';
 import { refuseOn } from './write';
 
 // The release flow with nobody to ask, for a command whose index is focused and not watched.

@@ -26,6 +26,7 @@ import type { RestoreReply } from '@/lib/rollouts/views/rollback';
 import { agree, count, listNames, versionName } from '@/lib/rollouts/words/wording';
 import { isTakenName } from './admission';
 import { audited } from './audit';
+import { discardRun } from './discard';
 import { whenInitialized } from './first-start';
 import {
   joinOrPlan,
@@ -39,7 +40,7 @@ import {
 } from './restore-preview';
 import { clearRestore } from './restore-rules';
 import { createStrategy, deleteStrategyOf } from './restore-strategy';
-import { discardRun, setRunState } from './run-state';
+import { setRunState } from './run-state';
 import { refusalOf, refuseOn } from './write';
 import { writeRun } from './write-run';
 

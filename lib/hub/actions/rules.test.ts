@@ -7,8 +7,9 @@ import { getFindings } from '@/lib/hub/queries/evidence';
 import { getRun } from '@/lib/hub/queries/runs';
 import { KubeError } from '@/lib/kube/errors';
 import { approve } from './approve';
+import { discardRun } from './discard';
 import { restore } from './restore';
-import { discardRun, setRunState, startRun } from './run-state';
+import { setRunState, startRun } from './run-state';
 
 describe('two people', () => {
   it('at once count as two, and one with two tabs as one', async () => {

@@ -1,26 +1,17 @@
 import { randomUUID } from 'node:crypto';
-import { notFound } from '@/lib/hub/errors';
-import { toDiscard, toStart, toStop } from '@/lib/hub/needs';
+import { toStart, toStop } from '@/lib/hub/needs';
 import { objectionsTo } from '@/lib/hub/reads/findings';
-import { fetchExisting, fetchRun } from '@/lib/hub/reads/objects';
+import { fetchExisting } from '@/lib/hub/reads/objects';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { unseenObjections } from '@/lib/rollouts/approvals/objections';
 import { havingOverridden, notTheOneSeen, passedIn, withObjections, type Passed } from '@/lib/rollouts/decision';
 import { recordAt } from '@/lib/rollouts/manifests/manifests';
 import { readRun, type Run } from '@/lib/rollouts/objects/run';
 import type { Ref } from '@/lib/rollouts/ref';
-import {
-  decideDiscard,
-  decideState,
-  deedOf,
-  discarded,
-  notCheckedYet,
-  STATE_AFTER,
-  type StateChange,
-} from '@/lib/rollouts/runs/decisions';
+import { decideState, deedOf, notCheckedYet, STATE_AFTER, type StateChange } from '@/lib/rollouts/runs/decisions';
 import { appendHistory, HISTORY_ANNOTATION, readHistory, type HistoryEntry } from '@/lib/rollouts/runs/history';
 import { releasersAnnotation } from '@/lib/rollouts/runs/releasers';
-import type { DecisionInput, DiscardInput } from '@/lib/rollouts/views/inputs';
+import type { DecisionInput } from '@/lib/rollouts/views/inputs';
 import type { ActionResult } from '@/lib/rollouts/views/run';
 import { hubTime } from '@/lib/rollouts/words/duration';
 import { audited } from './audit';
@@ -111,31 +102,4 @@ export function startRun(viewpoint: Viewpoint, ref: Ref, { saw, ...input }: Deci
     return overrode;
   }
   return setRunState(viewpoint, ref, 'start', input, { judge });
-}
-
-export function discardRun(
-  viewpoint: Viewpoint,
-  ref: Ref,
-  { uid, comment, ifUnstarted }: DiscardInput,
-): Promise<ActionResult> {
-  async function readAndDecide(mayHaveLanded: boolean): Promise<Step> {
-    const run = await fetchRun(viewpoint, ref);
-    if (mayHaveLanded && (run?.uid !== uid || run.deleting))
-      return { result: { changed: true, message: discarded(ref) } };
-    if (!run) throw notFound('runs', ref);
-    refuseOn(notTheOneSeen(run, uid, 'run'));
-    return stepFor(decideDiscard(run, ifUnstarted), () => {
-      const body = {
-        apiVersion: 'v1',
-        kind: 'DeleteOptions',
-        preconditions: { uid, resourceVersion: run.resourceVersion },
-      };
-      return { ...viewpoint.callFor('runs', ref.namespace, ref.name), method: 'DELETE', body };
-    });
-  }
-
-  return audited(viewpoint, { action: 'discard', ...ref, uid, comment }, async () => {
-    await viewpoint.requireForWrite(...toDiscard(ref));
-    return writeOnce(viewpoint.client, readAndDecide);
-  });
 }

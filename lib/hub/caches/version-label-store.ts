@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import pLimit from 'p-limit';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { uidsOf, type Version } from '@/lib/rollouts/objects/snapshot';
+import type { RunRecord } from '@/lib/rollouts/records/schema';
 
 const MOST_LABELS = 50_000;
 // How long "there is none" is believed: a finished run's version was pruned, but another's may yet come.
@@ -18,7 +19,7 @@ export class VersionLabelStore {
   readonly failures = new LRUCache<string, true>({ max: MOST_LABELS, ttl: 4000 });
   private readonly versions = new LRUCache<string, string>({ max: MOST_LABELS });
   /** A run's label outlives its pruned snapshot. */
-  private readonly runs = new LRUCache<string, { label: string | null }>({ max: MOST_LABELS });
+  private readonly runs = new LRUCache<string, { label: string | null; madeAt?: string }>({ max: MOST_LABELS });
   /** What is on someone's screen does not wait behind a search of the whole fleet. */
   private readonly queues = { shown: pLimit(3), searched: pLimit(2) };
   private readonly queued = new Set<string>();
@@ -38,8 +39,14 @@ export class VersionLabelStore {
     return run.version === null ? null : this.runs.get(runKey(run))?.label;
   }
 
-  setRun(run: Run, label: string): void {
-    this.runs.set(runKey(run), { label });
+  /** As a run's record has it. */
+  forRecord(run: Run): Pick<RunRecord, 'versionLabel' | 'versionCreatedAt'> {
+    const { label, madeAt } = this.runs.get(runKey(run)) ?? {};
+    return { versionLabel: label ?? undefined, versionCreatedAt: madeAt };
+  }
+
+  setRun(run: Run, label: string, { createdAt }: Version): void {
+    this.runs.set(runKey(run), { label, madeAt: createdAt ?? undefined });
     this.revision++;
     this.onLabel(run);
   }

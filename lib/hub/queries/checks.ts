@@ -2,7 +2,7 @@ import { unread } from '@/lib/hub/errors';
 import { toGet } from '@/lib/hub/needs';
 import { checksOf } from '@/lib/hub/reads/checks';
 import { downOf, guardDenial, hasGoodVersion, objectionsOfGuard } from '@/lib/hub/reads/guard';
-import { approvalsBeside, indexedRunsOf } from '@/lib/hub/reads/indexed';
+import { approvalsBeside } from '@/lib/hub/reads/indexed';
 import { requireRun } from '@/lib/hub/reads/runs';
 import { Viewpoint } from '@/lib/hub/viewpoint';
 import { chartOf } from '@/lib/rollouts/checks/chart';
@@ -30,7 +30,7 @@ async function guardOf({ hub, index }: Viewpoint, run: Run, checks: JudgedChecks
     request ? objectionsOfGuard(dashboard, run, request) : [],
   ]);
   return guardViewOf(run, {
-    ...{ condition: { checks, down }, runs: indexedRunsOf(index, placementOf(run)), find, now },
+    ...{ condition: { checks, down }, runs: index.runsOf(placementOf(run)), find, now },
     ...{ problem, hasGoodVersion: isRestorable, objections },
   });
 }

@@ -1,6 +1,6 @@
 import { unread } from '@/lib/hub/errors';
 import { TO_FREEZE, toLift, toList } from '@/lib/hub/needs';
-import { approvalsBeside, indexedRunsOf } from '@/lib/hub/reads/indexed';
+import { approvalsBeside } from '@/lib/hub/reads/indexed';
 import { openList } from '@/lib/hub/reads/listing';
 import { requireObject } from '@/lib/hub/reads/objects';
 import { placementNames } from '@/lib/hub/reads/placement-names';
@@ -81,7 +81,7 @@ export async function getFreeze(viewpoint: Viewpoint, name: string): Promise<Fre
     viewpoint.denial(toList('runs', null), toList('runs', ALL_NAMESPACES)),
   ]);
   const rowOf = (run: Run) =>
-    runRow(run, approvalsOf(run), index.asOf('runs'), indexedRunsOf(index, placementOf(run)), findLabel(run));
+    runRow(run, approvalsOf(run), index.asOf('runs'), index.runsOf(placementOf(run)), findLabel(run));
   const notices = [...doubts, ...(unseen ? ['Only runs that you may list are shown.'] : [])];
   return { ...row, runs: runs.map(rowOf), runCount: all.length, notices, denial };
 }

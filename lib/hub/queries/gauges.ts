@@ -7,7 +7,7 @@ import { phaseOf } from '@/lib/rollouts/runs/phase';
 import { PHASES } from '@/lib/rollouts/states';
 
 /** The whole fleet, for Prometheus. No viewer's rights apply, which is why metrics have a listener of their own. */
-export function observeFleet({ index, metrics }: Hub): void {
+export function observeFleet({ index, metrics, records }: Hub): void {
   const phases = () => index.runs.all().map((run) => ({ run, phase: phaseOf(run, approvalsBeside(index, run)) }));
   metrics.gauge('runs', 'Runs by phase.', ['phase'], () => {
     const all = phases();
@@ -32,6 +32,8 @@ export function observeFleet({ index, metrics }: Hub): void {
   metrics.gauge('watch_up', 'Whether the watch of a kind that the hub serves is healthy.', ['resource'], () =>
     index
       .feeds()
+      // Nobody has to give it the right to read records.
+      .concat(records.state === 'following' ? records : [])
       .filter(({ state }) => state !== 'absent')
       .map(({ twin, isCurrent }) => [{ resource: twin.plural }, Number(isCurrent)]),
   );

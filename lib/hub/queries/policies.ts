@@ -10,7 +10,7 @@ import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { worstOf } from '@/lib/rollouts/checks/judge';
 import { IMPERSONATES } from '@/lib/rollouts/findings/rules';
 import { asksGuard, isWatched } from '@/lib/rollouts/guard/condition';
-import type { OwnKind } from '@/lib/rollouts/kinds';
+import type { RuleKind } from '@/lib/rollouts/kinds';
 import { byName, pageOf, searcher } from '@/lib/rollouts/lists';
 import type { RolloutPolicy } from '@/lib/rollouts/objects/rollout-policy';
 import type { Run } from '@/lib/rollouts/objects/run';
@@ -26,7 +26,7 @@ const PATIENCE_MS = 300;
 const UNANSWERED: Trial = { outcome: 'empty', text: 'The query is being tried.' };
 
 /** For showing their section. It never fails. */
-export async function mayListOwn(viewpoint: Viewpoint, kind: OwnKind): Promise<boolean> {
+export async function mayListOwn(viewpoint: Viewpoint, kind: RuleKind): Promise<boolean> {
   if (!viewpoint.resource(kind, null)) return false;
   return (await viewpoint.allows(toList(kind, null)).catch(unread)) ?? false;
 }

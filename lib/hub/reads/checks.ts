@@ -12,7 +12,6 @@ import type { Run } from '@/lib/rollouts/objects/run';
 import { sourceFault } from '@/lib/rollouts/policies/view';
 import { placementOf } from '@/lib/rollouts/ref';
 import { clustersOf } from '@/lib/rollouts/runs/clusters';
-import { indexedRunsOf } from './indexed';
 import { policiesOf } from './policies';
 
 // All viewers of a run get the same verdict, so this reads with the dashboard's own rights. It names only the run's clusters.
@@ -63,7 +62,7 @@ export async function checksOf(viewpoint: Viewpoint, run: Run, waits = true): Pr
   if (!policies.known || !policies.value.length)
     return { verdict: policies.known ? 'untracked' : 'unknown', policies, cohorts: NOBODY, items: [] };
 
-  const runs = indexedRunsOf(index, placementOf(run));
+  const runs = index.runsOf(placementOf(run));
   const cohorts = hub.checks.derive(run, 'cohorts', revisionOf(runs), () => cohortsOf(run, runs));
   const subjects = policies.value.flatMap((policy) =>
     policy.checks.map((check) => subjectOf(hub, run, cohorts, policy, check)),

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { isRefusal } from '@/lib/auth/refusal';
 import { toList } from '@/lib/hub/needs';
 import type { Viewpoint } from '@/lib/hub/viewpoint';
 import { isKubeError } from '@/lib/kube/errors';
@@ -12,10 +13,10 @@ import { numberIn } from '@/lib/rollouts/planning/new-run';
 import { ALL_NAMESPACES, placementOf, sibling, siblings, type Ref, type Scope } from '@/lib/rollouts/ref';
 import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
 import type { ScopeFilter } from '@/lib/rollouts/views/inputs';
-import { indexedRunsOf } from './indexed';
 import { forbiddenList } from './listing';
 import { fetchEach, fetchList, fetchMembers, requireFreshRun, WHOLE } from './objects';
 import { bindingsFact } from './placement-facts';
+import { fetchRecords, servesRecords } from './records';
 
 // For a command, which watches nothing: the index is filled once, with only what concerns one placement.
 
@@ -74,7 +75,7 @@ export async function focusOn(viewpoint: Viewpoint, { placement, strategy, run, 
     fill(viewpoint, 'runs', namespace, () => runsOfPlacement(viewpoint, placement)),
     each('strategies', namespace, [sibling(placement, strategy)]),
   ]);
-  const runs = [...(run ? [run] : []), ...indexedRunsOf(viewpoint.index, placement)];
+  const runs = [...(run ? [run] : []), ...viewpoint.index.runsOf(placement)];
   const stages = run ? stagesWithRemoval(run) : [];
   const requests = stages.flatMap(({ gates }) =>
     gates.flatMap(({ request }) => (request ? sibling(placement, request) : [])),
@@ -112,6 +113,8 @@ export async function focusOnRuns(viewpoint: Viewpoint, { namespace: scope }: Sc
   const own = viewpoint.client.credentials.namespace;
   const [clusterScoped, everywhere] = await Promise.all([load(null), load(ALL_NAMESPACES)]);
   const atHome = !everywhere && (await load(own));
+  const namespaced = viewpoint.index.runs.feedFor(own);
+  if (atHome && namespaced) namespaced.onlyNamespace = own;
   if (!clusterScoped && !everywhere && !atHome) throw forbiddenList('runs');
   return [
     ...(clusterScoped ? [] : ['You may not list cluster-scoped runs.']),
@@ -121,6 +124,24 @@ export async function focusOnRuns(viewpoint: Viewpoint, { namespace: scope }: Sc
           `You may not list runs in all namespaces${atHome ? `, so only those of ${own} are shown` : ''}. Name one with --namespace.`,
         ]),
   ];
+}
+
+/** For the history. The records are enough for it, and so are the runs. */
+export async function focusOnHistory(
+  viewpoint: Viewpoint,
+  filter: ScopeFilter & { placement?: string },
+): Promise<void> {
+  const { hub } = viewpoint;
+  const hasRecords = servesRecords(hub) && (await viewpoint.allows(toList('records', null)));
+  await focusOnRuns(viewpoint, filter).catch((error: unknown) =>
+    hasRecords && isRefusal(error, 403) ? [] : Promise.reject(error),
+  );
+  await fill(viewpoint, 'rolloutPolicies', null, () => fetchList(viewpoint, 'rolloutPolicies', null, WHOLE));
+  // Their labels tell which gates a policy covers.
+  if (viewpoint.index.rolloutPolicies.all().length)
+    await fill(viewpoint, 'clusters', null, () => fetchList(viewpoint, 'clusters', null, WHOLE));
+  if (hasRecords) await fetchRecords(hub, { namespace: filter.namespace, name: filter.placement });
+  else if (servesRecords(hub)) hub.records.fill(null);
 }
 
 export async function focusOnRun(viewpoint: Viewpoint, ref: Ref, withReports = false): Promise<Run> {

@@ -5,17 +5,13 @@ import type { RunIfKnown } from '@/lib/rollouts/approvals/row';
 import type { Fact } from '@/lib/rollouts/fact';
 import type { Approval } from '@/lib/rollouts/objects/approval';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { keyOf, placementOf, sibling, type Ref } from '@/lib/rollouts/ref';
+import { sibling, type Ref } from '@/lib/rollouts/ref';
 import type { FindApproval } from '@/lib/rollouts/runs/phase';
 import { indexFact } from './objects';
 
-/** A placement's runs, newest first, before any viewer's rights are applied. */
-export const indexedRunsOf = (index: FleetIndex, placement: Ref): Run[] =>
-  index.runs.inGroup('placement', (run) => keyOf(placementOf(run)), keyOf(placement));
-
-/** The same, for a viewer who may list them. */
+/** A placement's runs, newest first, for a viewer who may list them. */
 export function runsOf(viewpoint: Viewpoint, placement: Ref): Promise<Fact<Run[]>> {
-  return indexFact(viewpoint, toList('runs', placement.namespace), () => indexedRunsOf(viewpoint.index, placement));
+  return indexFact(viewpoint, toList('runs', placement.namespace), () => viewpoint.index.runsOf(placement));
 }
 
 export const approvalsBeside =

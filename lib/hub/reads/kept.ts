@@ -4,7 +4,6 @@ import { acceptAs } from '@/lib/kube/list';
 import type { Kind } from '@/lib/rollouts/kinds';
 import { readMetadata } from '@/lib/rollouts/objects/wire';
 import { keyOf, type Ref } from '@/lib/rollouts/ref';
-import { indexedRunsOf } from './indexed';
 
 // A placement and its bindings are large, so an open page reads them again only when the placement's revision is new.
 
@@ -19,7 +18,7 @@ export const keptKey = ({ reader }: Viewpoint, kind: Kind, placement: Ref): stri
  */
 export function withRevision({ index }: Viewpoint, raw: unknown): ListedPlacement {
   const { namespace, name, resourceVersion } = readMetadata(raw);
-  const runs = indexedRunsOf(index, { namespace: namespace || null, name }).map((run) => run.resourceVersion);
+  const runs = index.runsOf({ namespace: namespace || null, name }).map((run) => run.resourceVersion);
   return { namespace: namespace || null, name, revision: `${resourceVersion} ${runs.join()}` };
 }
 

@@ -8,7 +8,6 @@ import type { Run } from '@/lib/rollouts/objects/run';
 import { uidsOf, versionsOf, type Version } from '@/lib/rollouts/objects/snapshot';
 import { keyOf, placementOf, type Ref } from '@/lib/rollouts/ref';
 import { isVersionOf, versionLabelOf } from '@/lib/rollouts/versions/label';
-import { indexedRunsOf } from './indexed';
 import { fetchSnapshotParts } from './owned';
 import { withContents } from './snapshots';
 
@@ -42,7 +41,7 @@ export async function labelPlacement(viewpoint: Viewpoint, placement: Ref, wante
   const failure = `${viewpoint.reader} ${keyOf(placement)}`;
   if (store.failures.has(failure)) return;
   const failed = () => void store.failures.set(failure, true);
-  const runs = [...also, ...indexedRunsOf(viewpoint.index, placement)].filter((run) => !store.ofRun(run));
+  const runs = [...also, ...viewpoint.index.runsOf(placement)].filter((run) => !store.ofRun(run));
   // Read after these runs were seen, so that none gets a version of an earlier placement of this name.
   const key = `versions for ${keyOf(placement)} ${runs.map(({ uid, version }) => uid + version).join()}`;
   const parts = await viewpoint.shared(key, () => fetchSnapshotParts(viewpoint, placement)).catch(failed);
@@ -54,7 +53,7 @@ export async function labelPlacement(viewpoint: Viewpoint, placement: Ref, wante
   for (const run of runs) {
     const version = versions.find((each) => isVersionOf(run, each));
     const label = version && store.ofVersion(version);
-    if (label) store.setRun(run, label);
+    if (label) store.setRun(run, label, version);
     else if (wanted.includes(run.version) && !(version && store.failures.has(failure)))
       store.setNone(run, run.result && !version ? 'pruned' : 'awaited');
   }

@@ -10,6 +10,7 @@ import { stateOf, type PlacementState } from '@/lib/rollouts/placements/holdings
 import { keyOf, type Ref } from '@/lib/rollouts/ref';
 import { runsOf } from './indexed';
 import { keptRead } from './kept';
+import { memoryFact } from './memory';
 import { factOf, fetchObject, indexFact, type Selection } from './objects';
 import { fetchOwned, fetchSnapshotParts, SNAPSHOT_PARTS } from './owned';
 
@@ -79,7 +80,8 @@ export async function placementState(
     runsOf(viewpoint, ref),
     readVersions,
   ]);
-  return stateOf({ placement, bindings, runs, versions });
+  const memory = versions === NOT_NEEDED ? undefined : await memoryFact(viewpoint, ref, { placement, runs, versions });
+  return stateOf({ placement, bindings, runs, versions, memory });
 }
 
 /** The same for those who ask only what some clusters have. A wide placement is large, so it is read only to stand in. */

@@ -12,6 +12,7 @@ import type { Run } from '@/lib/rollouts/objects/run';
 import { stateOf, type PlacementState } from '@/lib/rollouts/placements/holdings';
 import { placementOf } from '@/lib/rollouts/ref';
 import { affectedClusters, type GoodVersion } from '@/lib/rollouts/rollbacks/advice';
+import { forgottenText } from '@/lib/rollouts/rollbacks/memory';
 import { overridesKept, type Overridden } from '@/lib/rollouts/rollbacks/overrides';
 import {
   cannotSplit,
@@ -153,7 +154,14 @@ export async function planRestore(
     ...{ run, kept, gap, guess },
     failing: effect?.overview.groups.filter(({ fails }) => fails) ?? [],
   });
-  const plan = { version, reason, reach, stages, restored, warnings };
+  const plan = {
+    version,
+    reason,
+    reach,
+    stages,
+    restored,
+    warnings: warnings.concat(forgottenText(situation.state.memory) ?? []),
+  };
   const idle = effect?.isWhole && !guess ? changesNothing(version, effect.overview, kept) : null;
   return idle ? { plan, obstacle: idle } : { plan, obstacle: null };
 }

@@ -5,6 +5,7 @@ import { valueOr } from '@/lib/rollouts/fact';
 import type { Checked } from '@/lib/rollouts/findings/check';
 import { ruleFindings, type Enforcement } from '@/lib/rollouts/findings/rules';
 import { scheduledClusters } from '@/lib/rollouts/findings/setup';
+import { RULE_KINDS } from '@/lib/rollouts/kinds';
 import { readApproval } from '@/lib/rollouts/objects/approval';
 import { readMember } from '@/lib/rollouts/objects/member';
 import type { Run } from '@/lib/rollouts/objects/run';
@@ -57,7 +58,7 @@ const unlessForbidden = (error: unknown) => (isKubeError(error, 403) ? [] : Prom
 /** For a decision: as the hub has them this moment, and the labels of these clusters too. */
 export async function freshRules(viewpoint: Viewpoint, placement: Ref, clusters: string[]): Promise<Rules> {
   const { hub, index } = viewpoint;
-  await hub.catalog.noticeOwnKinds();
+  await hub.catalog.noticeOwnKinds(RULE_KINDS);
   const [policies, freezes] = await Promise.all([
     fetchAll(viewpoint, index.rolloutPolicies),
     fetchAll(viewpoint, index.freezes),

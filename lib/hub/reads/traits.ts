@@ -10,7 +10,6 @@ import { envelopeProof } from '@/lib/rollouts/traits/proofs';
 import { behaviourOf, hubReleaseLike, TRAIT_NAMES, type Traits } from '@/lib/rollouts/traits/traits';
 import { isVersionOf } from '@/lib/rollouts/versions/label';
 import type { HubTraits } from '@/lib/rollouts/views/status';
-import { indexedRunsOf } from './indexed';
 import { fetchSnapshotParts } from './owned';
 import { identitiesOf, namedOverrides } from './snapshots';
 
@@ -45,7 +44,7 @@ async function examineNewest(viewpoint: Viewpoint, runs: Run[]): Promise<void> {
 export async function provenTraits(viewpoint: Viewpoint, placement?: Ref): Promise<Traits> {
   const { index, traits } = viewpoint.hub;
   if (!traits.isOpen) return traits.known;
-  await Promise.all([traits.read(), placement && examineNewest(viewpoint, indexedRunsOf(index, placement))]);
+  await Promise.all([traits.read(), placement && examineNewest(viewpoint, index.runsOf(placement))]);
   if (!placement || traits.known.patchesInsideEnvelopes.guessed) await examineNewest(viewpoint, index.runs.all());
   return traits.known;
 }

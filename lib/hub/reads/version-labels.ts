@@ -10,7 +10,6 @@ import { namesOf, versionsCalled } from '@/lib/rollouts/versions/lookup';
 import { versionTitle, type FindVersionLabel } from '@/lib/rollouts/versions/names';
 import type { ListFilter } from '@/lib/rollouts/views/inputs';
 import { listNames } from '@/lib/rollouts/words/wording';
-import { indexedRunsOf } from './indexed';
 import { labelPlacement, labelRunsLater, unlabelledRuns, unlabelledVersions, withPrevious } from './labelling';
 import { fetchSnapshotParts } from './owned';
 
@@ -68,8 +67,7 @@ export async function awaitedLabels(viewpoint: Viewpoint, run: Run): Promise<Fin
 /** Those that are known of a placement's versions. A pruned one keeps that of its newest run. The caller checks the right. */
 export function versionLabels({ hub }: Viewpoint, placement: Ref, versions: Version[]): Record<string, string> {
   const labels = new Map<string | null, string | null | undefined>();
-  for (const run of indexedRunsOf(hub.index, placement).toReversed())
-    labels.set(run.version, hub.versionLabels.ofRun(run));
+  for (const run of hub.index.runsOf(placement).toReversed()) labels.set(run.version, hub.versionLabels.ofRun(run));
   for (const version of versions) labels.set(version.index, hub.versionLabels.ofVersion(version));
   return Object.fromEntries(
     [...labels].flatMap(([version, label]) => (version !== null && label ? [[version, label]] : [])),

@@ -3,7 +3,7 @@ import { backoffMs, pause } from '@/lib/kube/backoff';
 import type { KubeClient } from '@/lib/kube/client';
 import { discover, discoverVersion, type ApiResource } from '@/lib/kube/discovery';
 import { asKubeError, isKubeError, type KubeError } from '@/lib/kube/errors';
-import { OWN_GROUP, OWN_KINDS, twinOf, type Twin } from '@/lib/rollouts/kinds';
+import { OWN_GROUP, twinOf, type OwnKind, type Twin } from '@/lib/rollouts/kinds';
 
 const REFRESH_MS = 20_000;
 
@@ -45,8 +45,8 @@ export class Catalog extends EventEmitter<{ change: [] }> {
   }
 
   /** For a decision, which must not miss a kind of ours that was installed since the last look. */
-  async noticeOwnKinds(): Promise<void> {
-    const lacking = OWN_KINDS.map((kind) => twinOf(kind, null)).filter((twin) => !this.find(twin));
+  async noticeOwnKinds(kinds: readonly OwnKind[]): Promise<void> {
+    const lacking = kinds.map((kind) => twinOf(kind, null)).filter((twin) => !this.find(twin));
     if (!lacking.length) return;
     const served = await discoverVersion(this.client, OWN_GROUP, 'v1').catch((error: unknown) =>
       // A proxy may refuse a group that it does not know.

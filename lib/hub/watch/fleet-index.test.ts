@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import { expect, it } from 'vitest';
 import { hubAt } from '@/fixtures/hub';
-import { indexedRunsOf } from '@/lib/hub/reads/indexed';
 
 const RUNS = 'clusterstagedupdateruns';
 const RUN = { namespace: null, name: 'checkout-2' };
@@ -28,8 +27,7 @@ it('follows the hub, and keeps a survey until a run moves', async () => {
 it("gives a placement's runs as they are now, also when one comes or goes", async () => {
   const { index, store } = await hubAt('second-version-at-gate');
   const stored = store.get(RUNS, undefined, RUN.name);
-  const runs = () =>
-    indexedRunsOf(index, { namespace: null, name: 'checkout' }).map(({ name, state }) => `${name} ${state}`);
+  const runs = () => index.runsOf({ namespace: null, name: 'checkout' }).map(({ name, state }) => `${name} ${state}`);
   expect(runs()).toEqual(['checkout-2 Run', 'checkout-1 Run']);
   store.load(RUNS, { ...stored, spec: { ...stored.spec, state: 'Stop' } });
   await expect.poll(runs).toEqual(['checkout-2 Stop', 'checkout-1 Run']);

@@ -4,7 +4,7 @@ import type { KubeClient } from '@/lib/kube/client';
 import { causeOf } from '@/lib/kube/errors';
 import { WATCHED_KINDS, type WatchedKind } from '@/lib/rollouts/kinds';
 import type { Run } from '@/lib/rollouts/objects/run';
-import { keyOf, type Ref } from '@/lib/rollouts/ref';
+import { keyOf, placementOf, type Ref } from '@/lib/rollouts/ref';
 import type { Log } from '@/lib/telemetry/log';
 import { Catalog } from './catalog';
 import { Collection, type CollectionOwner } from './collection';
@@ -24,6 +24,8 @@ interface Events {
   changes: [changes: Change[], moved: boolean];
   /** Each run as it is read, also during the first load. */
   run: [Run];
+  /** Each change at once, of which a batch shows only the last. */
+  change: [Change];
   state: [];
 }
 
@@ -83,6 +85,11 @@ export class FleetIndex extends EventEmitter<Events> {
     return result;
   }
 
+  /** A placement's runs, newest first, before any viewer's rights are applied. */
+  runsOf(placement: Ref): Run[] {
+    return this.runs.inGroup('placement', (run) => keyOf(placementOf(run)), keyOf(placement));
+  }
+
   now(): number {
     return this.frozenAt ?? Date.now();
   }
@@ -114,6 +121,7 @@ export class FleetIndex extends EventEmitter<Events> {
   private noteChange(change: Change, moved: boolean): void {
     const run = change.kind === 'runs' && this.runs.get(change);
     if (run) this.emit('run', run);
+    this.emit('change', change);
     const movedInList = moved && (change.kind === 'runs' || change.kind === 'approvals');
     if (movedInList && this.surveys.size) this.surveys.clear();
     if (!this.loaded) return;

@@ -8,6 +8,7 @@ import type { Version } from '@/lib/rollouts/objects/snapshot';
 import type { Strategy } from '@/lib/rollouts/objects/strategy';
 import type { FaultyClusters, LeftOut } from '@/lib/rollouts/overrides/checks';
 import type { FindHolding } from '@/lib/rollouts/placements/holdings';
+import type { Memory } from '@/lib/rollouts/rollbacks/memory';
 import type { FindApproval } from '@/lib/rollouts/runs/phase';
 import type { FindingCode } from '@/lib/rollouts/states';
 import type { EmptyStages } from '@/lib/rollouts/traits/empty-stages';
@@ -23,6 +24,7 @@ export interface Facts {
   members: Fact<(name: string) => Member | undefined>;
   /** The placement's other runs, newest first. */
   runs: Fact<Run[]>;
+  memory?: Fact<Memory>;
   approvals: Fact<FindApproval>;
   holdingOf: FindHolding;
   /** By the name of its run. */

@@ -1,12 +1,12 @@
 import type { Run } from '@/lib/rollouts/objects/run';
 import { isOlderVersion, type Version } from '@/lib/rollouts/objects/snapshot';
-import { withdrawalsIn, type FindWithdrawal, type Withdrawal } from '@/lib/rollouts/rollbacks/withdrawals';
+import { NO_MEMORY, type Withdrawal } from '@/lib/rollouts/rollbacks/memory';
+import { withdrawalsIn, type FindWithdrawal } from '@/lib/rollouts/rollbacks/withdrawals';
 import type { Finding } from '@/lib/rollouts/views/evidence';
 import { exactTime } from '@/lib/rollouts/words/duration';
 import { asQuoted, versionName } from '@/lib/rollouts/words/wording';
-import { check, found, unlessKnown, type Checked } from './check';
+import { check, found, together, unlessKnown, type Checked } from './check';
 import { blocker, warning, type Facts } from './facts';
-import { runLinks } from './hazards';
 
 function story({ recorded, run, by, at, comment }: Withdrawal): string {
   const when = at ? ` at ${exactTime(Date.parse(at))}` : '';
@@ -27,7 +27,8 @@ function withdrawn(version: string, withdrawal: Withdrawal): Finding {
     'version-withdrawn',
     `${subject} ${story(withdrawal)} ${next}`,
   );
-  return { ...finding, runs: runLinks([withdrawal.run], () => false) };
+  const { namespace, name } = withdrawal.run;
+  return { ...finding, runs: [{ namespace, name, discardable: false }] };
 }
 
 /** Only a warning: the content may have been repaired, which shows once the hub has made a version. */
@@ -43,16 +44,21 @@ function likelyWithdrawn(versions: Version[], find: FindWithdrawal): Finding[] {
 export function checkWithdrawn(
   version: string | null,
   run: Run | null,
-  { runs, versions }: Pick<Facts, 'runs' | 'versions'>,
+  { runs, versions, memory = NO_MEMORY }: Pick<Facts, 'runs' | 'versions' | 'memory'>,
 ): Checked {
   if (!runs.known) return unlessKnown(['version-withdrawn'], runs);
   const { all, find } = withdrawalsIn(
     run ? [run, ...runs.value.filter(({ name }) => name !== run.name)] : runs.value,
     versions,
+    memory,
   );
   const withdrawal = find(version);
   if (version !== null && withdrawal) return found(withdrawn(version, withdrawal));
+  const forgotten = unlessKnown(['version-withdrawn'], memory);
   // Only the versions tell whether this one has the content of a withdrawn one.
-  if (!all.some((each) => version === null || isOlderVersion(each.version, version))) return found();
-  return check(['version-withdrawn'], [versions], (known) => (version === null ? likelyWithdrawn(known, find) : []));
+  if (!all.some((each) => version === null || isOlderVersion(each.version, version))) return forgotten;
+  return together(
+    check(['version-withdrawn'], [versions], (known) => (version === null ? likelyWithdrawn(known, find) : [])),
+    forgotten,
+  );
 }

@@ -4,6 +4,7 @@ import type { Delivery } from '@/lib/rollouts/objects/delivery';
 import type { Placement } from '@/lib/rollouts/objects/placement';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { Version } from '@/lib/rollouts/objects/snapshot';
+import type { Memory } from '@/lib/rollouts/rollbacks/memory';
 import { applies } from '@/lib/rollouts/runs/phase';
 import { visitsOf, type Visit } from './visits';
 
@@ -33,6 +34,8 @@ export interface HoldingFacts {
   bindings: Fact<Binding[]>;
   runs: Fact<Run[]>;
   versions: Fact<Version[]>;
+  /** For those who judge versions. */
+  memory?: Fact<Memory>;
 }
 
 export type FindHolding = (cluster: string) => Holding;

@@ -40,7 +40,7 @@ export function doubtAboutContent(run: Run, versions: Fact<Version[]>): Doubt | 
   return findings.length ? { version, findings, why: `It got version ${version}, the previous content.` } : null;
 }
 
-export function gotWithdrawn(run: Run, facts: Pick<Facts, 'runs' | 'versions'>): Doubt | null {
+export function gotWithdrawn(run: Run, facts: Pick<Facts, 'runs' | 'versions' | 'memory'>): Doubt | null {
   const { version } = run;
   const findings = checkWithdrawn(version, run, facts).items.filter(({ severity }) => severity === 'blocker');
   return findings.length ? { version, findings, why: `It got version ${version}, which is withdrawn.` } : null;

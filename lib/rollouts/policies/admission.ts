@@ -1,5 +1,5 @@
 import { zoneCheck } from '@/lib/rollouts/freezes/schema';
-import { KINDS, OWN_GROUP, twinOf, type Kind, type OwnKind } from '@/lib/rollouts/kinds';
+import { KINDS, OWN_GROUP, twinOf, type Kind, type RuleKind } from '@/lib/rollouts/kinds';
 import { WEEKDAYS } from '@/lib/rollouts/states';
 
 // The admission policies, for those who write to the hub themselves. An error in an expression lets a write through,
@@ -29,7 +29,7 @@ const STARTS = `object.spec.?state.orValue('Run') == 'Run'
 const IS_MEANT = `!has(params.spec.placements) || [has(object.metadata.namespace) ? object.metadata.namespace : '_'].exists(scope,
   params.spec.placements.exists(each, each in [string(object.spec.placementName), scope + '/' + object.spec.placementName, scope + '/*']))`;
 
-const isExempt = (of: OwnKind) => `authorizer.requestResource.check('restore').allowed()
+const isExempt = (of: RuleKind) => `authorizer.requestResource.check('restore').allowed()
   || authorizer.group('${OWN_GROUP}').resource('${twinOf(of, null).plural}').name(params.metadata.name).check('override').allowed()`;
 
 const refusal = (unless: string, messageExpression: string) => ({
@@ -39,7 +39,7 @@ const refusal = (unless: string, messageExpression: string) => ({
 });
 
 /** With `Fail`, an error in reading the params would deny before the match conditions, and so refuse a stop. */
-const onStarts = (of: OwnKind, applies: string, variables: Record<string, string>, validations: object[]) => ({
+const onStarts = (of: RuleKind, applies: string, variables: Record<string, string>, validations: object[]) => ({
   failurePolicy: 'Ignore',
   paramKind: { apiVersion: `${OWN_GROUP}/v1`, kind: twinOf(of, null).kind },
   matchConstraints: writesOf('runs'),

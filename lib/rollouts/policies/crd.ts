@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { freezeSpec } from '@/lib/rollouts/freezes/schema';
 import { twinOf, type OwnKind } from '@/lib/rollouts/kinds';
+import { recordSpec } from '@/lib/rollouts/records/schema';
 import { policySpec } from './schema';
 
 const column = (name: string, jsonPath: string, type = 'string') => ({ name, type, jsonPath });
@@ -58,4 +59,18 @@ export const freezeCrd = () =>
     [column('From', '.spec.from'), column('Until', '.spec.until'), column('Reason', '.spec.reason')],
   );
 
-export const ownCrds = () => [policyCrd(), freezeCrd()];
+export const recordCrd = () =>
+  crdOf(
+    'records',
+    'What is kept of a run that was started, also once it is gone: who released and approved what, and how it ended. It holds no manifest.',
+    recordSpec,
+    [
+      column('Run-Namespace', '.spec.namespace'),
+      column('Run', '.spec.name'),
+      column('Release', '.spec.versionLabel'),
+      column('State', '.spec.state'),
+      column('Started', '.spec.startedAt'),
+    ],
+  );
+
+export const ownCrds = () => [policyCrd(), freezeCrd(), recordCrd()];

@@ -15,6 +15,7 @@ import { applies, isLaterThan, NO_APPROVALS, phaseOf } from '@/lib/rollouts/runs
 import { MOVING } from '@/lib/rollouts/states';
 import type { RollbackAdvice } from '@/lib/rollouts/views/rollback';
 import { count } from '@/lib/rollouts/words/wording';
+import { forgottenText, remembered, type PastRun } from './memory';
 import { onlyOverridesChanged } from './overrides';
 import { rollsBack } from './taken-back';
 import { flawsIn, type FindFlaw } from './withdrawals';
@@ -25,9 +26,9 @@ export interface GoodVersion {
 }
 
 /** The last one first. Only a whole run counts: a stopping run marks a cluster as updated once any version is available there. */
-export function successfulRuns(run: Run, runs: Run[]): Run[] {
-  return runs
-    .filter((other) => other.result?.succeeded && applies(other))
+export function successfulRuns<Other extends PastRun>(run: Run, applying: Other[]): Other[] {
+  return applying
+    .filter((other) => other.result?.succeeded)
     .filter(({ version }) => version !== null && version !== run.version)
     .filter((other) => isLaterThan(run, other) || isOlderVersion(other.version, run.version))
     .sort(
@@ -55,7 +56,8 @@ export function goodVersions(
   state: PlacementState,
   flawOf: FindFlaw,
 ): { good: GoodVersion[]; passedOver: string[] } {
-  const successes = successfulRuns(run, valueOr(state.runs, []));
+  const onHub: PastRun[] = valueOr(state.runs, []).filter(applies);
+  const successes = successfulRuns(run, onHub.concat(remembered(state.memory).successes));
   const sound = successes.filter(({ version }) => !flawOf(version));
   const flawed = successes.slice(0, sound[0] ? successes.indexOf(sound[0]) : undefined);
   const good = sound.map((each) => ({
@@ -144,7 +146,7 @@ export function rollbackAdvice(run: Run, state: PlacementState): RollbackAdvice 
   const [moving] = runsToStop(run, runs, version).filter((each) => !rollsBack(each, run));
   return {
     version,
-    reason: [reason, onlyOverridesChanged(run, runs)].filter(Boolean).join(' '),
+    reason: [reason, onlyOverridesChanged(run, runs), forgottenText(state.memory)].filter(Boolean).join(' '),
     stopFirst: moving ? { name: moving.name, uid: moving.uid } : null,
     restores: affectedClusters(run, state, flawOf),
     existing: existingRollback(run, state)?.name ?? null,

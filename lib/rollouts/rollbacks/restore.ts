@@ -11,6 +11,7 @@ import type { Ref } from '@/lib/rollouts/ref';
 import { MINUTE } from '@/lib/rollouts/words/duration';
 import { agree, listNames } from '@/lib/rollouts/words/wording';
 import { goodVersions, noGoodVersion, type GoodVersion } from './advice';
+import { forgottenText } from './memory';
 import { onlyOverridesChanged, overridesNamed } from './overrides';
 import type { Reach } from './restore-stages';
 import { rollsBack } from './taken-back';
@@ -35,16 +36,17 @@ export function chooseVersion(run: Run, asked: string | null, state: PlacementSt
     );
 
   const { good, passedOver } = goodVersions(run, state, flawOf);
+  const notGood = (message: string) =>
+    refuse('version-not-good', [message, forgottenText(state.memory)].filter(Boolean).join(' '));
   const chosen = good.find(({ version }) => isOlderVersion(version, run.version) && version === (asked ?? version));
   if (!chosen && asked !== null) {
     const flaw = flawOf(asked);
-    const why = flaw ? `it is ${flaw}` : 'no run on the hub has rolled it out to its end';
-    return refuse('version-not-good', `Version ${asked} is not known to be good: ${why}. ${ORDINARY}`);
+    const why = flaw ? `it is ${flaw}` : 'no run is known to have rolled it out to its end';
+    return notGood(`Version ${asked} is not known to be good: ${why}. ${ORDINARY}`);
   }
   if (!chosen && overrideFault) return refuse('changes-nothing', overrideFault);
   if (!chosen)
-    return refuse(
-      'version-not-good',
+    return notGood(
       good.length ? `No older version is known to be good. ${ORDINARY}` : noGoodVersion(state, passedOver),
     );
   const gap = state.versions.known && versionGap(state.versions.value, chosen.version);

@@ -7,18 +7,7 @@ import { visitsOf } from '@/lib/rollouts/placements/visits';
 import { compareText } from '@/lib/rollouts/ref';
 import { applies, isLaterThan } from '@/lib/rollouts/runs/phase';
 import { isVersionOf } from '@/lib/rollouts/versions/label';
-
-/** That a version was rolled back. */
-export interface Withdrawal {
-  version: string;
-  /** False if only the order of the runs shows it. */
-  recorded: boolean;
-  /** The run that went back. */
-  run: Run;
-  by: string | null;
-  at: string | null;
-  comment: string;
-}
+import { remembered, type Memory, type Withdrawal } from './memory';
 
 /** For a later version with the same content, it gives the withdrawal of the earlier. */
 export type FindWithdrawal = (version: string | null) => Withdrawal | undefined;
@@ -60,8 +49,13 @@ function inferredFrom(runs: Run[]): Withdrawal[] {
 }
 
 /** The withdrawals that stand, recorded ones first and then the newest. `runs` are the placement's. */
-export function withdrawalsIn(runs: Run[], versions: Fact<Version[]>): { all: Withdrawal[]; find: FindWithdrawal } {
+export function withdrawalsIn(
+  runs: Run[],
+  versions: Fact<Version[]>,
+  memory?: Fact<Memory>,
+): { all: Withdrawal[]; find: FindWithdrawal } {
   const applying = runs.filter(applies);
+  const { successes, withdrawals } = remembered(memory);
   const versionAt = (index: string | null) =>
     versions.known ? versions.value.find((each) => each.index === index) : undefined;
   function covers({ version }: Withdrawal, index: string | null): boolean {
@@ -69,7 +63,7 @@ export function withdrawalsIn(runs: Run[], versions: Fact<Version[]>): { all: Wi
     return index === version || (isOlderVersion(version, index) && Boolean(hash) && hash === versionAt(index)?.hash);
   }
   const isLifted = (withdrawal: Withdrawal) =>
-    applying.some(
+    [...applying, ...successes].some(
       (run) => run.result?.succeeded && isLaterThan(run, withdrawal.run) && covers(withdrawal, run.version),
     );
   // A placement that was made again counts its versions from 0.
@@ -77,7 +71,7 @@ export function withdrawalsIn(runs: Run[], versions: Fact<Version[]>): { all: Wi
     const present = versionAt(version);
     return !present || isVersionOf({ ...run, version }, present);
   }
-  const all = [...applying.flatMap(recordedIn), ...inferredFrom(applying)]
+  const all = [...applying.flatMap(recordedIn), ...inferredFrom(applying), ...withdrawals]
     .filter((each) => isOfThisPlacement(each) && !isLifted(each))
     .sort((a, b) => Number(b.recorded) - Number(a.recorded) || compareText(b.at ?? '', a.at ?? ''));
   return { all, find: (index) => all.find((each) => covers(each, index)) };
@@ -97,7 +91,7 @@ function versionsDown(holdings: Holding[]): Set<string> {
 export type FindFlaw = (version: string | null) => 'withdrawn' | 'down' | null;
 
 export function flawsIn(state: PlacementState): FindFlaw {
-  const { find } = withdrawalsIn(valueOr(state.runs, []), state.versions);
+  const { find } = withdrawalsIn(valueOr(state.runs, []), state.versions, state.memory);
   const down = versionsDown(holdingsIn(state));
   const flaws = new Map<string | null, ReturnType<FindFlaw>>();
   return (version) => {

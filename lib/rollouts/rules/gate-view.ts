@@ -14,10 +14,13 @@ import { decideTakeBack } from './take-back';
 // What pages say of the rules at a gate.
 
 /** The dashboard writes a consent with each approval of a gate that a policy covers. Nothing else does. */
-function outsideText(needs: Need[], { consents, record, acceptedAt }: Approval): string | null {
+export function outsideText(rules: Rules, run: Run, approval: Approval): string | null {
+  const { consents, record, acceptedAt } = approval;
   if (!record || standingIn(consents).some(({ passes, by }) => passes && by === record.by)) return null;
   const wasThere = (time: string | null) => time !== null && (acceptedAt === null || time <= acceptedAt);
-  const policies = needs.map(({ policy }) => policy).filter(({ createdAt }) => wasThere(createdAt));
+  const policies = needsAt(rules, run, approval)
+    .map(({ policy }) => policy)
+    .filter(({ createdAt }) => wasThere(createdAt));
   if (!policies.length) return null;
   const names = policies.map(({ name }) => name);
   const asks = `${agree(names, 'policy', 'policies')} ${listNames(names)} ${agree(names, 'asks', 'ask')} for`;
@@ -35,12 +38,13 @@ function openSummary(needs: Need[], frozenBy: string[]): GateSummary {
 /** Null if it needs no consents and no freeze holds it. The inbox asks for each row, so this puts nothing into words. */
 export function gateSummaryOf(rules: Rules, run: Run, approval: Approval): GateSummary | null {
   if (areNone(rules) && !approval.consents.length) return null;
-  const [needs, state] = [needsAt(rules, run, approval), approvalState(approval, run)];
+  const state = approvalState(approval, run);
   if (state === 'approved' || state === 'accepted') {
-    const [consented, outside] = [standingIn(approval.consents).map(({ by }) => by), outsideText(needs, approval)];
+    const [consented, outside] = [standingIn(approval.consents).map(({ by }) => by), outsideText(rules, run, approval)];
     return consented.length || outside ? { consented, needed: 0, frozenBy: [], outside } : null;
   }
   if (!needsApproving(state)) return null;
+  const needs = needsAt(rules, run, approval);
   const frozenBy = freezesAgainst(rules, releasedAt(rules, run, approval)).map(({ name }) => name);
   return needs.length || frozenBy.length || approval.consents.length ? openSummary(needs, frozenBy) : null;
 }

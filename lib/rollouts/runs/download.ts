@@ -10,7 +10,7 @@ import { fullName, placementOf } from '@/lib/rollouts/ref';
 import { successfulRuns } from '@/lib/rollouts/rollbacks/advice';
 import { flawsIn, withdrawalsIn } from '@/lib/rollouts/rollbacks/withdrawals';
 import { clustersOf } from './clusters';
-import { isLaterThan, previousRun } from './phase';
+import { applies, isLaterThan, previousRun } from './phase';
 
 const MOST_RUNS = 20;
 
@@ -20,8 +20,10 @@ export function relatedRuns(run: Run, state: PlacementState): Run[] {
   const all = runs.known ? runs.value.filter(({ name }) => name !== run.name) : [];
   const witnesses = new Set(clustersOf(run).map(({ name }) => holdingOf(name).witness));
   const flawOf = flawsIn(state);
-  const successes = successfulRuns(run, all);
-  const withdrawing = withdrawalsIn(valueOr(runs, []), versions).all.map((withdrawal) => withdrawal.run);
+  const successes = successfulRuns(run, all.filter(applies));
+  const withdrawing = withdrawalsIn(valueOr(runs, []), versions).all.flatMap(
+    (withdrawal) => [run, ...all].find(({ uid }) => uid === withdrawal.run.uid) ?? [],
+  );
   const needed = [
     previousRun(run, all),
     successes.find(({ version }) => !flawOf(version)),

@@ -88,7 +88,8 @@ export const hasUpdatedClusters = (run: Run): boolean =>
 /** False for a run that only reports differences. */
 export const applies = (run: Run): boolean => run.applyStrategy.type !== 'ReportDiff';
 
-export const isLaterThan = (run: Run, other: Run): boolean => (run.createdAt ?? '') > (other.createdAt ?? '');
+export const isLaterThan = (run: Pick<Run, 'createdAt'>, other: Pick<Run, 'createdAt'>): boolean =>
+  (run.createdAt ?? '') > (other.createdAt ?? '');
 
 /** The newest earlier run that applied something. `others` are the placement's runs, newest first. */
 export function previousRun(run: Run, others: Run[]): Run | undefined {

@@ -22,7 +22,7 @@ function updatingTime({ clusters }: RunStage): number | null {
 const timedWaits = ({ gates }: RunStage) =>
   gates.reduce((sum, { waitTime }) => sum + (parseGoDuration(waitTime ?? '') ?? 0), 0);
 
-function median(values: number[]): number {
+export function median(values: number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   const middle = (sorted.length - 1) / 2;
   return ((sorted[Math.floor(middle)] ?? 0) + (sorted[Math.ceil(middle)] ?? 0)) / 2;

@@ -99,7 +99,10 @@ export function* versionLabelOf(manifests: Manifest[], previous: Manifest[], pla
 const SAME_MOMENT_MS = MINUTE;
 
 /** False for a version that was made well after the run: its placement was made again, and counts from 0 again. */
-export function isVersionOf(run: Run, { index, createdAt }: Version): boolean {
+export function isVersionOf(
+  run: Pick<Run, 'version' | 'createdAt' | 'initializedAt'>,
+  { index, createdAt }: Version,
+): boolean {
   const fixedAt = Math.max(...[run.createdAt, run.initializedAt].map((time) => Date.parse(time ?? '') || -Infinity));
   const isLater = Number.isFinite(fixedAt) && Date.parse(createdAt ?? '') > fixedAt + SAME_MOMENT_MS;
   return index === run.version && !isLater;

@@ -44,7 +44,7 @@ export const refOf = (path: z.infer<typeof objectPath>): Ref => ({
   name: path.name,
 });
 
-function anyOf<const Value extends string>(values: readonly Value[]) {
+export function anyOf<const Value extends string>(values: readonly Value[]) {
   return z
     .string()
     .describe(`Any of ${values.join(', ')}, with commas between them`)

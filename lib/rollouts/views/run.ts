@@ -103,6 +103,7 @@ export const runDetail = runRow.extend({
   actions: z.array(z.enum(['start', 'stop'])),
   discardable: z.boolean(),
   deleting: z.boolean(),
+  keepsRecord: z.boolean().describe('It was started, and has or gets a record that outlives it'),
   stages: z.array(stageView),
   removal: stageView.nullable(),
   removes: z.array(z.string()),

@@ -1,4 +1,5 @@
 import { filtersAt, refAt, type ObjectAddress } from '@/app/(dashboard)/_page/address';
+import { leadToRecord } from '@/app/(dashboard)/_page/gone';
 import { Preload } from '@/app/(dashboard)/_page/preload';
 import { ApprovalPage } from '@/components/approvals/approval-page';
 import { changesAtGate, diffChoiceIn, sources } from '@/lib/client/sources';
@@ -15,8 +16,10 @@ export default async function Page(address: ObjectAddress) {
           sources.health(ref),
         ]
       : [];
+  // A request is named after its run and its gate.
+  const runs = [...ref.name.matchAll(/-(before|after)-/g)].map(({ index }) => sibling(ref, ref.name.slice(0, index)));
   return (
-    <Preload main={sources.approval(ref)} beside={evidence}>
+    <Preload main={sources.approval(ref)} beside={evidence} otherwise={() => leadToRecord(runs)}>
       <ApprovalPage request={ref} />
     </Preload>
   );

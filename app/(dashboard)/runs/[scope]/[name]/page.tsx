@@ -1,4 +1,5 @@
 import { filtersAt, refAt, type ObjectAddress } from '@/app/(dashboard)/_page/address';
+import { leadToRecord } from '@/app/(dashboard)/_page/gone';
 import { Preload } from '@/app/(dashboard)/_page/preload';
 import { RunPage } from '@/components/runs/run-page';
 import { diffChoiceIn, sources } from '@/lib/client/sources';
@@ -16,7 +17,7 @@ export default async function Page(address: ObjectAddress) {
     filters.tab === 'yaml' ? sources.runYaml(ref) : null,
   ];
   return (
-    <Preload main={sources.run(ref)} beside={beside}>
+    <Preload main={sources.run(ref)} beside={beside} otherwise={() => leadToRecord([ref])}>
       <RunPage address={ref} />
     </Preload>
   );

@@ -1,0 +1,47 @@
+import { unread } from '@/lib/hub/errors';
+import type { Hub } from '@/lib/hub/hub';
+import { TO_RECORD } from '@/lib/hub/needs';
+import { Viewpoint } from '@/lib/hub/viewpoint';
+import { listPages } from '@/lib/kube/list';
+import { twinOf } from '@/lib/rollouts/kinds';
+import type { Run } from '@/lib/rollouts/objects/run';
+import { readIdentity } from '@/lib/rollouts/objects/wire';
+import { wasStarted } from '@/lib/rollouts/records/derive';
+import { recordLabels } from '@/lib/rollouts/records/schema';
+import type { Ref } from '@/lib/rollouts/ref';
+
+// Records are read and written with the dashboard's own rights: whoever may list a scope's runs sees those of it.
+
+export const servesRecords = ({ catalog }: Hub): boolean => Boolean(catalog.find(twinOf('records', null)));
+
+/** Whether its settings let this dashboard write them at all. */
+export const mayRecord = ({ settings }: Hub): boolean =>
+  settings.records !== 'off' && !settings.readOnly && settings.command !== 'view';
+
+/** Whether records are on. A decision about a right may be a few seconds old. */
+export async function keepsRecords(hub: Hub): Promise<boolean> {
+  if (!mayRecord(hub) || !servesRecords(hub)) return false;
+  return hub.settings.records === 'on' || !(await Viewpoint.ofDashboard(hub).denial(...TO_RECORD));
+}
+
+/** Whether a discard would leave a record of it. */
+export async function hasRecord({ hub }: Viewpoint, run: Run): Promise<boolean> {
+  if (!wasStarted(run)) return false;
+  return Boolean(hub.chronicle.get(run.uid)?.stored) || ((await keepsRecords(hub).catch(unread)) ?? false);
+}
+
+/** Reads some records into the chronicle, where no watch does. */
+export async function fetchRecords(hub: Hub, placement: Partial<Ref>): Promise<void> {
+  const labels = Object.entries(recordLabels(placement)).map((pair) => pair.join('='));
+  const call = Viewpoint.ofDashboard(hub).callFor('records', null);
+  await listPages(hub.client, { ...call, query: { labelSelector: labels.join() || undefined } }, (raw) =>
+    hub.chronicle.store.put(readIdentity(raw), raw),
+  );
+}
+
+export function recordsDenied({ index }: Hub): string {
+  const { plural, group } = twinOf('records', null);
+  return index.isWatching
+    ? `The dashboard itself may not read records. It needs \`list\` and \`watch\` on \`${plural}.${group}\`.`
+    : `You lack \`list\` on \`${plural}.${group}\`.`;
+}

@@ -1,0 +1,70 @@
+import { REMOVAL_STAGE } from '@/lib/rollouts/states';
+import type { HistoryDeed, HistoryRow } from '@/lib/rollouts/views/history';
+import { gateName, listNames, ownersText } from '@/lib/rollouts/words/wording';
+
+const NAMELESS = {
+  dashboard: '',
+  'add-on': 'the metric add-on',
+  outside: 'someone outside the dashboard',
+  unknown: 'someone whose name is not known',
+} satisfies Record<HistoryDeed['origin'], string>;
+
+export const doerOf = ({ by, origin }: HistoryDeed): string => by ?? NAMELESS[origin];
+
+export const stageName = (name: string): string => (name === REMOVAL_STAGE ? 'the removal' : name);
+
+const ON_RUN = new Map(
+  Object.entries({
+    ...{ create: 'created', start: 'started', resume: 'resumed', stop: 'stopped' },
+    ...{ discard: 'discarded', 'discard-attempt': 'asked to discard' },
+  }),
+);
+
+const AT_GATE = new Map(Object.entries({ consent: 'consented at', 'take-back': 'took back their consent at' }));
+
+/** What follows the doer's name. */
+export function didText({ action, gate, releases, ignored, exempt }: HistoryDeed): string {
+  if (!gate) {
+    const exemption = exempt.length ? ` (as a restore, exempt from ${ownersText(exempt)})` : '';
+    return `${ON_RUN.get(action) ?? action} the run${exemption}`;
+  }
+  const reach = releases.length ? `, for ${listNames(releases.map(stageName))}` : '';
+  const did = `${AT_GATE.get(action) ?? 'approved'} the gate ${gateName(gate.when, gate.stage)}`;
+  return ignored ? `${did}, which the hub ignored` : did + reach;
+}
+
+const namesIn = (deeds: HistoryDeed[]) => [...new Set(deeds.map(doerOf))];
+
+/** Whoever created it, and whoever first started it. */
+export const releasersOf = ({ deeds }: HistoryRow): string[] =>
+  namesIn(deeds.filter(({ action, gate }) => !gate && (action === 'create' || action === 'start')));
+
+/** For each gate that someone let the run through: who, with those whose consent stood. */
+export function approvalsOf({ deeds }: HistoryRow): { gate: string; releases: string[]; by: string[] }[] {
+  const gates = new Map<string, { releases: string[]; standing: HistoryDeed[]; isPassed: boolean }>();
+  for (const deed of deeds) {
+    if (!deed.gate || deed.ignored) continue;
+    const name = gateName(deed.gate.when, deed.gate.stage);
+    const { standing = [], isPassed = false } = gates.get(name) ?? {};
+    gates.set(name, {
+      releases: deed.releases.map(stageName),
+      standing: deed.action === 'take-back' ? standing.filter(({ by }) => by !== deed.by) : [...standing, deed],
+      isPassed: isPassed || deed.action === 'approve',
+    });
+  }
+  return [...gates]
+    .filter(([, { isPassed }]) => isPassed)
+    .map(([gate, { releases, standing }]) => ({ gate, releases, by: namesIn(standing) }));
+}
+
+/** All that an auditor would ask about. */
+export function exceptionsOf({ deeds }: HistoryRow) {
+  return {
+    overrode: [...new Set(deeds.flatMap(({ overrode }) => overrode))],
+    waived: deeds.flatMap(({ waived }) => waived),
+    exempt: deeds.flatMap(({ exempt }) => exempt),
+    outside: [
+      ...new Set(deeds.flatMap(({ outside, gate }) => (outside && gate ? gateName(gate.when, gate.stage) : []))),
+    ],
+  };
+}
