@@ -10,6 +10,7 @@ import { measureMasking } from './masking';
 import { measureMatrix } from './matrix';
 import { measureOverrides } from './overrides';
 import { measurePhone } from './phone';
+import { measureRecords } from './records';
 import { measureRestore } from './restore';
 import { measureRules } from './rules';
 import { measureServer } from './server';
@@ -27,7 +28,8 @@ const PARTS: Partial<Record<string, (bench: Bench) => Promise<void>>> = {
   downloads: measureDownloads,
   rules: measureRules,
   checks: measureChecks,
-  // Last, since its bindings weigh on the API server.
+  // Last, since their objects weigh on the API server.
+  records: measureRecords,
   matrix: measureMatrix,
 };
 const ALL = [...Object.keys(PARTS), 'masking', 'growth'];

@@ -1,7 +1,7 @@
 import { policyManifest } from '@/e2e/support/prometheus';
 import { until } from '@/e2e/support/processes';
 import { OWN_GROUP } from '@/lib/rollouts/kinds';
-import { ownCrds } from '@/lib/rollouts/policies/crd';
+import { freezeCrd, policyCrd } from '@/lib/rollouts/policies/crd';
 import { figure, ms, percentile, ratio, replyTime } from './measure';
 import { range, run } from './scale';
 import type { Bench } from './site';
@@ -39,7 +39,7 @@ function freeze(index: number) {
 
 /** With and without in turns, on one server, so that both meet the same machine. */
 export async function measureRules({ plane, serve, headers }: Bench): Promise<void> {
-  const crds = ownCrds();
+  const crds = [policyCrd(), freezeCrd()];
   await plane.apply({ apiVersion: 'v1', kind: 'List', items: crds });
   await plane.kubectl('wait', '--for=condition=Established', 'crd', '--all');
   const site = await serve();

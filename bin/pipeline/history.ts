@@ -20,13 +20,14 @@ const FLAGS = {
 } as const;
 
 function linesOf(run: HistoryRow): string[] {
-  const { overrode, exempt, outside } = exceptionsOf(run);
+  const { overrode, waived, exempt, outside } = exceptionsOf(run);
   const details = [
     `released by ${listNames(releasersOf(run))}`,
     ...approvalsOf(run).map(({ gate, by }) => `approved ${gate} by ${listNames(by, 10)}`),
     run.rollback && `rolls back ${run.rollback.name}`,
     run.rolledBackBy && `rolled back by ${run.rolledBackBy.name}`,
     overrode.length > 0 && `despite ${listNames(overrode, 10)}`,
+    waived.length > 0 && `overrode ${ownersText(waived)}`,
     exempt.length > 0 && `exempt from ${ownersText(exempt)}`,
     outside.length > 0 && `passed outside the rules ${listNames(outside, 10)}`,
     run.link,

@@ -13,7 +13,7 @@ import { sources } from '@/lib/client/sources';
 import { useFilters } from '@/lib/client/use-filters';
 import { useSource } from '@/lib/client/use-source';
 import { paths } from '@/lib/rollouts/paths';
-import { didText, doerOf } from '@/lib/rollouts/records/words';
+import { didText, doerOf, objectionsIn } from '@/lib/rollouts/records/words';
 import { fullName, placementOf, type Ref } from '@/lib/rollouts/ref';
 import type { HistoryDeed, HistoryDetail } from '@/lib/rollouts/views/history';
 import { formatSpan, SECOND } from '@/lib/rollouts/words/duration';
@@ -24,14 +24,14 @@ import { OUTCOME_LOOK } from './looks';
 import { Sequels, Stamp } from './parts';
 
 function Deed({ deed }: { deed: HistoryDeed }) {
-  const { at, overrode, waived, comment, outside } = deed;
+  const { at, waived, comment, outside } = deed;
   return (
     <li className="grid gap-x-4 px-3 py-2 sm:grid-cols-[11.5rem_minmax(0,1fr)]">
       <span className="text-muted">{at ? <Stamp at={at} /> : 'At an unknown time'}</span>
       <div className="space-y-1.5">
         <p className="whitespace-pre-wrap">
           <bdi className="font-medium">{doerOf(deed)}</bdi> {didText(deed)}
-          {despiteText(overrode)}
+          {despiteText(objectionsIn(deed))}
           {waived.length > 0 && `, and overrode ${ownersText(waived)}`}
           <Saying comment={comment} />
         </p>

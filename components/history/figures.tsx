@@ -45,7 +45,7 @@ export function HistoryFigures({ figures }: { figures: Figures }) {
       <WeeklyChart
         title="Failed or rolled back"
         figure={ended ? share(failed / ended) : null}
-        basis={`${withCommas(failed)} of ${count(ended, 'release')}`}
+        basis={`of ${count(ended, 'release')}`}
         definition="The share of the releases that have ended. One that is under way, or can be resumed, does not count yet."
         weeks={weeks}
         partsOf={(week) => (week.ended ? [week.failed / week.ended] : null)}

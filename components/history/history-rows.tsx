@@ -15,9 +15,9 @@ import { Sequels, Stamp } from './parts';
 
 const Release = (run: HistoryRow) => (
   <>
-    <p>
+    <p className="flex flex-wrap gap-x-3">
       <RowLink href={paths.historyEntry(run, { uid: run.uid })}>{fullName(run)}</RowLink>{' '}
-      {run.version !== null && <VersionTitle of={run} />}
+      <span>{run.version !== null && <VersionTitle of={run} />}</span>
     </p>
     {run.link && (
       <p className="text-muted">

@@ -7,6 +7,6 @@ export const OUTCOME_LOOK = {
   'rolled-back': { label: 'Rolled back', icon: Undo2, tone: 'danger' },
   failed: PHASE_LOOK.failed,
   stopped: PHASE_LOOK.stopped,
-  deleted: { label: 'Deleted midway', icon: CircleMinus, tone: 'neutral' },
+  deleted: { label: 'Deleted', icon: CircleMinus, tone: 'neutral' },
   running: { label: 'Under way', icon: CircleDot, tone: 'active' },
 } satisfies Record<Outcome, Look>;

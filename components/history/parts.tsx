@@ -15,7 +15,8 @@ export const Stamp = ({ at, toMinute }: { at: string; toMinute?: boolean }) => (
 const ROLLBACKS = { restore: 'Immediate rollback of', staged: 'Rollback of', inferred: 'Looks like a rollback of' };
 
 /** How it stands to other runs, and why it failed. */
-export function Sequels({ run: { namespace, rollback, rolledBackBy, failure, reportsOnly } }: { run: HistoryRow }) {
+export function Sequels({ run }: { run: HistoryRow }) {
+  const { namespace, outcome, rollback, rolledBackBy, failure, reportsOnly } = run;
   const linkTo = ({ name, uid }: { name: string; uid: string }) => (
     <Link href={paths.historyEntry({ namespace, name }, { uid })} className="link font-mono">
       {name}
@@ -30,6 +31,7 @@ export function Sequels({ run: { namespace, rollback, rolledBackBy, failure, rep
       )}
       {failure && <p>It failed because {failure}</p>}
       {rolledBackBy && <p>Rolled back by {linkTo(rolledBackBy)}</p>}
+      {outcome === 'deleted' && <p>It was last seen under way</p>}
       {reportsOnly && <p>It only reported differences</p>}
     </>
   );

@@ -1,10 +1,10 @@
 'use client';
 
+import { useEffect } from 'react';
 import { Chip } from '@/components/ui/filter-bar';
 import { useEarlyEntry } from '@/lib/client/early-fields';
 import { useClock } from '@/lib/client/live';
 import { setFilters, useFilters } from '@/lib/client/use-filters';
-import { useEffect } from 'react';
 
 const dayOf = (time: number) => new Date(time).toISOString().slice(0, 10);
 
@@ -19,14 +19,14 @@ function Day({ name, label }: { name: 'from' | 'to'; label: string }) {
     if (input.current && input.current !== document.activeElement) input.current.value = day;
   }, [input, day]);
   return (
-    <label className="flex min-w-0 items-center gap-1.5 text-muted max-sm:flex-1">
+    <label className="flex min-w-0 gap-x-1.5 text-muted max-sm:flex-1 max-sm:flex-col sm:items-center">
       <span className="shrink-0">{label}</span>
       <input
         ref={input}
         type="date"
         max="9999-12-31"
         defaultValue={day}
-        className="field flex-1 text-ink"
+        className="field text-ink"
         onChange={(event) => choose(event.target.value)}
       />
     </label>
@@ -44,7 +44,7 @@ export function Period() {
     <div role="group" aria-label="Period, in UTC" className="flex flex-wrap items-center gap-2 max-sm:w-full">
       <div className="flex gap-2 max-sm:w-full max-sm:flex-wrap">
         <Day name="from" label="From" />
-        <Day name="to" label="to" />
+        <Day name="to" label="To" />
       </div>
       <Chip set={isLast ? { from: undefined, to: undefined } : last} current={isLast}>
         Last month

@@ -173,7 +173,7 @@ export function DiscardDialog({ seen }: { seen: RunDetail }) {
       title={`Discard ${fullName(seen)}`}
       confirm="Discard the run"
       variant="danger"
-      footnote={`The comment goes into ${seen.keepsRecord ? 'its record' : "the dashboard's log only"}.`}
+      footnote={`The comment goes into ${seen.record === 'written' ? 'its record' : "the dashboard's log only"}.`}
       command={() => discardCommand(context, seen)}
       onDone={() => onItsPage && router.push(paths.runs())}
     >
@@ -183,10 +183,12 @@ export function DiscardDialog({ seen }: { seen: RunDetail }) {
             <p>
               This deletes the run{seen.version !== null && ` of ${versionTitle(seen)}`} from the hub, and cannot be
               undone.{' '}
-              <strong>{seen.keepsRecord ? 'The history keeps its record' : 'Its approval record goes too'}</strong>: who
-              approved, started and stopped it, and why. No cluster changes.
+              <strong>
+                {seen.record !== 'none' ? 'The history keeps its record' : 'Its approval record goes too'}
+              </strong>
+              : who approved, started and stopped it, and why. No cluster changes.
             </p>
-            {seen.rollback && !seen.keepsRecord && (
+            {seen.rollback && seen.record === 'none' && (
               <Callout tone="attention">{`This is the rollback of ${seen.rollback.run}. With it goes the record that ${versionName(seen.rollback.version)} is withdrawn.`}</Callout>
             )}
             <DownloadLink run={seen} className="button">

@@ -70,6 +70,7 @@ test('gives replies that fit its OpenAPI document, on every route in it', async 
     clusters: 'canary-eu',
     policies: 'shipping',
     freezes: 'weekends',
+    history: '_/checkout-1',
     reports: `${report.namespace}/${report.name}`,
   };
   const uid = run.object().metadata.uid;
@@ -112,7 +113,7 @@ test('gives replies that fit its OpenAPI document, on every route in it', async 
     const hasPolicies = project.name === 'demo';
     const object = hasPolicies && /checks$|charts$/.test(path) ? '_/shipping-2' : objects[path.split('/')[2]];
     const expected = hasPolicies || !/(Policy|Freeze)$/.test(operationId) ? 200 : 404;
-    const filled = `${path.replace(/(\{scope\}\/)?\{name\}/, object)}?to=1&q=c&cluster=canary-eu`;
+    const filled = `${path.replace(/(\{scope\}\/)?\{name\}/, object)}?to=${path.includes('history') ? '' : 1}&q=c&cluster=canary-eu`;
     const { status, body } = await (method === 'post' ? world.api(...writes[operationId]) : world.api(filled));
     expect([operationId, status, fits(responses[expected] ?? responses.default, body)]).toEqual([
       operationId,

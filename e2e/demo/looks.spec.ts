@@ -56,6 +56,8 @@ const VIEWS = [
   ['/freezes'],
   ['/freezes', 'Plan a freeze…', 'Add a weekly window'],
   ['/freezes/weekends'],
+  ['/history?placement=storefront'],
+  ['/history/_/storefront-16'],
   ['/policies'],
   ['/policies/shipping'],
   ['/runs/_/checkout-2', 'Stop…'],

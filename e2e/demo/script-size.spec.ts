@@ -8,6 +8,7 @@ const SAMPLES = {
   '/approvals/[scope]/[name]': '/approvals/_/orders-2-after-canary',
   '/clusters/[name]': '/clusters/prod-edge-1',
   '/freezes/[name]': '/freezes/weekends',
+  '/history/[scope]/[name]': '/history/_/storefront-5',
   '/options/[source]': '/options/hub',
   '/options/[source]/[group]': '/options/hub/StagedUpdateStrategy',
   '/placements/[scope]/[name]': '/placements/_/checkout',

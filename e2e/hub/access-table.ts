@@ -38,11 +38,16 @@ const pagesAndRoutes = (prefix) => ({
   [`GET ${prefix}/strategies/[scope]/[name]`]: scopes(`${prefix}/strategies`, STRATEGIES),
   [`GET ${prefix}/placements`]: [[`${prefix}/placements`, TEAM]],
   [`GET ${prefix}/placements/[scope]/[name]`]: scopes(`${prefix}/placements`, PLACEMENTS),
+  [`GET ${prefix}/history`]: [
+    [`${prefix}/history`, TEAM],
+    [`${prefix}/history?q=i&by=sample-owner`, TEAM],
+  ],
+  [`GET ${prefix}/history/[scope]/[name]`]: scopes(`${prefix}/history`, RUNS),
   [`GET ${prefix}/clusters`]: [[`${prefix}/clusters`, FLEET]],
   [`GET ${prefix}/clusters/[name]`]: [[`${prefix}/clusters/staging-1`, FLEET]],
   [`GET ${prefix}/reports`]: [[`${prefix}/reports`, FLEET]],
   [`GET ${prefix}/reports/[scope]/[name]`]: [[`${prefix}/reports/${REPORT}`, FLEET]],
-  // This hub lacks their CRDs. checks.spec.ts and rules.spec.ts have one with them.
+  // This hub lacks their CRDs. checks.spec.ts, rules.spec.ts and records.spec.ts have one with them.
   [`GET ${prefix}/freezes`]: [[`${prefix}/freezes`, ALL]],
   [`GET ${prefix}/freezes/[name]`]: [[`${prefix}/freezes/any`, [403, 403, 403, 404]]],
   [`GET ${prefix}/policies`]: [[`${prefix}/policies`, ALL]],
@@ -100,6 +105,8 @@ export const ACCESS_TABLE = {
   ),
   'GET /api/runs/[scope]/[name]/readiness': scopes('/api/runs', RUNS, '/readiness'),
   'GET /api/approvals/[scope]/[name]/glance': scopes('/api/approvals', GATES, '/glance'),
+  'GET /api/history.csv': [['/api/history.csv', TEAM]],
+  'GET /api/history/figures': [['/api/history/figures', TEAM]],
   'GET /api/matrix': [
     ['/api/matrix', TEAM],
     ['/api/matrix?by=region&placement=checkout', TEAM],

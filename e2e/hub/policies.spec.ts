@@ -126,6 +126,7 @@ test("the chart grants the guard's rights only when it is on, installs the comma
     'crd',
     'rolloutpolicies.fleet-rollouts.internal',
     'rolloutfreezes.fleet-rollouts.internal',
+    'rolloutrecords.fleet-rollouts.internal',
   );
   const ofHub = ['--kubeconfig', plane.kubeconfig];
   await helm('install', { policies: { enabled: true }, workload: false }, 'kept', ...ofHub);

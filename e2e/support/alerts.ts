@@ -13,7 +13,7 @@ export async function expectAlerts(values, scraped, alert, firing, among = '.*No
   );
   const input_series = scraped.map((line) => ({ series: line.split(' ')[0], values: `${line.split(' ')[1]}x10` }));
   const exp_samples = firing.map((label) => ({
-    labels: `ALERTS{alertname="${alert}",alertstate="firing",severity="warning",${label}}`,
+    labels: `ALERTS{alertname="${alert}",alertstate="firing",severity="warning"${label && `,${label}`}}`,
     value: 1,
   }));
   const promql_expr_test = [{ expr: `ALERTS{alertname=~"${among}"}`, eval_time: '8m', exp_samples }];

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { z } from 'zod';
 import { ERRORS } from '@/fixtures/checks';
 import { hubAt } from '@/fixtures/hub';
 import { at, urlOf } from '@/lib/client/api-urls';
@@ -23,7 +24,8 @@ async function serve(recording, allows = () => true) {
       params: Promise.resolve({ path }),
     });
     const text = await reply.text();
-    return { status: reply.status, headers: reply.headers, text, body: text && JSON.parse(text) };
+    const isJson = reply.headers.get('content-type')?.includes('json');
+    return { status: reply.status, headers: reply.headers, text, body: isJson && text ? JSON.parse(text) : text };
   }
   return { ask, store };
 }
@@ -36,13 +38,14 @@ const NAMES = {
   clusters: 'canary-1',
   policies: 'team',
   freezes: 'close',
+  history: 'shop025-1',
 };
 const QUERIES = { getManifests: { cluster: 'canary-1' }, compareVersions: { to: '1' }, search: { q: 'shop' } };
 const READS = Object.entries(ROUTES)
   .filter(([route, { id }]) => route.startsWith('GET') && id !== 'getReport')
   .map(([route, { id, reply, streams }]) => ({
     id,
-    reply: streams ?? reply,
+    reply: streams === 'text/csv' ? z.string().startsWith('time_utc,') : (streams ?? reply),
     url: urlOf(route, { scope: '_', name: NAMES[route.split('/')[2]] }, QUERIES[id]),
   }));
 

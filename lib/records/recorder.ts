@@ -53,6 +53,9 @@ export class Recorder {
     const { signal } = this.stopping;
     if (!mayRecord(hub)) return;
     hub.chronicle.on('draft', (slot) => this.consider(slot, 'news'));
+    this.leadership.on('problem', (problem) => {
+      if (hub.chronicle.isRecording) hub.log.error({ problem }, 'no record is written until the Lease can be used');
+    });
     for (; !signal.aborted; await pause(EVERY_MS, signal)) {
       await this.decide();
       if (!hub.chronicle.isRecording) continue;

@@ -131,7 +131,7 @@ export const MOVING: Phase[] = ['stuck', 'awaiting-approval', 'running', 'waitin
 
 export const MOST_STOPS = 200;
 
-/** What became of a run that was started. `deleted` is for one that went while it was under way. */
+/** What became of a run that was started. `deleted` is for one that is gone, and was last seen under way. */
 export const OUTCOMES = ['succeeded', 'rolled-back', 'failed', 'stopped', 'deleted', 'running'] as const;
 export type Outcome = (typeof OUTCOMES)[number];
 

@@ -196,13 +196,12 @@ export const settingsSchema = z.object({
   records: oneOf(['auto', 'on', 'off']).default('auto'),
 
   // gendoc:generate(group=records, key=keep-records)
-  // A number of days, or a length such as `90d` or `36h`. Without it, a `local` dashboard that has no
+  // A number of days, or a length such as `90d` or `36h`. A `local` dashboard that has neither this nor a
   // {config:option}`notifications:lease` deletes none, since the hosted one may keep them for longer.
   // ---
   //  type: days
-  //  default: `400`
   //  commands: serve
-  //  shortdesc: How long a record is kept once its run is gone
+  //  shortdesc: How long a record is kept once its run is gone: 400 days without it
   keepRecords: lengthOfTime.optional(),
 
   // gendoc:generate(group=access, key=auth)

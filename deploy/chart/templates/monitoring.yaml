@@ -73,7 +73,7 @@ spec:
         {{- if include "rollouts.records" . }}
         - alert: FleetRolloutsRecordsBehind
           expr: min(fleet_rollouts_records_behind{ {{- $alerts.selector -}} }) > 0
-          for: 15m
+          for: 5m
           labels: { severity: warning }
           annotations:
             summary: Records are not being written, so a run that is deleted with kubectl may be lost. The dashboard's log has the cause.

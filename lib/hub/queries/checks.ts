@@ -1,7 +1,7 @@
 import { unread } from '@/lib/hub/errors';
 import { toGet } from '@/lib/hub/needs';
 import { checksOf } from '@/lib/hub/reads/checks';
-import { downOf, guardDenial, hasGoodVersion, objectionsOfGuard } from '@/lib/hub/reads/guard';
+import { barToRestore, downOf, guardDenial, objectionsOfGuard } from '@/lib/hub/reads/guard';
 import { approvalsBeside } from '@/lib/hub/reads/indexed';
 import { requireRun } from '@/lib/hub/reads/runs';
 import { Viewpoint } from '@/lib/hub/viewpoint';
@@ -24,14 +24,14 @@ async function guardOf({ hub, index }: Viewpoint, run: Run, checks: JudgedChecks
   const problem = hub.whyUnguarded(run) ?? (await guardDenial(dashboard, run, checks));
   const [policy] = problem ? [] : actingPolicies(checks);
   const request = problem || !soakOf(run, checks) ? undefined : requestAwaiting(run, find);
-  const [down, isRestorable, objections] = await Promise.all([
+  const [down, restoreBar, objections] = await Promise.all([
     policy && isWatched(run, now) ? downOf(dashboard, run).catch(unread) : null,
-    policy?.whenUnhealthy !== 'Restore' || hasGoodVersion(dashboard, run),
+    policy?.whenUnhealthy === 'Restore' ? barToRestore(dashboard, run) : null,
     request ? objectionsOfGuard(dashboard, run, request) : [],
   ]);
   return guardViewOf(run, {
     ...{ condition: { checks, down }, runs: index.runsOf(placementOf(run)), find, now },
-    ...{ problem, hasGoodVersion: isRestorable, objections },
+    ...{ problem, restoreBar, objections },
   });
 }
 

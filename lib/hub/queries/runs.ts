@@ -2,7 +2,7 @@ import { toApprove, toCreate, toDiscard, toStart, toStop } from '@/lib/hub/needs
 import { openList } from '@/lib/hub/reads/listing';
 import { fetchExisting } from '@/lib/hub/reads/objects';
 import { blindness, hasPolicy } from '@/lib/hub/reads/policies';
-import { hasRecord } from '@/lib/hub/reads/records';
+import { recordAfterDiscard } from '@/lib/hub/reads/records';
 import { hubFreezeNotices, ruleDenial, rulesOfRun } from '@/lib/hub/reads/rule-views';
 import { rulesOf } from '@/lib/hub/reads/rules';
 import { approvalFinder, approvalsFact, requireRun, runbookFor, versionFacts } from '@/lib/hub/reads/runs';
@@ -45,7 +45,7 @@ export async function getRun(viewpoint: Viewpoint, ref: Ref): Promise<RunDetail>
 }
 
 export async function detailOf(viewpoint: Viewpoint, run: Run): Promise<RunDetail> {
-  const [approvals, release, runbook, change, discard, create, approve, rules, keepsRecord] = await Promise.all([
+  const [approvals, release, runbook, change, discard, create, approve, rules, record] = await Promise.all([
     approvalsFact(viewpoint, run),
     versionFacts(viewpoint, run),
     runbookFor(viewpoint, run),
@@ -54,7 +54,7 @@ export async function detailOf(viewpoint: Viewpoint, run: Run): Promise<RunDetai
     viewpoint.writeDenial(...toCreate(run)),
     viewpoint.writeDenial(...toApprove({ namespace: run.namespace }, run)),
     rulesOf(viewpoint, placementOf(run)),
-    hasRecord(viewpoint, run),
+    recordAfterDiscard(viewpoint, run),
   ]);
   const find = valueOr(approvals, NO_APPROVALS);
   const shown = await rulesOfRun(viewpoint, run, rules, find);
@@ -65,7 +65,7 @@ export async function detailOf(viewpoint: Viewpoint, run: Run): Promise<RunDetai
     approve: approve ?? blind ?? ruleDenial(atGate),
   };
   const facts = { ...release, approvals, runbook, denials, rules: shown, hasPolicy: await hasPolicy(viewpoint, run) };
-  return runDetailOf(run, { ...facts, keepsRecord, now: viewpoint.index.asOf('runs') });
+  return runDetailOf(run, { ...facts, record, now: viewpoint.index.asOf('runs') });
 }
 
 export async function getRunYaml(viewpoint: Viewpoint, ref: Ref): Promise<ObjectYaml> {

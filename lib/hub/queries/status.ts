@@ -82,6 +82,7 @@ export async function describeViewer(viewpoint: Viewpoint, asked: ScopeFilter = 
     'Create runs and roll back': viewpoint.writeDenial(...toCreate(any)),
     'Restore at once': restoreDenial(viewpoint, any),
     'Discard runs': viewpoint.writeDenial(...toDiscard(any)),
+    ...(viewpoint.resource('records', null) && { 'See all records': viewpoint.denial(toList('records', null)) }),
     ...(viewpoint.resource('rolloutPolicies', null) && {
       'Override any policy': viewpoint.writeDenial(toOverride('rolloutPolicies')),
     }),

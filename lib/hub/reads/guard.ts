@@ -5,6 +5,7 @@ import { objections } from '@/lib/rollouts/approvals/objections';
 import type { JudgedChecks } from '@/lib/rollouts/checks/judge';
 import { known, valueOr } from '@/lib/rollouts/fact';
 import { downIn, type Down } from '@/lib/rollouts/guard/condition';
+import { NO_GOOD_VERSION, reasonInRecords } from '@/lib/rollouts/guard/restore-limits';
 import type { Approval } from '@/lib/rollouts/objects/approval';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { placementOf } from '@/lib/rollouts/ref';
@@ -41,9 +42,12 @@ export async function objectionsOfGuard(dashboard: Viewpoint, run: Run, approval
   ];
 }
 
-export async function hasGoodVersion(dashboard: Viewpoint, run: Run): Promise<boolean> {
+/** What speaks against a restore, and only the placement's state shows. */
+export async function barToRestore(dashboard: Viewpoint, run: Run): Promise<string | null> {
   const state = await placementState(dashboard, placementOf(run)).catch(unread);
-  return !state || chooseVersion(run, null, state, flawsIn(state)).obstacle?.code !== 'version-not-good';
+  if (!state) return null;
+  const hasNone = chooseVersion(run, null, state, flawsIn(state)).obstacle?.code === 'version-not-good';
+  return hasNone ? NO_GOOD_VERSION : reasonInRecords(run, state);
 }
 
 /** The first right that the dashboard lacks for what a run's policies ask, as a sentence. */

@@ -9,6 +9,7 @@ import { readIdentity } from '@/lib/rollouts/objects/wire';
 import { wasStarted } from '@/lib/rollouts/records/derive';
 import { recordLabels } from '@/lib/rollouts/records/schema';
 import type { Ref } from '@/lib/rollouts/ref';
+import type { RunDetail } from '@/lib/rollouts/views/run';
 
 // Records are read and written with the dashboard's own rights: whoever may list a scope's runs sees those of it.
 
@@ -24,17 +25,16 @@ export async function keepsRecords(hub: Hub): Promise<boolean> {
   return hub.settings.records === 'on' || !(await Viewpoint.ofDashboard(hub).denial(...TO_RECORD));
 }
 
-/** Whether a discard would leave a record of it. */
-export async function hasRecord({ hub }: Viewpoint, run: Run): Promise<boolean> {
-  if (!wasStarted(run)) return false;
-  return Boolean(hub.chronicle.get(run.uid)?.stored) || ((await keepsRecords(hub).catch(unread)) ?? false);
+export async function recordAfterDiscard({ hub }: Viewpoint, run: Run): Promise<RunDetail['record']> {
+  if (wasStarted(run) && (await keepsRecords(hub).catch(unread))) return 'written';
+  return hub.chronicle.get(run.uid)?.stored ? 'kept' : 'none';
 }
 
 /** Reads some records into the chronicle, where no watch does. */
-export async function fetchRecords(hub: Hub, placement: Partial<Ref>): Promise<void> {
+export async function fetchRecords(hub: Hub, placement: Partial<Ref>, timeoutMs = 30_000): Promise<void> {
   const labels = Object.entries(recordLabels(placement)).map((pair) => pair.join('='));
   const call = Viewpoint.ofDashboard(hub).callFor('records', null);
-  await listPages(hub.client, { ...call, query: { labelSelector: labels.join() || undefined } }, (raw) =>
+  await listPages(hub.client, { ...call, timeoutMs, query: { labelSelector: labels.join() || undefined } }, (raw) =>
     hub.chronicle.store.put(readIdentity(raw), raw),
   );
 }

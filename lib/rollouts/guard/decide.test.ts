@@ -163,7 +163,7 @@ it.each([
   [
     RESTORE,
     { a: badFrom(9) },
-    { hasGoodVersion: false },
+    { restoreBar: 'no older version is known to be good' },
     [
       'If `errors` stays out of bounds, the guard stops the run in 1 min. It does not restore, because no older version is known to be good.',
     ],
@@ -185,7 +185,7 @@ it.each([
 ])('a run says what the guard will do', (spec, data, more, said) => {
   const prospects = {
     problem: null,
-    hasGoodVersion: true,
+    restoreBar: null,
     objections: [],
     ...circumstances(spec, data, 10, more),
     ...more,

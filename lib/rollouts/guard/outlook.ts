@@ -11,15 +11,15 @@ import { soakOf } from './approval';
 import { actingChecks, actingPolicies, DOWN_FOR_MS, watchedUntil } from './condition';
 import { isUnderWay, openSpellOf, requestAwaiting, type Circumstances } from './decide';
 import type { Spell } from './record';
-import { NO_GOOD_VERSION, reasonToOnlyStop } from './restore-limits';
+import { reasonToOnlyStop } from './restore-limits';
 
 // What a run's page says of the guard.
 
 interface Prospects extends Circumstances {
   /** Why no guard can act on this run, as a sentence. */
   problem: string | null;
-  /** False if it is known that there is none. */
-  hasGoodVersion: boolean;
+  /** What the placement's state has against a restore, as a clause. */
+  restoreBar: string | null;
   /** What speaks against approving where the run stands. */
   objections: string[];
 }
@@ -38,11 +38,9 @@ export function deedText({ stopped, restoring, restore, note }: Spell): string {
 }
 
 /** What it would do for a policy, as a clause. Null if that is nothing. */
-function reactionText(run: Run, policy: RolloutPolicy, { condition, runs, hasGoodVersion }: Prospects) {
+function reactionText(run: Run, policy: RolloutPolicy, { condition, runs, restoreBar }: Prospects) {
   const wantsRestore = policy.whenUnhealthy === 'Restore';
-  const hindrance =
-    wantsRestore &&
-    (reasonToOnlyStop(run, runs, actingChecks(condition.checks)) ?? (hasGoodVersion ? null : NO_GOOD_VERSION));
+  const hindrance = wantsRestore && (reasonToOnlyStop(run, runs, actingChecks(condition.checks)) ?? restoreBar);
   const mayMove = isUnderWay(run);
   const deeds = [mayMove && 'stops the run', wantsRestore && !hindrance && 'restores the last good version'];
   const does = deeds.filter(Boolean).join(' and ');

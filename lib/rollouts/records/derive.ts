@@ -53,13 +53,11 @@ const stageOf = ({ name, clusters, done, outcome, endedAt, gates }: RunStage): R
 function startOf(run: Run, stages: RecordedStage[], actions: RecordedDeed[], now: number): string {
   const signs = [
     actions.find(({ action }) => action === 'start')?.at,
-    // Its spec has never changed, so it was made as started.
-    run.generation === 1 ? run.createdAt : null,
     ...stages.flatMap(({ startedAt, gates }) => [startedAt, ...gates.map(({ openedAt }) => openedAt)]),
     run.progressing?.at,
     run.result?.at,
   ];
-  return earliest(signs) ?? hubTime(now);
+  return earliest(signs) ?? keptTime(run.initialized ? null : run.createdAt) ?? hubTime(now);
 }
 
 /** A restore has its clusters in the first stage. Any other way back is for those that the run before it began. */

@@ -1,4 +1,4 @@
-import { REMOVAL_STAGE } from '@/lib/rollouts/states';
+import { isRuleCode, REMOVAL_STAGE } from '@/lib/rollouts/states';
 import type { HistoryDeed, HistoryRow } from '@/lib/rollouts/views/history';
 import { gateName, listNames, ownersText } from '@/lib/rollouts/words/wording';
 
@@ -57,10 +57,14 @@ export function approvalsOf({ deeds }: HistoryRow): { gate: string; releases: st
     .map(([gate, { releases, standing }]) => ({ gate, releases, by: namesIn(standing) }));
 }
 
+/** What it overrode besides rules, which are named by their policy or freeze. */
+export const objectionsIn = ({ overrode, waived }: HistoryDeed): string[] =>
+  waived.length ? overrode.filter((code) => !isRuleCode(code)) : overrode;
+
 /** All that an auditor would ask about. */
 export function exceptionsOf({ deeds }: HistoryRow) {
   return {
-    overrode: [...new Set(deeds.flatMap(({ overrode }) => overrode))],
+    overrode: [...new Set(deeds.flatMap(objectionsIn))],
     waived: deeds.flatMap(({ waived }) => waived),
     exempt: deeds.flatMap(({ exempt }) => exempt),
     outside: [

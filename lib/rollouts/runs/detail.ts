@@ -17,7 +17,7 @@ interface RunFacts {
   emptyStages: EmptyStages;
   runbook: string | null;
   hasPolicy: boolean;
-  keepsRecord?: boolean;
+  record?: RunDetail['record'];
   findLabel: FindVersionLabel;
   denials: Omit<RunDetail['denials'], 'readApprovals'>;
   /** Without it, no policy or freeze has a say. */
@@ -48,7 +48,7 @@ export function runDetailOf(run: Run, facts: RunFacts): RunDetail {
     actions: actionsOf(run),
     discardable: isLeftOver(run),
     deleting: run.deleting,
-    keepsRecord: facts.keepsRecord ?? false,
+    record: facts.record ?? 'none',
     stages: run.stages.map((stage) => withRules(stageView(stage, run, find, now, undone))),
     removal: run.removal && withRules(stageView(run.removal, run, find, now)),
     removes: run.removal?.clusters.map(({ name }) => name) ?? [],

@@ -103,7 +103,9 @@ export const runDetail = runRow.extend({
   actions: z.array(z.enum(['start', 'stop'])),
   discardable: z.boolean(),
   deleting: z.boolean(),
-  keepsRecord: z.boolean().describe('It was started, and has or gets a record that outlives it'),
+  record: z
+    .enum(['none', 'kept', 'written'])
+    .describe('What outlives a discard: no record, the one that it has, or one that the discard writes first'),
   stages: z.array(stageView),
   removal: stageView.nullable(),
   removes: z.array(z.string()),
