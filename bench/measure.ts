@@ -69,3 +69,6 @@ export const figure = (name: string, measured: string | number, baseline: string
 /** What a figure cannot get below: the same work, with nothing of the dashboard's. */
 export const floor = (name: string, time: number, baseline: string, of: number) =>
   printRow(`Floor: ${name}`, `${ms(time)}, ${ratio(time / of)}`, `${baseline} ${ms(of)}`);
+
+/** A figure that has no target. */
+export const observation = (name: string, measured: string) => printRow(name, measured, '');

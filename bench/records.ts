@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { get } from 'node:http';
 import pLimit from 'p-limit';
 import { fateOf } from '@/demo/fleet/past';
@@ -6,7 +7,8 @@ import { until } from '@/e2e/support/processes';
 import { OWN_GROUP } from '@/lib/rollouts/kinds';
 import { recordCrd } from '@/lib/rollouts/policies/crd';
 import { DAY } from '@/lib/rollouts/words/duration';
-import { download, figure, median, ms, percentile, ratio, replyTime, residentMiB, timed } from './measure';
+import { inColdPage, timeToRows } from './cold-page';
+import { download, figure, median, ms, observation, percentile, ratio, replyTime, residentMiB, timed } from './measure';
 import { range } from './scale';
 import type { Bench } from './site';
 import { RUNS, settle, sized } from './size';
@@ -26,7 +28,11 @@ function sampleRecords() {
     return { placement, seed, number, label: `2.${number}.0`, startedAt, fate: fateOf(number + place) };
   };
   const specs = range(RECORDS).flatMap((seed) => recordsOf(releaseOf(seed), releaseOf(seed - PLACEMENTS)));
-  return specs.slice(-RECORDS).map(recordObject);
+  // Real ids are random, and so take more memory.
+  const withRealIds = JSON.stringify(specs.slice(-RECORDS)).replace(/(?<="id":")sample-(?!discard)[a-z]+/g, () =>
+    randomUUID(),
+  );
+  return (JSON.parse(withRealIds) as typeof specs).map(recordObject);
 }
 
 /** When its first bytes come, when its last, and how many there are. */
@@ -41,14 +47,15 @@ const streamed = (url: string, headers: Record<string, string>) =>
     }).on('error', reject);
   });
 
-export async function measureRecords({ plane, serve, headers }: Bench): Promise<void> {
+export async function measureRecords(bench: Bench): Promise<void> {
+  const { plane, serve, headers } = bench;
   async function historyOn(site: Site) {
     return (await (await fetch(`${site.url}/api/history?limit=0`, { headers })).json()) as {
       total: number;
       lag: string | null;
     };
   }
-  async function use(site: Site) {
+  async function replyTimes(site: Site) {
     const times: Record<string, number> = {};
     for (const path of ['/api/runs', '/runs', '/api/history', '/history'])
       times[path] = await replyTime(site.url + path, headers, 100);
@@ -63,7 +70,7 @@ export async function measureRecords({ plane, serve, headers }: Bench): Promise<
       seen.ready.push(performance.now() - began);
       await until('the records', async () => !(await historyOn(site)).lag);
       seen.loaded.push(performance.now() - began);
-      if (round < 3) seen.memory.push((await use(site), residentMiB(site.pid)));
+      if (round < 3) seen.memory.push((await replyTimes(site), residentMiB(site.pid)));
       await site.stop();
       await settle(1000);
     }
@@ -93,7 +100,7 @@ export async function measureRecords({ plane, serve, headers }: Bench): Promise<
 
   const site = await serve();
   await until('the records', async () => !(await historyOn(site)).lag);
-  const times = await use(site);
+  const times = await replyTimes(site);
   const of = `With ${RECORDS.toLocaleString('en-US')} records`;
   for (const [path, baseline] of [
     ['/api/history', '/api/runs'],
@@ -108,16 +115,31 @@ export async function measureRecords({ plane, serve, headers }: Bench): Promise<
       time <= 2 * runs,
     );
   }
+  const rows = { '/runs': [] as number[], '/history': [] as number[] };
+  while (rows['/runs'].length < sized(21, 1))
+    for (const [path, seen] of Object.entries(rows))
+      seen.push(await inColdPage(bench, (page) => timeToRows(page, site.url + path)));
+  const [ofRuns = NaN, ofHistory = NaN] = Object.values(rows).map((seen) => percentile(seen, 0.5));
+  figure(
+    `${of}: first rows`,
+    `${ms(ofHistory)}, ${ratio(ofHistory / ofRuns)}`,
+    `the run list ${ms(ofRuns)}`,
+    '2×',
+    ofHistory <= 2 * ofRuns,
+  );
+
   let day = 0;
   const newFilter = () => `${site.url}/history?q=production&to=${new Date(Date.now() - day++ * DAY).toISOString()}`;
-  const [filtered, runs = NaN] = [await median(30, () => timed(() => download(newFilter(), headers))), times['/runs']];
+  const filtered = await median(21, () => inColdPage(bench, (page) => timeToRows(page, newFilter())));
   figure(
-    `${of}: \`GET /history\` with a new filter each time`,
-    `${ms(filtered)}, ${ratio(filtered / runs)}`,
-    `\`/runs\` ${ms(runs)}`,
+    `${of}: first rows of a new filter`,
+    `${ms(filtered)}, ${ratio(filtered / ofRuns)}`,
+    `the run list ${ms(ofRuns)}`,
     '2×',
-    filtered <= 2 * runs,
+    filtered <= 2 * ofRuns,
   );
+  const reply = await median(21, () => timed(() => download(newFilter(), headers)));
+  observation(`${of}: \`GET /history\` with a new filter`, ms(reply));
 
   const before = residentMiB(site.pid);
   let most = before;
@@ -132,8 +154,8 @@ export async function measureRecords({ plane, serve, headers }: Bench): Promise<
     'no slower',
     ready <= 1.05 * without.ready,
   );
-  figure(`${of}: from start until all are loaded`, ms(loaded), '', '', true);
-  figure(`${of}: the first start records ${RUNS.toLocaleString('en-US')} runs`, ms(backlog), '', '', true);
+  observation(`${of}: from start until all are loaded`, ms(loaded));
+  observation(`${of}: the first start records ${RUNS.toLocaleString('en-US')} runs`, ms(backlog));
   const growth = Math.round(memory - without.memory);
   figure(
     `${of}: memory`,

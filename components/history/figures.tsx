@@ -6,7 +6,7 @@ import { Swatch, WeeklyChart } from './weekly-chart';
 const span = (seconds: number) => formatSpan(seconds * SECOND);
 const share = (value: number) => (value > 0 && value < 0.005 ? 'under 1%' : `${Math.round(100 * value)}%`);
 
-type Split = Omit<NonNullable<Period['seconds']>, 'median'>;
+type Split = NonNullable<Period['seconds']>;
 
 const partsOf = ({ updating, waits, people }: Split) => [updating, waits, people];
 const whole = ({ updating, waits, people }: Split) => span(updating + waits + people);

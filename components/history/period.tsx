@@ -1,8 +1,7 @@
 'use client';
 
-import { useEffect } from 'react';
 import { Chip } from '@/components/ui/filter-bar';
-import { useEarlyEntry } from '@/lib/client/early-fields';
+import { useTypedEntry } from '@/lib/client/early-fields';
 import { useClock } from '@/lib/client/live';
 import { setFilters, useFilters } from '@/lib/client/use-filters';
 
@@ -14,10 +13,7 @@ function Day({ name, label }: { name: 'from' | 'to'; label: string }) {
   // While a year is typed, each digit gives a date in antiquity.
   const choose = (chosen: string) =>
     /^(|[2-9]\d{3}-.*)$/.test(chosen) && setFilters({ [name]: chosen }, 'replaceState');
-  const input = useEarlyEntry<HTMLInputElement>(day, choose);
-  useEffect(() => {
-    if (input.current && input.current !== document.activeElement) input.current.value = day;
-  }, [input, day]);
+  const input = useTypedEntry(day, choose);
   return (
     <label className="flex min-w-0 gap-x-1.5 text-muted max-sm:flex-1 max-sm:flex-col sm:items-center">
       <span className="shrink-0">{label}</span>

@@ -2,7 +2,7 @@
 
 import { X } from 'lucide';
 import { useEffect, useRef, type ReactNode } from 'react';
-import { useEarlyEntry } from '@/lib/client/early-fields';
+import { useEarlyEntry, useTypedEntry } from '@/lib/client/early-fields';
 import type { Filters } from '@/lib/client/filters';
 import { setFilters, useFilters } from '@/lib/client/use-filters';
 import { scopeText } from '@/lib/rollouts/ref';
@@ -16,14 +16,8 @@ const TYPING_MS = 80;
 
 function SearchBox({ label, name = 'q' }: { label: string; name?: string }) {
   const { [name]: value = '', offset, ...others } = useFilters();
-  const input = useEarlyEntry<HTMLInputElement>(value, search);
+  const input = useTypedEntry(value, search);
   const typing = useRef<number>(undefined);
-  const shown = useRef(value);
-  useEffect(() => {
-    if (input.current && input.current !== document.activeElement && value !== shown.current)
-      input.current.value = value;
-    shown.current = value;
-  }, [input, value]);
   useEffect(() => () => clearTimeout(typing.current), []);
 
   function search(text: string) {

@@ -25,3 +25,15 @@ export function useEarlyEntry<Field extends HTMLInputElement | HTMLSelectElement
   useEffect(() => takeOver(field.current?.value), []);
   return field;
 }
+
+/** The same for an input that keeps its own text. It takes another `shown`, as after Back, unless it is being typed in. */
+export function useTypedEntry(shown: string, enter: (value: string) => void) {
+  const inputRef = useEarlyEntry<HTMLInputElement>(shown, enter);
+  const last = useRef(shown);
+  useEffect(() => {
+    if (inputRef.current && inputRef.current !== document.activeElement && shown !== last.current)
+      inputRef.current.value = shown;
+    last.current = shown;
+  }, [inputRef, shown]);
+  return inputRef;
+}

@@ -1,6 +1,5 @@
 import type { Hub } from '@/lib/hub/hub';
 import { hasEnded, isRelease, isRollback, wentBad, type Entry } from '@/lib/rollouts/records/entry';
-import { totalOf } from '@/lib/rollouts/records/figures';
 import { scopeText, type Ref } from '@/lib/rollouts/ref';
 import { SECOND } from '@/lib/rollouts/words/duration';
 
@@ -43,7 +42,9 @@ export function meterReleases(hub: Hub, counts: () => boolean): void {
     [
       (entry) => isRelease(entry) && entry.summary.split !== null,
       (scope, { summary: { split } }) => {
-        for (const [part, time] of Object.entries(split ? { ...split, total: totalOf(split) } : {}))
+        for (const [part, time] of Object.entries(
+          split ? { ...split, total: split.updating + split.waits + split.people } : {},
+        ))
           length.observe({ scope, part }, time / SECOND);
       },
     ],

@@ -42,7 +42,7 @@ export class Chronicle extends EventEmitter<Events> {
   private readonly placements = new Map<string, Slot[]>();
   private readonly unlinked = new Set<Slot[]>();
   private readonly unpacked = new LRUCache<string, RunRecord>({ max: 200 });
-  private readonly surveys = new LRUCache<string, object>({ max: 40 });
+  private readonly surveys = new LRUCache<string, object>({ max: 24 });
   private readonly namespacesSeen = new Set<string>();
   private order: Slot[] = [];
   private isOrdered = true;

@@ -46,25 +46,42 @@ const timeOf = (text: string | undefined) => (text ? Date.parse(text) : null);
 // A copy has no spare room, unlike an array that was filled bit by bit.
 const distinct = <Item>(items: Item[]): Item[] => [...new Set(items)].slice();
 
+const names = new Map<string, string>();
+
+/** One copy of a name that thousands of records have. */
+function shared(name: string): string {
+  if (names.size > 20_000) names.clear();
+  if (!names.has(name)) names.set(name, name);
+  return names.get(name) ?? name;
+}
+
 export function summaryOf(record: RunRecord): Summary {
-  const { namespace = null, name, uid, placement, strategy, link, stages, deeds, rollback, state } = record;
+  const { namespace, name, uid, placement, strategy, link, stages, deeds, rollback, state } = record;
   const startedAt = Date.parse(record.startedAt);
-  const people = distinct([...deeds, ...(rollback ? [rollback] : [])].flatMap(({ by }) => by ?? []));
+  const people = distinct([...deeds, ...(rollback ? [rollback] : [])].flatMap(({ by }) => (by ? shared(by) : [])));
   const backAt =
     record.backAt ?? (state === 'succeeded' ? latest(stages.map(({ updatedAt }) => updatedAt)) : undefined);
   const reached = stages.filter((stage) => stage.startedAt).map((stage) => stage.name);
   const words = [
-    ...[`${namespace ?? ''}/${name}`, placement, strategy, link, rollback?.comment, ...people, ...reached],
+    ...[
+      `${namespace ?? ''}/${name}`,
+      name.includes(placement) ? '' : placement,
+      strategy,
+      link,
+      rollback?.comment,
+      ...people,
+      ...reached,
+    ],
     ...deeds.flatMap(({ comment, releases = [], overrode = [], waived = [], outside }) => [
       ...[comment, outside && 'outside the rules', ...releases, ...overrode],
       ...waived.map(({ of }) => of),
     ]),
   ];
   return {
-    namespace,
+    namespace: namespace ? shared(namespace) : null,
     name,
     uid,
-    placement,
+    placement: shared(placement),
     version: record.version ?? null,
     versionLabel: record.versionLabel ?? null,
     versionCreatedAt: timeOf(record.versionCreatedAt),
@@ -128,7 +145,10 @@ export function outcomeOf({ summary: { state, endedAt }, isOnHub, undoneBy }: En
   return state === 'running' ? 'deleted' : state;
 }
 
-export const wentBad = (entry: Entry): boolean => ['failed', 'rolled-back'].includes(outcomeOf(entry));
+export function wentBad(entry: Entry): boolean {
+  const outcome = outcomeOf(entry);
+  return outcome === 'failed' || outcome === 'rolled-back';
+}
 
 /** A stopped run may yet be resumed, for as long as it is there. */
 export const hasEnded = (entry: Entry): boolean => !entry.isOnHub || !['running', 'stopped'].includes(outcomeOf(entry));

@@ -13,26 +13,26 @@ const FIRST_MONDAY = 4 * DAY;
 const mondayOf = (time: number) => FIRST_MONDAY + Math.floor((time - FIRST_MONDAY) / WEEK) * WEEK;
 const seconds = (milliseconds: number) => Math.round(milliseconds / SECOND);
 
-export const totalOf = ({ updating, waits, people }: Split): number => updating + waits + people;
-
+/** In one pass, since a year can have tens of thousands. */
 function periodOf(entries: Entry[]): Period {
-  const releases = entries.filter(isRelease);
-  const backs = entries.filter(isRollback).flatMap(({ summary }) => summary.backAfter ?? []);
-  const splits = releases.flatMap(({ summary }) => summary.split ?? []);
+  const counts = { releases: 0, ended: 0, failed: 0 };
+  const [backs, splits]: [number[], Split[]] = [[], []];
+  for (const entry of entries) {
+    const { backAfter, split } = entry.summary;
+    if (isRollback(entry) && backAfter !== null) backs.push(backAfter);
+    if (!isRelease(entry)) continue;
+    counts.releases++;
+    if (hasEnded(entry)) counts.ended++;
+    if (wentBad(entry)) counts.failed++;
+    if (split) splits.push(split);
+  }
   const mean = (part: keyof Split) => seconds(splits.reduce((sum, split) => sum + split[part], 0) / splits.length);
   return {
-    releases: releases.length,
-    ended: releases.filter(hasEnded).length,
-    failed: releases.filter(wentBad).length,
+    ...counts,
     rollbacks: backs.length,
     secondsToBack: backs.length ? seconds(median(backs)) : null,
     succeeded: splits.length,
-    seconds: splits.length
-      ? {
-          ...{ updating: mean('updating'), waits: mean('waits'), people: mean('people') },
-          median: seconds(median(splits.map(totalOf))),
-        }
-      : null,
+    seconds: splits.length ? { updating: mean('updating'), waits: mean('waits'), people: mean('people') } : null,
   };
 }
 

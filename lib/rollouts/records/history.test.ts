@@ -145,7 +145,7 @@ describe('the figures', () => {
       rollbacks: 1,
       secondsToBack: 60,
     });
-    expect([figures.succeeded, figures.seconds]).toEqual([2, { updating: 1200, waits: 0, people: 0, median: 1200 }]);
+    expect([figures.succeeded, figures.seconds]).toEqual([2, { updating: 1200, waits: 0, people: 0 }]);
     expect(figures.weeks.map(({ monday, releases }) => `${monday} ${releases}`)).toEqual([
       ...['2026-02-23 1', '2026-03-02 1', '2026-03-09 0', '2026-03-16 2', '2026-03-23 0'],
     ]);

@@ -67,7 +67,7 @@ const rollback = z.object({
   comment: text('Their reason.'),
 });
 
-export const RECORD_STATES = ['running', 'stopped', 'succeeded', 'failed'] as const;
+const RECORD_STATES = ['running', 'stopped', 'succeeded', 'failed'] as const;
 
 export const recordSpec = z
   .object({

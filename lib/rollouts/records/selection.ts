@@ -5,8 +5,9 @@ import { outcomeOf, type Entry, type Summary } from './entry';
 
 /** A run that began before a period belongs to it too, if someone approved it then. */
 function fallsInto({ startedAt, endedAt, moments }: Summary, from: number, to: number): boolean {
+  if (from <= startedAt && startedAt <= to) return true;
   const isWithin = (time: number | null) => time !== null && from <= time && time <= to;
-  return isWithin(startedAt) || isWithin(endedAt) || moments.some(isWithin);
+  return isWithin(endedAt) || moments.some(isWithin);
 }
 
 function matcher(filter: HistoryFilter, seesLabels: (scope: Scope) => boolean): (summary: Summary) => boolean {
@@ -38,4 +39,14 @@ export function select<Each extends Entry>(
     return filter.outcome?.includes(outcome) ?? true;
   });
   return { found, counts };
+}
+
+/** What these entries can be filtered by. */
+export function choicesIn(entries: Entry[]): { namespaces: string[]; people: string[] } {
+  const [namespaces, people] = [new Set<string>(), new Set<string>()];
+  for (const { summary } of entries) {
+    if (summary.namespace !== null) namespaces.add(summary.namespace);
+    for (const person of summary.people) people.add(person);
+  }
+  return { namespaces: [...namespaces].sort(), people: [...people].sort() };
 }

@@ -24,7 +24,7 @@ function covered(intervals: Interval[], [first, last]: Interval): number {
 }
 
 /** From each stop to the next resume. */
-export function stopsIn({ deeds }: RunRecord, end: number): Interval[] {
+function stopsIn({ deeds }: RunRecord, end: number): Interval[] {
   const timesOf = (wanted: string) => deeds.filter(({ action }) => action === wanted).map(({ at }) => timeOf(at));
   const resumes = timesOf('resume');
   return timesOf('stop').map((stop) => [stop, Math.min(end, ...resumes.filter((resume) => resume >= stop))]);

@@ -51,7 +51,7 @@ function implied(record: RunRecord): HistoryDeed[] {
 const rankOf = (deed: HistoryDeed) => (isRelease(deed) ? 0 : deed.action.startsWith('discard') ? 2 : 1);
 
 /** Oldest first. There is always one, for the start. */
-export const deedsIn = (record: RunRecord): HistoryDeed[] =>
+const deedsIn = (record: RunRecord): HistoryDeed[] =>
   [...record.deeds.map((deed) => deedView(deed, record)), ...implied(record)].sort(
     (a, b) => compareText(a.at ?? '', b.at ?? '') || rankOf(a) - rankOf(b),
   );

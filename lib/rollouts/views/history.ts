@@ -115,7 +115,7 @@ const period = z.object({
   rollbacks: z.int().describe('Those whose clusters are back'),
   secondsToBack: z.int().nullable().describe('Their median'),
   succeeded: z.int().describe('The releases that went through'),
-  seconds: split.extend({ median: z.int() }).nullable().describe('Their means, and the median of the whole'),
+  seconds: split.nullable().describe('Their means'),
 });
 export type Period = z.infer<typeof period>;
 
