@@ -30,7 +30,7 @@ export function Sequels({ run }: { run: HistoryRow }) {
         </p>
       )}
       {failure && <p>It failed because {failure}</p>}
-      {rolledBackBy && <p>Rolled back by {linkTo(rolledBackBy)}</p>}
+      {rolledBackBy && <p>Its rollback is {linkTo(rolledBackBy)}</p>}
       {outcome === 'deleted' && <p>It was last seen under way</p>}
       {reportsOnly && <p>It only reported differences</p>}
     </>

@@ -82,7 +82,7 @@ export function WeeklyChart({ title, figure, basis, definition, weeks, partsOf, 
           ))}
           <line x2="100%" y1={HEIGHT} y2={HEIGHT} className="stroke-edge" />
         </svg>
-        <p className="flex justify-between">
+        <p className={`flex ${weeks.length > 1 ? 'justify-between' : 'justify-center'}`}>
           <span>{weeks[0]?.monday}</span>
           {weeks.length > 1 && <span>{weeks.at(-1)?.monday}</span>}
         </p>

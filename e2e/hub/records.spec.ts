@@ -316,6 +316,25 @@ test.describe("with the chart's rights", () => {
   });
 });
 
+test('a dashboard that impersonates writes records as itself, with their labels', async ({ dashboard }) => {
+  const { env, name } = await install(
+    world,
+    'acting',
+    { ...VALUES, access: { mode: 'impersonate' } },
+    { 'proxy-secret': PROXY_SECRET },
+  );
+  await bind(world.plane, `${name}-operator`, { kind: 'Group', name: 'acting' });
+  const run = await addWaitingRun(world.hub, { tags: ['6.0.0'] });
+  const api = apiAt((await dashboard(['serve'], env)).url, headersOf('acting'));
+  await api(`/api${run.gate}/approve`, { uid: run.gateUid });
+  await api(`/api${run.path}/stop`, { uid: uidOf(run) });
+  await expect.poll(async () => (await api(`/api${run.path}/discard`, { uid: uidOf(run) })).status).toBe(200);
+  expect((await deedsOf(run.name))[0].sort()).toEqual(
+    ['approve', 'discard', 'stop'].map((action) => `${action} sample-acting`),
+  );
+  expect(await recordsOf(run.name)).toMatchObject([{ versionLabel: '6.0.0' }]);
+});
+
 test('a killed leader, an outage and two replicas give one whole record for each run', async ({ dashboard, keep }) => {
   const proxy = keep(await startFaultProxy(world.plane));
   const flags = ['serve', '--kubeconfig', proxy.kubeconfig, '--lease', `${NAMESPACE}/records`];

@@ -9,7 +9,7 @@ import { given } from '@/lib/rollouts/records/values';
 import { keyOf, placementOf, type Ref } from '@/lib/rollouts/ref';
 import { pack, unpack } from './packing';
 
-// Past so many, because nobody writes them, a run that goes takes its own along.
+// Of runs that are gone. Past so many, because nobody writes them, a run that goes takes its own along.
 const MOST_DRAFTS = 5000;
 const OVERDUE_MS = 60_000;
 
@@ -143,7 +143,9 @@ export class Chronicle extends EventEmitter<Events> {
     const slot = this.slots.get(uid);
     if (!slot) return;
     this.update(slot, this.recordOf(slot), false);
-    if (this.isRecording && this.drafts.size < MOST_DRAFTS) return this.amend(uid, { goneAt: goneAt ?? undefined });
+    const isFull =
+      this.drafts.size > MOST_DRAFTS && [...this.drafts.keys()].filter((each) => !each.isIndexed).length > MOST_DRAFTS;
+    if (this.isRecording && !isFull) return this.amend(uid, { goneAt: goneAt ?? undefined });
     const stored = this.storedOf(slot);
     if (stored) this.setDraft(this.update(slot, stored, false), null);
     else this.remove(slot);

@@ -1,13 +1,14 @@
 import type { Change, FleetIndex } from '@/lib/hub/watch/fleet-index';
 import type { Sliced } from '@/lib/rollouts/changes/sliced';
 import { known } from '@/lib/rollouts/fact';
+import type { Approval } from '@/lib/rollouts/objects/approval';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { ByPlacement } from '@/lib/rollouts/policies/placed';
 import { recordOf, wasStarted } from '@/lib/rollouts/records/derive';
 import type { RunRecord } from '@/lib/rollouts/records/schema';
 import { keyOf, placementOf, sibling, type Ref } from '@/lib/rollouts/ref';
 import type { Rules } from '@/lib/rollouts/rules/rules';
-import { NO_APPROVALS, type FindApproval } from '@/lib/rollouts/runs/phase';
+import type { FindApproval } from '@/lib/rollouts/runs/phase';
 import { hubTime } from '@/lib/rollouts/words/duration';
 import type { Chronicle } from './chronicle';
 import type { TraitStore } from './trait-store';
@@ -20,6 +21,8 @@ import type { VersionLabelStore } from './version-label-store';
 export class Sightings {
   /** By a run's name, the UID that was last seen under it. */
   private readonly uids = new Map<string, string>();
+  /** By a request as it was read, the UID of the run that it was taken for. */
+  private readonly owners = new WeakMap<Approval, string>();
 
   constructor(
     private readonly index: FleetIndex,
@@ -64,10 +67,16 @@ export class Sightings {
     if (last !== undefined && last !== run?.uid) this.miss(key, last, ref);
     if (!run || !wasStarted(run)) return;
     this.uids.set(key, run.uid);
-    // After an outage the requests can be back first, and be those of a run that was made again meanwhile.
-    const isBehind = index.runs.feedFor(run.namespace)?.failure;
-    const find: FindApproval = isBehind ? NO_APPROVALS : (name) => index.approvals.get(sibling(run, name));
-    chronicle.see(run.uid, (before) => this.recordOf(run, find, before));
+    chronicle.see(run.uid, (before) => this.recordOf(run, (name) => this.requestOf(run, name), before));
+  }
+
+  /** After an outage either watch can be back first, and a run may have been made again under its name meanwhile. */
+  private requestOf(run: Run, name: string): Approval | undefined {
+    const request = this.index.approvals.get(sibling(run, name));
+    if (!request || (this.owners.get(request) ?? run.uid) !== run.uid) return undefined;
+    if (this.index.runs.feedFor(run.namespace)?.failure) return undefined;
+    this.owners.set(request, run.uid);
+    return request;
   }
 
   private miss(key: string, uid: string, { namespace }: Ref): void {
