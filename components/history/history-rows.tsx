@@ -15,7 +15,7 @@ import { Sequels, Stamp } from './parts';
 
 const Release = (run: HistoryRow) => (
   <>
-    <p className="flex flex-wrap gap-x-3">
+    <p className="flex flex-wrap gap-x-3 *:min-h-6">
       <RowLink href={paths.historyEntry(run, { uid: run.uid })}>{fullName(run)}</RowLink>{' '}
       <span>{run.version !== null && <VersionTitle of={run} />}</span>
     </p>

@@ -129,7 +129,9 @@ test('warns of resuming an overtaken run, and leads to discarding it, with a dow
   await button(page, 'Cancel').click();
 
   await page.getByRole('list', { name: 'Findings' }).getByRole('button', { name: 'Discard…' }).click();
-  await expect(page.getByRole('dialog')).toContainText('Its approval record goes too');
+  // Only the demo has records.
+  const fate = info.project.name === 'demo' ? 'The history keeps its record' : 'Its approval record goes too';
+  await expect(page.getByRole('dialog')).toContainText(fate);
   const downloading = page.waitForEvent('download');
   await page.getByRole('link', { name: 'Download it first' }).click();
   const file = info.outputPath('run.json');

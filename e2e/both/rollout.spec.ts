@@ -163,7 +163,9 @@ function waitingOn(hub) {
     .map(({ metadata }) => metadata.name);
 }
 
-test('follows the hub in the list, the inbox and the title, and says when a run is gone', async ({ page, world }) => {
+test('follows the hub in the list, the inbox and the title, and says when a run is gone', async ({ page, world }, {
+  project,
+}) => {
   const scenario = await addScenario(world.hub);
   await open(page, `/approvals?q=${scenario.name}`);
   const request = `${scenario.name}-1-before-staging`;
@@ -189,7 +191,11 @@ test('follows the hub in the list, the inbox and the title, and says when a run 
   await world.hub.delete('StagedUpdateRun', run.object().metadata);
   await expect(page.getByText(`There is no run ${run.name}. It may have been deleted.`)).toBeVisible();
   await expect(page.getByRole('list', { name: 'The newest runs' }).getByRole('link')).toHaveCount(5);
-  expect((await page.goto(run.path)).status()).toBe(404);
+  // Only the demo has records.
+  const reply = await page.goto(run.path);
+  expect([reply.status(), new URL(reply.url()).pathname]).toEqual(
+    project.name === 'demo' ? [200, `/history/_/${run.name}`] : [404, run.path],
+  );
 });
 
 test('shows a comment as text', async ({ page, world }) => {

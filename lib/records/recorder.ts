@@ -107,14 +107,15 @@ export class Recorder {
 
   private async write(slot: Slot, failuresBefore: number): Promise<void> {
     const { draft } = slot;
+    let failures = failuresBefore + 1;
     try {
       await saveRecord(this.hub, slot);
       this.problem = null;
+      // The hub may take it and keep less, as with the CRD of another release.
+      if (!draft || slot.draft !== draft) failures = 0;
     } catch (error) {
       this.report(error);
     }
-    // Also where the hub took it and kept less, as with the CRD of another release.
-    const failures = draft && (this.problem || slot.draft === draft) ? failuresBefore + 1 : 0;
     const at = performance.now();
     const notBefore = failures ? at + backoffMs(failures, { first: 1000, cap: 30_000 }) : 0;
     this.attempts.set(slot.summary.uid, { at, failures, notBefore });

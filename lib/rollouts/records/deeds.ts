@@ -94,7 +94,7 @@ export function unsignedChange(run: Run, deeds: RecordedDeed[], before: RunRecor
   const wasStopped = deeds.findLast(({ action, gate }) => !gate && CHANGES_STATE.includes(action))?.action === 'stop';
   if (isStopped === wasStopped || run.generation < (before?.generation ?? 0) || run.history.foreign !== null) return [];
   const stoppedAt = isStopped && /^UpdateRunStopp/.test(run.progressing?.reason ?? '') ? run.progressing?.at : null;
-  // At the first sight of a run, now says nothing about when that was.
-  const at = keptTime(stoppedAt ?? (before && hubTime(now)));
+  // Of a run that is first seen or has ended, now says nothing about when that was.
+  const at = keptTime(stoppedAt ?? (before && !run.result ? hubTime(now) : null));
   return at ? [{ id: `generation-${run.generation}`, action: isStopped ? 'stop' : 'resume', at }] : [];
 }
