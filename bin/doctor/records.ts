@@ -20,25 +20,26 @@ export async function checkRecords(hub: Hub, settings: Settings): Promise<{ chec
     };
   }
   const { group, plural: resource } = twinOf('records', null);
-  async function grantFor(...verbs: string[]): Promise<string | null> {
+  async function check(verbs: string[], purpose: string, fault = note): Promise<Check> {
     const allowed = await Promise.all(verbs.map((verb) => hub.access.own.review({ verb, group, resource })));
     const lacks = verbs.filter((_, index) => !allowed[index]);
-    return lacks.length ? `Grant the user ${lacks.join(', ')} on ${resource}.${group} in a ClusterRole.` : null;
+    const line = `Right to ${verbs.join(', ')} ${resource}.${group}`;
+    return lacks.length
+      ? fault(line, `Grant the user ${lacks.join(', ')} in a ClusterRole, ${purpose}.`)
+      : ok(line, 'the user has it');
   }
-  const [read, write, expire] = await Promise.all([
-    grantFor('list', 'watch'),
-    grantFor('get', 'create', 'patch'),
-    grantFor('delete'),
-  ]);
-  const areOn = mayRecord(hub) && !write;
+  const fault = isAsked ? missing : note;
+  const read = await check(['list', 'watch'], 'to show them, and to remember discarded runs', fault);
+  if (!mayRecord(hub))
+    return {
+      checks: [read, note(SUBJECT, 'This dashboard writes none: it is read-only, or has --records off.')],
+      areOn: false,
+    };
+
+  const write = await check(['get', 'create', 'patch'], 'to keep records', fault);
+  const expire = Number.isFinite(retentionOf(settings)) ? [await check(['delete'], 'for those that expire')] : [];
+  const areOn = write.result === 'ok';
   const noLabels = areOn && (await Viewpoint.ofDashboard(hub).denial(...toReadSnapshots('snapshots', null)));
-  const checks = [
-    read && (isAsked ? missing : note)(SUBJECT, `They are not shown, and discarded runs are forgotten. ${read}`),
-    !mayRecord(hub) && note(SUBJECT, 'This dashboard writes none, since it is read-only or has --records off.'),
-    mayRecord(hub) && write && (isAsked ? missing : note)(SUBJECT, `This dashboard cannot write them. ${write}`),
-    areOn && ok(SUBJECT, 'on, and the user may write them'),
-    areOn && expire && Number.isFinite(retentionOf(settings)) && note(SUBJECT, `Expired ones stay. ${expire}`),
-    noLabels && note(SUBJECT, `They get no labels of versions. ${noLabels}`),
-  ];
-  return { checks: checks.flatMap((check) => check || []), areOn };
+  const state = noLabels ? note(SUBJECT, `On, but with no labels of versions. ${noLabels}`) : ok(SUBJECT, 'on');
+  return { checks: [read, write, ...expire, ...(areOn ? [state] : [])], areOn };
 }

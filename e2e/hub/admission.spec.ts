@@ -321,7 +321,7 @@ test('doctor says whether they are in force, and the chart has the same text', a
   await plane.apply(printed);
 });
 
-test("doctor notices each right on policies and freezes that the dashboard's role loses", async () => {
+test("doctor notices each right on our own kinds that the dashboard's role loses", async () => {
   const { plane } = world;
   const { role } = accounts.dashboard;
   const { rules } = JSON.parse(await plane.kubectl('get', 'clusterrole', role, '-o', 'json'));
