@@ -16,9 +16,11 @@ export const newestFirst: Order<HubObject> = (a, b) => oldestFirst(b, a);
 export const inScope = (ref: Ref, filter: ScopeFilter): boolean =>
   filter.namespace === undefined || ref.namespace === filter.namespace;
 
+export const termsOf = (query: string | undefined): string[] => query?.toLowerCase().split(/\s+/).filter(Boolean) ?? [];
+
 /** Every word must occur in one of the texts. They are only put together when there is a search. */
 export function searcher(query: string | undefined): (texts: () => (string | null | undefined)[]) => boolean {
-  const terms = query?.toLowerCase().split(/\s+/).filter(Boolean) ?? [];
+  const terms = termsOf(query);
   if (!terms.length) return () => true;
   return (texts) => {
     const text = texts().join(' ').toLowerCase();

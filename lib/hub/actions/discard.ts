@@ -15,7 +15,7 @@ import type { Run } from '@/lib/rollouts/objects/run';
 import { deedOfEntry } from '@/lib/rollouts/records/deeds';
 import { wasStarted } from '@/lib/rollouts/records/derive';
 import { siblings, type Ref } from '@/lib/rollouts/ref';
-import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
+import { requestsIn } from '@/lib/rollouts/runs/clusters';
 import { decideDiscard, discarded } from '@/lib/rollouts/runs/decisions';
 import type { HistoryEntry } from '@/lib/rollouts/runs/history';
 import type { FindApproval } from '@/lib/rollouts/runs/phase';
@@ -43,9 +43,8 @@ async function areRecordsOn(hub: Hub): Promise<boolean> {
 
 /** A dashboard that impersonates may only watch them as itself. */
 async function requestsOf(dashboard: Viewpoint, run: Run): Promise<FindApproval> {
-  const names = stagesWithRemoval(run).flatMap(({ gates }) => gates.flatMap(({ request }) => request ?? []));
   try {
-    const requests = (await fetchEach(dashboard, 'approvals', siblings(run, names))).map(readApproval);
+    const requests = (await fetchEach(dashboard, 'approvals', siblings(run, requestsIn(run)))).map(readApproval);
     return (name) => requests.find((each) => each.name === name);
   } catch (error) {
     const { index } = dashboard;

@@ -11,7 +11,7 @@ import type { Run } from '@/lib/rollouts/objects/run';
 import { readIdentity } from '@/lib/rollouts/objects/wire';
 import { numberIn } from '@/lib/rollouts/planning/new-run';
 import { ALL_NAMESPACES, placementOf, sibling, siblings, type Ref, type Scope } from '@/lib/rollouts/ref';
-import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
+import { requestsIn, stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
 import type { ScopeFilter } from '@/lib/rollouts/views/inputs';
 import { forbiddenList } from './listing';
 import { fetchEach, fetchList, fetchMembers, requireFreshRun, WHOLE } from './objects';
@@ -77,9 +77,7 @@ export async function focusOn(viewpoint: Viewpoint, { placement, strategy, run, 
   ]);
   const runs = [...(run ? [run] : []), ...viewpoint.index.runsOf(placement)];
   const stages = run ? stagesWithRemoval(run) : [];
-  const requests = stages.flatMap(({ gates }) =>
-    gates.flatMap(({ request }) => (request ? sibling(placement, request) : [])),
-  );
+  const requests = siblings(placement, run ? requestsIn(run) : []);
   const clusters = [
     ...(bindings.known ? bindings.value.map(({ cluster }) => cluster) : []),
     ...stages.flatMap((stage) => stage.clusters.map(({ name }) => name)),

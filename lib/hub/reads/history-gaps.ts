@@ -2,7 +2,8 @@ import type { Hub } from '@/lib/hub/hub';
 import type { Viewpoint, Visibility } from '@/lib/hub/viewpoint';
 import { ALL_NAMESPACES } from '@/lib/rollouts/ref';
 import { count } from '@/lib/rollouts/words/wording';
-import { recordsDenied, servesRecords } from './records';
+import { ownKindDenied } from './listing';
+import { servesRecords } from './records';
 
 // What the history says that it lacks.
 
@@ -25,7 +26,7 @@ function ofRecords(viewpoint: Viewpoint, visible: Visibility): (string | null | 
   const { hub } = viewpoint;
   if (hub.settings.command === 'view') return ['Only the runs in the files are shown.'];
   if (!hasRecords(hub))
-    return [`${ONLY_RUNS} ${servesRecords(hub) ? recordsDenied(hub) : viewpoint.absence('records')}`];
+    return [`${ONLY_RUNS} ${servesRecords(hub) ? ownKindDenied(hub, 'records') : viewpoint.absence('records')}`];
   // It goes by what the hub has, since another replica or another dashboard may be the one that writes.
   const late = hub.chronicle.overdue().filter(({ summary }) => visible.has(summary.namespace)).length;
   const unwritten = `The hub's record of ${count(late, 'run')} is missing or behind, so no dashboard seems to be writing them. \`fleet-rollouts doctor\` says why.`;

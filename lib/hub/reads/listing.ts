@@ -1,13 +1,22 @@
 import { describeRight } from '@/lib/auth/access';
 import { Refusal } from '@/lib/auth/refusal';
+import type { Hub } from '@/lib/hub/hub';
 import type { Viewpoint, Visibility } from '@/lib/hub/viewpoint';
-import { KINDS, type Kind, type WatchedKind } from '@/lib/rollouts/kinds';
+import { KINDS, twinOf, type Kind, type WatchedKind } from '@/lib/rollouts/kinds';
 import { ALL_NAMESPACES } from '@/lib/rollouts/ref';
 import type { ScopeFilter } from '@/lib/rollouts/views/inputs';
 
 export function forbiddenList(kind: Kind): Refusal {
   const rights = KINDS[kind].twins.map(({ group, plural }) => describeRight({ verb: 'list', group, resource: plural }));
   return new Refusal(403, 'forbidden', `You may not list any ${KINDS[kind].noun}. That needs ${rights.join(' or ')}.`);
+}
+
+/** For a kind of ours, which is read with the dashboard's own rights, or with those of a command's user. */
+export function ownKindDenied({ index }: Hub, kind: Kind): string {
+  const { plural, group } = twinOf(kind, null);
+  return index.isWatching
+    ? `The dashboard itself may not read ${KINDS[kind].noun}. It needs \`list\` and \`watch\` on \`${plural}.${group}\`.`
+    : `You lack \`list\` on \`${plural}.${group}\`.`;
 }
 
 /** A namespace that was asked for counts even if it is empty, and so does the kubeconfig's own. */

@@ -6,7 +6,8 @@ import type { HoldingFacts } from '@/lib/rollouts/placements/holdings';
 import { memoryOf } from '@/lib/rollouts/records/memory';
 import { keyOf, type Ref } from '@/lib/rollouts/ref';
 import { NO_MEMORY, type Memory } from '@/lib/rollouts/rollbacks/memory';
-import { fetchRecords, recordsDenied, servesRecords } from './records';
+import { ownKindDenied } from './listing';
+import { fetchRecords, servesRecords } from './records';
 
 // A restore waits for this.
 const PATIENCE_MS = 3000;
@@ -15,14 +16,16 @@ const PATIENCE_MS = 3000;
 async function gapIn(hub: Hub, placement: Ref): Promise<string | null> {
   const { state } = hub.records;
   if (state === 'following') return null;
-  if (state === 'forbidden') return recordsDenied(hub);
+  if (state === 'forbidden') return ownKindDenied(hub, 'records');
   try {
     const read = () => fetchRecords(hub, placement, PATIENCE_MS);
     await Viewpoint.ofDashboard(hub).shared(`records of ${keyOf(placement)}`, read);
     return null;
   } catch (error) {
     if (!isKubeError(error)) throw error;
-    return error.status === 403 ? recordsDenied(hub) : `The hub did not give the records: ${causeOf(error)}.`;
+    return error.status === 403
+      ? ownKindDenied(hub, 'records')
+      : `The hub did not give the records: ${causeOf(error)}.`;
   }
 }
 

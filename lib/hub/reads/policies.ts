@@ -6,12 +6,13 @@ import type { Obstacle } from '@/lib/rollouts/decision';
 import { known, unknown, type Fact } from '@/lib/rollouts/fact';
 import { unreadableText } from '@/lib/rollouts/findings/metric-checks';
 import { asksGuard } from '@/lib/rollouts/guard/condition';
-import { KINDS, twinOf } from '@/lib/rollouts/kinds';
+import { KINDS } from '@/lib/rollouts/kinds';
 import { faultOf, type RolloutPolicy } from '@/lib/rollouts/objects/rollout-policy';
 import type { Run } from '@/lib/rollouts/objects/run';
 import type { HubObject } from '@/lib/rollouts/objects/wire';
 import { ByPlacement, type Placed } from '@/lib/rollouts/policies/placed';
 import { placementOf, type Ref } from '@/lib/rollouts/ref';
+import { ownKindDenied } from './listing';
 import { fetchList } from './objects';
 
 // Policies and freezes are read with the dashboard's own rights: whoever may read a run sees what applies to it.
@@ -19,15 +20,6 @@ import { fetchList } from './objects';
 type Own = HubObject & Placed;
 
 const NONE = known(new ByPlacement<never>([]));
-
-function forbidden({ index }: Viewpoint, { kind }: Pick<Collection<Own>, 'kind'>): Fact<never> {
-  const { plural, group } = twinOf(kind, null);
-  return unknown(
-    index.isWatching
-      ? `The dashboard itself may not read ${KINDS[kind].noun}. It needs \`list\` and \`watch\` on \`${plural}.${group}\`.`
-      : `You lack \`list\` on \`${plural}.${group}\`.`,
-  );
-}
 
 /** As the hub has them this moment. Only a missing right makes them unknown: any other failure is an error. */
 export async function fetchAll<Item extends Own>(
@@ -43,7 +35,7 @@ export async function fetchAll<Item extends Own>(
     // Discovery decides whether a kind has gone.
     await viewpoint.hub.catalog.refresh();
     if (!viewpoint.resource(kind, null)) return NONE;
-    return error.status === 403 ? forbidden(viewpoint, collection) : Promise.reject(error);
+    return error.status === 403 ? unknown(ownKindDenied(viewpoint.hub, kind)) : Promise.reject(error);
   }
 }
 
@@ -58,7 +50,7 @@ export async function allOf<Item extends Own>(
     return unknown('A policy applied to the downloaded run, and a download holds no metrics and no policy.');
   const feed = collection.feedFor(null);
   if (!feed || !hub.catalog.find(feed.twin)) return NONE;
-  if (feed.state === 'forbidden') return forbidden(viewpoint, collection);
+  if (feed.state === 'forbidden') return unknown(ownKindDenied(viewpoint.hub, kind));
   // Through an outage, pages keep what they had.
   if (feed.isCurrent || (feed.state === 'following' && !index.runs.feeds.some(({ isCurrent }) => isCurrent)))
     return known(collection.summarized((items) => new ByPlacement(items)));

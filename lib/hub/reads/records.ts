@@ -38,10 +38,3 @@ export async function fetchRecords(hub: Hub, placement: Partial<Ref>, timeoutMs 
     hub.chronicle.store.put(readIdentity(raw), raw),
   );
 }
-
-export function recordsDenied({ index }: Hub): string {
-  const { plural, group } = twinOf('records', null);
-  return index.isWatching
-    ? `The dashboard itself may not read records. It needs \`list\` and \`watch\` on \`${plural}.${group}\`.`
-    : `You lack \`list\` on \`${plural}.${group}\`.`;
-}

@@ -9,7 +9,7 @@ import type { SnapshotPart } from '@/lib/rollouts/objects/snapshot';
 import { isRecord } from '@/lib/rollouts/objects/wire';
 import type { PlacementState } from '@/lib/rollouts/placements/holdings';
 import { placementOf, refNamed, siblings, type Ref, type Scope } from '@/lib/rollouts/ref';
-import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
+import { requestsIn, stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
 import { relatedOverrides, relatedRuns } from '@/lib/rollouts/runs/download';
 import { factOf, fetchExisting, fetchMembers, fetchObject, WHOLE } from './objects';
 import { fetchOwned, fetchSnapshotParts } from './owned';
@@ -102,7 +102,7 @@ export async function relatedObjects(viewpoint: Viewpoint, run: Run) {
   const state = await placementState(viewpoint, placement);
   const others = relatedRuns(run, state);
   const runs = [run, ...others];
-  const requests = runs.flatMap(stagesWithRemoval).flatMap(({ gates }) => gates.flatMap((gate) => gate.request ?? []));
+  const requests = runs.flatMap(requestsIn);
   const strategies = runs.map(({ strategy }) => strategy);
 
   const collector = new Collector(viewpoint);

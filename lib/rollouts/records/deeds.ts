@@ -1,10 +1,12 @@
 import type { Consent } from '@/lib/rollouts/approvals/consent';
+import type { Passed } from '@/lib/rollouts/decision';
 import type { Approval } from '@/lib/rollouts/objects/approval';
 import type { Run } from '@/lib/rollouts/objects/run';
 import { outsideText } from '@/lib/rollouts/rules/gate-view';
 import { releasedAt } from '@/lib/rollouts/rules/consents';
 import type { Rules } from '@/lib/rollouts/rules/rules';
 import { stagesWithRemoval } from '@/lib/rollouts/runs/clusters';
+import { withReleasers } from '@/lib/rollouts/runs/deeds';
 import type { HistoryEntry, Waiver } from '@/lib/rollouts/runs/history';
 import { approvalAt, type FindApproval } from '@/lib/rollouts/runs/phase';
 import type { ApprovalRecord } from '@/lib/rollouts/views/run';
@@ -16,7 +18,7 @@ import { given, kept, keptComment, keptList, keptTime } from './values';
 
 const keptWaiver = ({ rule, of }: Waiver) => ({ rule: kept(rule, 63), of: kept(of) });
 
-function said(what: { by: string | null; at: string | null; comment?: string | null } & Partial<Passed>) {
+function said(what: { by: string | null; at: string | null; comment?: string | null } & Passed) {
   return {
     by: what.by ? kept(what.by) : undefined,
     at: keptTime(what.at),
@@ -27,16 +29,11 @@ function said(what: { by: string | null; at: string | null; comment?: string | n
   };
 }
 
-type Passed = Pick<HistoryEntry, 'overrode' | 'waived' | 'exempt'>;
-
 export const deedOfEntry = (entry: HistoryEntry): RecordedDeed =>
   given({ id: kept(entry.id), action: kept(entry.action, 63), ...said(entry) });
 
-/** The releasers outlast the history's oldest entries. */
-export function actionsIn({ history: { entries }, releasers }: Run): RecordedDeed[] {
-  const dropped = releasers.entries.filter(({ id }) => !entries.some((entry) => entry.id === id));
-  return [...dropped, ...entries].map(deedOfEntry);
-}
+export const actionsIn = ({ history, releasers }: Run): RecordedDeed[] =>
+  withReleasers(history.entries, releasers.entries).map(deedOfEntry);
 
 type AtGate = Pick<RecordedDeed, 'gate' | 'releases'>;
 

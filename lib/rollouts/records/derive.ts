@@ -85,7 +85,8 @@ const stateOf = ({ result, state }: Run): RunRecord['state'] =>
 export function recordOf(run: Run, { find, rules, runs, label }: RecordFacts, before: RunRecord | null): RunRecord {
   const stages = stagesWithRemoval(run).slice(0, MOST_STAGES).map(stageOf);
   const actions = actionsIn(run);
-  const unsigned = unsignedChange(run, withDeeds(before?.deeds ?? [], actions).deeds, before, rules.now);
+  const had = before?.deeds ?? [];
+  const unsigned = unsignedChange(run, withDeeds(had, actions).deeds, before, rules.now);
   const seen: RunRecord = given({
     format: RECORD_FORMAT,
     ...{ namespace: run.namespace ?? undefined, name: run.name, uid: run.uid, generation: run.generation },
@@ -104,7 +105,7 @@ export function recordOf(run: Run, { find, rules, runs, label }: RecordFacts, be
     rollback: rollbackOf(run),
     backAt: backAt(run, runs),
     stages,
-    ...withDeeds([], [...actions, ...unsigned, ...approvalsIn(run, find, rules)]),
+    ...withDeeds(had, [...actions, ...unsigned, ...approvalsIn(run, find, rules)]),
     actions: Math.min(Math.max(0, Math.trunc(run.history.dropped)), 1e6) + run.history.entries.length,
   });
   return grown(before, seen);

@@ -6,6 +6,7 @@ import type { Memory, PastRun, Withdrawal } from '@/lib/rollouts/rollbacks/memor
 import { isVersionOf } from '@/lib/rollouts/versions/label';
 import { hubTime, MINUTE } from '@/lib/rollouts/words/duration';
 import type { Entry, Summary } from './entry';
+import { isReleasing } from './kinds-of-deed';
 import type { RunRecord } from './schema';
 
 interface MemoryFacts {
@@ -41,7 +42,7 @@ function withdrawalBy({ summary, undoes }: Entry, { rollback, deeds, startedAt }
     return version && version !== run.version ? [{ version, recorded: true, run, by, at, comment }] : [];
   }
   const version = undoes?.summary.version;
-  const releases = deeds.filter(({ action }) => action === 'create' || action === 'start');
+  const releases = deeds.filter(isReleasing);
   const { by = null, comment = '' } = releases.find((deed) => deed.comment) ?? releases[0] ?? {};
   return version && summary.hasBegun ? [{ version, recorded: false, run, by, at: startedAt, comment }] : [];
 }

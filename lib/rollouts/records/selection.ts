@@ -1,4 +1,4 @@
-import { inScope, tally } from '@/lib/rollouts/lists';
+import { inScope, tally, termsOf } from '@/lib/rollouts/lists';
 import type { Scope } from '@/lib/rollouts/ref';
 import type { HistoryFilter } from '@/lib/rollouts/views/history';
 import { outcomeOf, type Entry, type Summary } from './entry';
@@ -13,7 +13,7 @@ function fallsInto({ startedAt, endedAt, moments }: Summary, from: number, to: n
 function matcher(filter: HistoryFilter, seesLabels: (scope: Scope) => boolean): (summary: Summary) => boolean {
   const { from = -Infinity, to = Infinity, placement } = filter;
   const by = filter.by?.toLowerCase();
-  const terms = filter.q?.toLowerCase().split(/\s+/).filter(Boolean) ?? [];
+  const terms = termsOf(filter.q);
   const has = ({ text, versionLabel, namespace }: Summary, term: string) =>
     text.includes(term) || (seesLabels(namespace) && versionLabel?.toLowerCase().includes(term));
   return (summary) =>

@@ -1,5 +1,7 @@
+import { covered, type Interval } from '@/lib/rollouts/runs/intervals';
 import { GUARD_NAME } from '@/lib/rollouts/states';
 import { parseGoDuration } from '@/lib/rollouts/words/duration';
+import { approvalOf } from './kinds-of-deed';
 import type { RecordedGate, RecordedStage, RunRecord } from './schema';
 
 /** In milliseconds. The three add up to the time from the run's start to its end. */
@@ -9,19 +11,7 @@ export interface Split {
   people: number;
 }
 
-type Interval = [start: number, end: number];
-
 const timeOf = (text: string | undefined) => Date.parse(text ?? '');
-
-/** For how long at least one of them lasted, within `bounds`. */
-function covered(intervals: Interval[], [first, last]: Interval): number {
-  let [total, reached] = [0, first];
-  for (const [start, end] of intervals.filter(([start, end]) => start < end).sort(([a], [b]) => a - b)) {
-    total += Math.max(0, Math.min(end, last) - Math.max(start, reached));
-    reached = Math.max(reached, end);
-  }
-  return total;
-}
 
 /** From each stop to the next resume. */
 function stopsIn({ deeds }: RunRecord, end: number): Interval[] {
@@ -31,9 +21,7 @@ function stopsIn({ deeds }: RunRecord, end: number): Interval[] {
 }
 
 function passedByItself({ deeds }: RunRecord, stage: RecordedStage, { when }: RecordedGate): boolean {
-  const approval = deeds.findLast(
-    ({ action, gate, ignored }) => action === 'approve' && !ignored && gate?.stage === stage.name && gate.when === when,
-  );
+  const approval = approvalOf(deeds, stage.name, when);
   return approval?.automatic === true || approval?.by === GUARD_NAME;
 }
 

@@ -4,6 +4,7 @@ import type { HistoryDeed, HistoryDetail, HistoryRow } from '@/lib/rollouts/view
 import { hubTime, SECOND } from '@/lib/rollouts/words/duration';
 import { count } from '@/lib/rollouts/words/wording';
 import { outcomeOf, type Entry } from './entry';
+import { approvalOf, isReleasing } from './kinds-of-deed';
 import { refOfRecord, type RecordedDeed, type RunRecord } from './schema';
 
 // From a record to what a viewer is shown.
@@ -27,28 +28,25 @@ function deedView(deed: Omit<RecordedDeed, 'id'> & { id?: string }, record: RunR
   };
 }
 
-const isRelease = ({ action, gate }: Pick<HistoryDeed, 'action' | 'gate'> | RecordedDeed) =>
-  !gate && (action === 'create' || action === 'start');
-
 const missedIn = ({ actions, deeds }: RunRecord) =>
   Math.max(0, actions - deeds.filter(({ gate, by, action }) => !gate && by && action !== 'discard').length);
 
 /** What must have happened, although nothing says who did it. */
 function implied(record: RunRecord): HistoryDeed[] {
   const { deeds, stages, startedAt } = record;
-  const start = deeds.some(isRelease) ? [] : [deedView({ action: 'start', at: startedAt }, record, !missedIn(record))];
+  const start = deeds.some(isReleasing)
+    ? []
+    : [deedView({ action: 'start', at: startedAt }, record, !missedIn(record))];
   const approvals = stages.flatMap(({ name, gates }) =>
     gates.flatMap(({ type, when, passedAt }) => {
-      const isOfGate = ({ action, gate, ignored }: RecordedDeed) =>
-        action === 'approve' && !ignored && gate?.stage === name && gate.when === when;
-      if (type !== 'approval' || !passedAt || deeds.some(isOfGate)) return [];
+      if (type !== 'approval' || !passedAt || approvalOf(deeds, name, when)) return [];
       return deedView({ action: 'approve', at: passedAt, gate: { when, stage: name } }, record, false);
     }),
   );
   return [...start, ...approvals];
 }
 
-const rankOf = (deed: HistoryDeed) => (isRelease(deed) ? 0 : deed.action.startsWith('discard') ? 2 : 1);
+const rankOf = (deed: HistoryDeed) => (isReleasing(deed) ? 0 : deed.action.startsWith('discard') ? 2 : 1);
 
 /** Oldest first. There is always one, for the start. */
 const deedsIn = (record: RunRecord): HistoryDeed[] =>

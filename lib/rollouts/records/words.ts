@@ -1,6 +1,8 @@
+import { actionText } from '@/lib/rollouts/runs/deeds';
 import { isRuleCode, REMOVAL_STAGE } from '@/lib/rollouts/states';
 import type { HistoryDeed, HistoryRow } from '@/lib/rollouts/views/history';
-import { gateName, listNames, ownersText } from '@/lib/rollouts/words/wording';
+import { gateName, listNames } from '@/lib/rollouts/words/wording';
+import { isReleasing } from './kinds-of-deed';
 
 const NAMELESS = {
   dashboard: '',
@@ -13,21 +15,11 @@ export const doerOf = ({ by, origin }: HistoryDeed): string => by ?? NAMELESS[or
 
 export const stageName = (name: string): string => (name === REMOVAL_STAGE ? 'the removal' : name);
 
-const ON_RUN = new Map(
-  Object.entries({
-    ...{ create: 'created', start: 'started', resume: 'resumed', stop: 'stopped' },
-    ...{ discard: 'discarded', 'discard-attempt': 'asked to discard' },
-  }),
-);
-
 const AT_GATE = new Map(Object.entries({ consent: 'consented at', 'take-back': 'took back their consent at' }));
 
 /** What follows the doer's name. */
 export function didText({ action, gate, releases, ignored, exempt }: HistoryDeed): string {
-  if (!gate) {
-    const exemption = exempt.length ? ` (as a restore, exempt from ${ownersText(exempt)})` : '';
-    return `${ON_RUN.get(action) ?? action} the run${exemption}`;
-  }
+  if (!gate) return actionText(action, exempt);
   const reach = releases.length ? `, for ${listNames(releases.map(stageName))}` : '';
   const did = `${AT_GATE.get(action) ?? 'approved'} the gate ${gateName(gate.when, gate.stage)}`;
   return ignored ? `${did}, which the hub ignored` : did + reach;
@@ -36,8 +28,7 @@ export function didText({ action, gate, releases, ignored, exempt }: HistoryDeed
 const namesIn = (deeds: HistoryDeed[]) => [...new Set(deeds.map(doerOf))];
 
 /** Whoever created it, and whoever first started it. */
-export const releasersOf = ({ deeds }: HistoryRow): string[] =>
-  namesIn(deeds.filter(({ action, gate }) => !gate && (action === 'create' || action === 'start')));
+export const releasersOf = ({ deeds }: HistoryRow): string[] => namesIn(deeds.filter(isReleasing));
 
 /** For each gate that someone let the run through: who, with those whose consent stood. */
 export function approvalsOf({ deeds }: HistoryRow): { gate: string; releases: string[]; by: string[] }[] {

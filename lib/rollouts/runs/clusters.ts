@@ -12,3 +12,9 @@ export const clustersIn = <Stage extends { clusters: { name: string }[] }>(run: 
   stages: Stage[];
   removal: Stage | null;
 }): string[] => clustersOf({ stages: stagesWithRemoval(run) }).map(({ name }) => name);
+
+/** The names of its gates' requests, whether or not the hub has made them. */
+export const requestsIn = <Stage extends { gates: { request: string | null }[] }>(run: {
+  stages: Stage[];
+  removal: Stage | null;
+}): string[] => stagesWithRemoval(run).flatMap(({ gates }) => gates.flatMap(({ request }) => request ?? []));

@@ -3,7 +3,7 @@ import type { ConsentView } from '@/lib/rollouts/views/rules';
 import type { RunDetail } from '@/lib/rollouts/views/run';
 import { despite, gateName, ownersText } from '@/lib/rollouts/words/wording';
 import { stagesWithRemoval } from './clusters';
-import type { HistoryEntry } from './history';
+import type { HistoryEntry, Waiver } from './history';
 
 export interface Deed {
   at: string | null;
@@ -21,14 +21,20 @@ const PAST_TENSE: Partial<Record<string, string>> = {
   start: 'started',
   resume: 'resumed',
   stop: 'stopped',
+  discard: 'discarded',
+  'discard-attempt': 'asked to discard',
 };
+
+export function actionText(action: string, exempt: Waiver[], noun = 'run'): string {
+  const exemption = exempt.length ? ` (as a restore, exempt from ${ownersText(exempt)})` : '';
+  return `${Object.hasOwn(PAST_TENSE, action) ? PAST_TENSE[action] : action} the ${noun}${exemption}`;
+}
 
 const timeOrNull = (at: string | null) => (Number.isNaN(Date.parse(at ?? '')) ? null : at);
 
 export function deedIn(entry: HistoryEntry, isRollback: boolean): Deed {
   const { at, by, action, comment = null, overrode = [], exempt = [] } = entry;
-  const exemption = exempt.length ? ` (as a restore, exempt from ${ownersText(exempt)})` : '';
-  const did = `${PAST_TENSE[action] ?? action} the ${isRollback ? 'rollback' : 'run'}${exemption}`;
+  const did = actionText(action, exempt, isRollback ? 'rollback' : 'run');
   return { at: timeOrNull(at), by, did, comment, overrode };
 }
 
@@ -50,11 +56,17 @@ export function consentDeeds(consents: ConsentView[], gate: string): Deed[] {
   ]);
 }
 
+/** A history's entries, after those of the releasers that it has dropped. */
+export const withReleasers = (entries: HistoryEntry[], releasers: HistoryEntry[]): HistoryEntry[] => [
+  ...releasers.filter(({ id }) => !entries.some((entry) => entry.id === id)),
+  ...entries,
+];
+
 /** Who did what, oldest first: the run's own history together with its requests' records. */
 export function deedsOf(run: RunDetail): Deed[] {
-  const { entries } = run.history;
-  const dropped = run.releasers.filter(({ id }) => !entries.some((entry) => entry.id === id));
-  const actions = [...dropped, ...entries].map((entry) => deedIn(entry, run.rollback !== null));
+  const actions = withReleasers(run.history.entries, run.releasers).map((entry) =>
+    deedIn(entry, run.rollback !== null),
+  );
   const approvals = stagesWithRemoval(run).flatMap((stage) =>
     stage.gates.flatMap(({ approval, when }) => {
       const records = approval ? [...approval.earlier, ...(approval.record ? [approval.record] : [])] : [];

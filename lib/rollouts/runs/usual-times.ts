@@ -1,6 +1,7 @@
 import type { Run, RunStage } from '@/lib/rollouts/objects/run';
 import type { RunDetail } from '@/lib/rollouts/views/run';
 import { parseGoDuration, SECOND } from '@/lib/rollouts/words/duration';
+import { covered } from './intervals';
 import { applies, isLaterThan } from './phase';
 
 const MOST_RUNS = 10;
@@ -10,13 +11,7 @@ function updatingTime({ clusters }: RunStage): number | null {
   const intervals = clusters.map(
     ({ startedAt, endedAt }) => [Date.parse(startedAt ?? ''), Date.parse(endedAt ?? '')] as const,
   );
-  if (!intervals.length || intervals.flat().some(Number.isNaN)) return null;
-  let [total, reached] = [0, -Infinity];
-  for (const [start, end] of intervals.sort(([a], [b]) => a - b)) {
-    total += Math.max(0, end - Math.max(start, reached));
-    reached = Math.max(reached, end);
-  }
-  return total;
+  return !intervals.length || intervals.flat().some(Number.isNaN) ? null : covered(intervals);
 }
 
 const timedWaits = ({ gates }: RunStage) =>
